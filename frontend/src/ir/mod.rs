@@ -1,0 +1,12 @@
+//! The typed IR that every source language ends in.
+//!
+//! It is monomorphic and has only the bytecode's scalar types: a front end spreads an immutable value over several
+//! variables, fields or element parts. Functions are graphs of blocks over variables that may be assigned many times.
+//! The one thing here that bytecode lacks is iterators, which the optimiser inlines or turns into state machines.
+//! A front end need not tidy up: dead blocks, unused variables, copies and unreachable table entries are all removed.
+
+mod function;
+mod program;
+
+pub(crate) use function::{Block, BlockId, Callee, Function, Handler, Inst, Op, SiteId, Terminator, Var};
+pub(crate) use program::{Program, Selector};

@@ -1,0 +1,34 @@
+//! A whole program in the typed IR.
+
+use svm_bytecode::{Class, ClassSet, DebugInfo, NativeImport, RoutineId, SelectorId, Signature, Type};
+
+use super::Function;
+
+/// The tables of a [`svm_bytecode::Module`], under the same ids and rules, but in any order and with IR for code.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    /// A method's routine is an iterator exactly when its selector is. Methods need not be sorted.
+    pub classes: Vec<Class>,
+    pub class_sets: Vec<ClassSet>,
+    pub selectors: Vec<Selector>,
+    pub globals: Vec<Type>,
+    /// Equal constants must share one entry, since `Op::Bytes` gives one object for each.
+    pub constants: Vec<Vec<u8>>,
+    pub natives: Vec<NativeImport>,
+    /// Indexed by [`RoutineId`].
+    pub functions: Vec<Function>,
+    pub initializer: Option<RoutineId>,
+    pub entry: Option<RoutineId>,
+    pub describe: Option<SelectorId>,
+    pub debug: DebugInfo,
+}
+
+/// A dispatched routine or iterator.
+#[derive(Clone, Debug)]
+pub(crate) struct Selector {
+    pub name: String,
+    /// The receiver comes first and is `Any`. For an iterator: what starts it, and what each yield gives.
+    pub signature: Signature,
+    /// For an iterator, what each resumption takes.
+    pub hot_params: Option<Vec<Type>>,
+}

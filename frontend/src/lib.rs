@@ -1,0 +1,5 @@
+//! Compiles Sather to svm bytecode.
+
+mod emit;
+mod ir;
+mod opt;
