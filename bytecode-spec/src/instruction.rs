@@ -1,105 +1,136 @@
-//! The instruction table.
+//! The instruction table: the one definition of each instruction.
+//!
+//! An entry is its effect, its opcode, its mnemonic, its name, and its operands in the order of their encoding, each
+//! with a kind from `operand.rs`. After `where` come the typing rules from `verify/rules.rs` that it must satisfy.
+//! The opcodes are part of the file format: add entries, but never renumber them.
 
-use crate::{BinaryOp, Condition, Conversion, Fault, UnaryOp};
-use crate::{ClassSetId, ConstantId, GlobalId, NativeId, RoutineId, SelectorId};
+use crate::table::instructions;
 
-/// A register of the running routine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Reg(pub u16);
+instructions! {
+    // Registers
 
-/// The position of an instruction in its routine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Pc(pub u32);
+    /// `dst := src`
+    0 "move" Move { dst: Write, src: Read }
+        where fits(src, dst);
+    /// `dst := bits`: an integer, sign-extended; a float's IEEE bits, zero-extended; or 0 for void
+    1 "const" Const { dst: Write, bits: Bits }
+        where literal(bits, dst);
+    /// `dst :=` the one object of `dst`'s class that starts out holding `constant`
+    2 "bytes" Bytes { dst: Write, constant: Constant }
+        where byte_array(dst);
+    /// `dst := if test /= 0 then yes else no`
+    3 "select" Select { dst: Write, test: Read, yes: Read, no: Read }
+        where int32(test), fits(yes, dst), fits(no, dst);
 
-/// A position in [`Class::fields`](crate::Class::fields).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct FieldIndex(pub u16);
+    // Arithmetic
 
-/// A position in [`Class::element`](crate::Class::element).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct PartIndex(pub u16);
+    /// `dst := op(src)`
+    4 "unary" Unary { op: UnaryOp, dst: Write, src: Read }
+        where same(src, dst), unary(op, dst);
+    /// `dst := lhs op rhs`
+    5 "binary" Binary { op: BinaryOp, dst: Write, lhs: Read, rhs: Read }
+        where same(lhs, dst), same(rhs, dst), binary(op, dst);
+    /// `dst := lhs op rhs`, with `rhs` sign-extended
+    6 "binary_imm" BinaryImm { op: BinaryOp, dst: Write, lhs: Read, rhs: Int16 }
+        where same(lhs, dst), integer(dst);
+    /// `dst := src` as the type of `dst`
+    7 "convert" Convert { conversion: Conversion, dst: Write, src: Read }
+        where converts(conversion, src, dst);
+    /// `dst := if lhs condition rhs then 1 else 0`
+    8 "compare" Compare { condition: Condition, dst: Write, lhs: Read, rhs: Read }
+        where int32(dst), compares(condition, lhs, rhs);
 
-macro_rules! indexed {
-    ($($name:ident),*) => {$(
-        impl $name {
-            /// The number as an index.
-            pub const fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    )*};
+    // Jumps
+
+    /// Go to `target`
+    9 "jump" Jump { target: Target };
+    /// Go to `target` if `lhs condition rhs`
+    10 "branch" Branch { condition: Condition, lhs: Read, rhs: Read, target: Target }
+        where compares(condition, lhs, rhs);
+    /// Go to `target` if `lhs condition rhs`, with `rhs` sign-extended, or 0 for void
+    11 "branch_imm" BranchImm { condition: Condition, lhs: Read, rhs: Int16, target: Target }
+        where compares_imm(condition, lhs, rhs);
+    /// Go to `targets[src - low]` (wrapping), or to `otherwise` if there is no such entry
+    12 "switch" Switch { src: Read, low: Int32, targets: Targets, otherwise: Target }
+        where int32(src);
+
+    // Objects
+
+    /// `dst :=` a new zeroed object of `dst`'s class
+    13 "new" New { dst: Write }
+        where plain(dst);
+    /// `dst :=` a new zeroed object of `dst`'s class with `length` elements; faults if that is negative
+    14 "new_array" NewArray { dst: Write, length: Read }
+        where array(dst), int32(length);
+    /// `dst := object.field`; faults on void
+    15 "get_field" GetField { dst: Write, object: Read, field: Field }
+        where loads_field(object, field, dst);
+    /// `object.field := src`; faults on void
+    16 "set_field" SetField { object: Read, field: Field, src: Read }
+        where stores_field(object, field, src);
+    /// `dst :=` the number of elements of `array`, which is 0 for void
+    17 "length" Length { dst: Write, array: Read }
+        where int32(dst), array(array);
+    /// `dst := array[index].part`; faults on void and out of bounds
+    18 "get_element" GetElement { dst: Write, array: Read, index: Read, part: Part }
+        where int32(index), loads_part(array, part, dst);
+    /// `array[index].part := src`; faults on void and out of bounds
+    19 "set_element" SetElement { array: Read, index: Read, part: Part, src: Read }
+        where int32(index), stores_part(array, part, src);
+    /// Copy `count` elements from `from[from_index]` to `to[to_index]`; the ranges may overlap. Nothing happens if
+    /// `count` is 0; else it faults on void and unless both ranges exist
+    20 "copy_elements" CopyElements { to: Read, to_index: Read, from: Read, from_index: Read, count: Read }
+        where same_elements(from, to), int32(to_index), int32(from_index), int32(count);
+    /// `dst := global`
+    21 "get_global" GetGlobal { dst: Write, global: Global }
+        where loads_global(global, dst);
+    /// `global := src`
+    22 "set_global" SetGlobal { global: Global, src: Read }
+        where stores_global(global, src);
+
+    // Tests of references
+
+    /// Fault if `src` is void
+    23 "require" Require { src: Read }
+        where reference(src);
+    /// `dst := src`; faults unless `src` is void or of `dst`'s class
+    24 "cast" Cast { dst: Write, src: Read }
+        where exact(dst), reference(src);
+    /// `dst := if src is an object of a class in set then 1 else 0`
+    25 "instance_of" InstanceOf { dst: Write, src: Read, set: ClassSet }
+        where int32(dst), reference(src);
+
+    // Calls
+
+    /// `results := routine(args)`; results are written left to right
+    26 "call" Call { routine: Routine, args: Reads, results: Writes }
+        where calls(routine, args, results);
+    /// `results := args[0].selector(args[1..])`; faults on void and if the class has no such method
+    27 "dispatch" Dispatch { selector: Selector, args: Reads, results: Writes }
+        where calls(selector, args, results);
+    /// `results := native(args)`
+    28 "call_native" CallNative { native: Native, args: Reads, results: Writes }
+        where calls(native, args, results);
+
+    // Ways out of a routine
+
+    /// Give `values` to the caller
+    29 "return" Return { values: Reads }
+        where returns(values);
+    /// Raise the object `src`; faults on void
+    30 "raise" Raise { src: Read }
+        where reference(src);
+    /// As `raise`, for the exception that a handler has just turned down: it keeps its backtrace
+    31 "reraise" Reraise { src: Read }
+        where reference(src);
+    /// Fault, with `message` as the explanation
+    32 "fail" Fail { fault: Fault, message: Constant };
 }
 
-indexed!(Reg, Pc, FieldIndex, PartIndex);
-
-/// One step of a routine. An instruction reads all its operands before it writes any, and writes none if it raises.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Instruction {
-    /// `dst := src`; `src` fits `dst`
-    Move { dst: Reg, src: Reg },
-    /// `dst := bits`: an integer, sign-extended; a float's IEEE bits, zero-extended; or 0 for void
-    Const { dst: Reg, bits: i64 },
-    /// `dst :=` the one object of `dst`'s class that starts out holding `constant`; its elements are single `U8`s
-    Bytes { dst: Reg, constant: ConstantId },
-    /// `dst := if test /= 0 then yes else no`; `test` is `I32`
-    Select { dst: Reg, test: Reg, yes: Reg, no: Reg },
-    /// `dst := op(src)`
-    Unary { op: UnaryOp, dst: Reg, src: Reg },
-    /// `dst := lhs op rhs`
-    Binary { op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg },
-    /// `dst := lhs op rhs`; integers only, `rhs` sign-extended
-    BinaryImm { op: BinaryOp, dst: Reg, lhs: Reg, rhs: i16 },
-    /// `dst := src` as the (different) numeric type of `dst`
-    Convert { conversion: Conversion, dst: Reg, src: Reg },
-    /// `dst := if lhs condition rhs then 1 else 0`; `dst` is `I32`; any two references may be compared
-    Compare { condition: Condition, dst: Reg, lhs: Reg, rhs: Reg },
-    /// Go to `target`
-    Jump { target: Pc },
-    /// Go to `target` if `lhs condition rhs`
-    Branch { condition: Condition, lhs: Reg, rhs: Reg, target: Pc },
-    /// Go to `target` if `lhs condition rhs`; an integer with `rhs` sign-extended, or a reference with 0 for void
-    BranchImm { condition: Condition, lhs: Reg, rhs: i16, target: Pc },
-    /// Go to `targets[src - low]` (wrapping), or to `otherwise` if there is no such entry; `src` is `I32`
-    Switch { src: Reg, low: i32, targets: Box<[Pc]>, otherwise: Pc },
-    /// `dst :=` a new zeroed object of `dst`'s class, which has no array portion
-    New { dst: Reg },
-    /// `dst :=` a new zeroed object of `dst`'s class with `length` elements; faults if that is negative
-    NewArray { dst: Reg, length: Reg },
-    /// `dst := object.field`; faults on void
-    GetField { dst: Reg, object: Reg, field: FieldIndex },
-    /// `object.field := src`; faults on void
-    SetField { object: Reg, field: FieldIndex, src: Reg },
-    /// `dst :=` the number of elements of `array`, which is 0 for void
-    Length { dst: Reg, array: Reg },
-    /// `dst := array[index].part`; faults on void and out of bounds
-    GetElement { dst: Reg, array: Reg, index: Reg, part: PartIndex },
-    /// `array[index].part := src`; faults on void and out of bounds
-    SetElement { array: Reg, index: Reg, part: PartIndex, src: Reg },
-    /// Copy `count` elements from `from[from_index]` to `to[to_index]`. The classes have equal element types and the
-    /// ranges may overlap. Nothing happens if `count` is 0; else it faults on void and unless both ranges exist
-    CopyElements { to: Reg, to_index: Reg, from: Reg, from_index: Reg, count: Reg },
-    /// `dst := global`
-    GetGlobal { dst: Reg, global: GlobalId },
-    /// `global := src`
-    SetGlobal { global: GlobalId, src: Reg },
-    /// Fault if `src` is void
-    Require { src: Reg },
-    /// `dst := src`; faults unless `src` is void or of `dst`'s class
-    Cast { dst: Reg, src: Reg },
-    /// `dst := if src is an object of a class in set then 1 else 0`
-    InstanceOf { dst: Reg, src: Reg, set: ClassSetId },
-    /// `results := routine(args)`; results are written left to right
-    Call { routine: RoutineId, args: Box<[Reg]>, results: Box<[Reg]> },
-    /// `results := args[0].selector(args[1..])`; faults on void and if the class has no such method
-    Dispatch { selector: SelectorId, args: Box<[Reg]>, results: Box<[Reg]> },
-    /// `results := native(args)`
-    CallNative { native: NativeId, args: Box<[Reg]>, results: Box<[Reg]> },
-    /// Give `values` to the caller
-    Return { values: Box<[Reg]> },
-    /// Raise the object `src`; faults on void
-    Raise { src: Reg },
-    /// As `Raise`, for the exception that a handler has just turned down: it keeps its backtrace
-    Reraise { src: Reg },
-    /// Fault, with `message` as the explanation
-    Fail { fault: Fault, message: ConstantId },
+impl Instruction {
+    /// Whether execution can go on to the next instruction without a jump.
+    pub const fn falls_through(&self) -> bool {
+        use Instruction::*;
+        !matches!(self, Jump { .. } | Switch { .. } | Return { .. } | Raise { .. } | Reraise { .. } | Fail { .. })
+    }
 }
