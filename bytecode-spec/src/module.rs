@@ -25,10 +25,18 @@ pub struct Module {
     /// The program. It takes nothing and gives the exit status as one `I32`.
     pub entry: Option<RoutineId>,
     /// Turns an uncaught exception into text, if its class has this method. It takes only the receiver, and gives
-    /// one reference to an object whose elements are single `U8`s.
+    /// one reference, which the VM ignores unless it is to an object whose elements are single `U8`s.
     pub describe: Option<SelectorId>,
     /// Source positions. Empty in a stripped module.
     pub debug: DebugInfo,
+}
+
+impl Module {
+    /// Drops the source positions. Backtraces then name routines, but no files, lines or inlined calls.
+    pub fn strip(&mut self) {
+        self.debug = DebugInfo::default();
+        self.routines.iter_mut().for_each(|routine| routine.locations = Vec::new());
+    }
 }
 
 /// The layout and the methods of objects.

@@ -67,7 +67,7 @@ operand_kinds! {
     Int32 = i32;
     /// A short signed immediate.
     Int16 = i16;
-    /// A field of the class of the last register read.
+    /// A field of an object.
     Field = FieldIndex;
     /// A part of an array element.
     Part = PartIndex;
