@@ -1,0 +1,101 @@
+//! A case: its files, its directives, and the judging of a run.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::process::Outcome;
+
+/// The comment that marks the line which an error must name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Marker {
+    Reject,
+    Fatal,
+}
+
+#[derive(Default)]
+pub struct Case {
+    /// The suite and the case, as in `fatal/assert-fails`.
+    pub name: String,
+    pub sources: Vec<PathBuf>,
+    pub input: Option<PathBuf>,
+    pub compile_flags: Vec<String>,
+    pub run_flags: Vec<String>,
+    pub arguments: Vec<String>,
+    pub marker: Option<Marker>,
+    /// Each as `file.sa:12`.
+    marked_lines: Vec<String>,
+    status: i32,
+    output: Option<Vec<u8>>,
+}
+
+impl Case {
+    /// The case at `path`, if that is a source file or a folder of them.
+    pub fn load(path: &Path) -> Option<Self> {
+        let (mut sources, name) = if path.is_dir() {
+            (crate::entries(path), path.file_name()?)
+        } else {
+            (vec![path.into()], path.file_stem()?)
+        };
+        sources.retain(|source| source.extension().is_some_and(|extension| extension == "sa"));
+        sources.first()?;
+
+        let beside = |extension| path.with_file_name(format!("{}.{extension}", name.display()));
+        let mut case = Self {
+            name: format!("{}/{}", path.parent()?.file_name()?.display(), name.display()),
+            input: Some(beside("in")).filter(|input| input.exists()),
+            output: fs::read(beside("out")).ok(),
+            ..Self::default()
+        };
+        sources.iter().for_each(|source| case.read_comments(source));
+        Some(Self { sources, ..case })
+    }
+
+    fn read_comments(&mut self, source: &Path) {
+        let bytes = fs::read(source).unwrap();
+        for (number, line) in (1..).zip(String::from_utf8_lossy(&bytes).lines()) {
+            for (comment, marker) in [("-- REJECT", Marker::Reject), ("-- FATAL", Marker::Fatal)] {
+                if line.contains(comment) {
+                    self.marker = Some(marker);
+                    self.marked_lines.push(format!("{}:{number}", source.file_name().unwrap().display()));
+                }
+            }
+            let Some((directive, value)) = line.strip_prefix("-- ").and_then(|rest| rest.split_once(": ")) else {
+                continue;
+            };
+            let words = value.split_whitespace().map(str::to_owned);
+            match directive {
+                "main" => self.compile_flags.push(format!("--main={}", value.trim())),
+                "flags" => self.compile_flags.extend(words),
+                "run-flags" => self.run_flags.extend(words),
+                "args" => self.arguments.extend(words),
+                "exit" => self.status = value.trim().parse().unwrap_or_else(|_| panic!("{}: {line}", self.name)),
+                _ => {}
+            }
+        }
+    }
+
+    /// Says how `outcome` departs from what the case expects, if it does.
+    pub fn judge(&self, outcome: &Outcome) -> Result<(), String> {
+        let (status, output) = match (self.marker, self.output.as_deref()) {
+            (Some(Marker::Reject), _) => (65, &[][..]),
+            (_, None) => return Err("the case has no .out file".into()),
+            (Some(Marker::Fatal), Some(output)) => (70, output),
+            (None, Some(output)) => (self.status, output),
+        };
+        let errors = &outcome.errors;
+        if outcome.status.code() != Some(status) {
+            return Err(format!("expected exit status: {status}, got {}\n{errors}", outcome.status));
+        }
+        if self.marker.is_some() && !self.marked_lines.iter().any(|line| errors.contains(&format!("{line}:"))) {
+            return Err(format!("the error does not name {}\n{errors}", self.marked_lines.join(" or ")));
+        }
+        first_difference(output, &outcome.output).map_or(Ok(()), Err)
+    }
+}
+
+fn first_difference(expected: &[u8], actual: &[u8]) -> Option<String> {
+    let lines = |text| <[u8]>::split_inclusive(text, |&byte| byte == b'\n').map(Some).chain([None]);
+    let show = |line: Option<&[u8]>| line.map_or("the end".into(), |line| format!("\"{}\"", line.escape_ascii()));
+    let (number, (expected, actual)) = (1..).zip(lines(expected).zip(lines(actual))).find(|(_, (a, b))| a != b)?;
+    Some(format!("line {number} of the output differs\nexpected {}\n     got {}", show(expected), show(actual)))
+}
