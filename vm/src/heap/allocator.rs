@@ -1,0 +1,91 @@
+//! A worker's own part of the heap: for each size class, a run of zeroed cells to bump through.
+
+use std::mem::offset_of;
+
+use super::Object;
+use super::barrier::RememberedSet;
+use super::block::Block;
+use super::size_class::{SIZE_CLASSES, SizeClass};
+use crate::load::Layout;
+
+/// Runs are zeroed just before use, in pieces that stay in the first-level cache.
+const LONGEST_RUN: usize = 8 << 10;
+
+/// Compiled code bumps `cursor` itself.
+#[repr(C)]
+pub(crate) struct Run {
+    pub cursor: usize,
+    pub limit: usize,
+    pub cell_size: usize,
+    block: Option<Block>,
+}
+
+#[repr(C)]
+pub(crate) struct Allocator {
+    runs: [Run; SIZE_CLASSES],
+    pub(super) remembered: RememberedSet,
+    /// The bytes of all runs and large objects so far, less what was unused at a collection.
+    pub(super) taken_bytes: u64,
+}
+
+const _: () = assert!(offset_of!(Allocator, runs) == 0, "compiled code finds the runs at the allocator's address");
+
+impl Allocator {
+    pub fn new() -> Self {
+        let run = |index| Run { cursor: 0, limit: 0, cell_size: SizeClass::at(index).cell_size(), block: None };
+        Self { runs: std::array::from_fn(run), remembered: RememberedSet::default(), taken_bytes: 0 }
+    }
+
+    /// The fast path: a new object, if it is small and its run has a cell left.
+    #[inline(always)]
+    pub fn bump(&mut self, layout: &Layout, length: u32) -> Option<Object> {
+        let run = &mut self.runs[SizeClass::of(layout.size(length))?.index()];
+        let cell = run.cursor;
+        if cell == run.limit {
+            return None;
+        }
+        run.cursor += run.cell_size;
+        // SAFETY: the cells of a run are zeroed and unused, and the size class fits the object.
+        Some(unsafe { Object::initialize(cell, layout.class, length) })
+    }
+
+    /// Replaces a used-up run with the next one of its block, if there is one. `one_cell` keeps it that short.
+    pub(super) fn advance(&mut self, size_class: SizeClass, one_cell: bool) -> bool {
+        let run = &mut self.runs[size_class.index()];
+        let Some(block) = run.block else { return false };
+        let Some(gap) = block.next_gap(run.limit) else {
+            block.set_filled_to(block.cells().end);
+            run.block = None;
+            return false;
+        };
+        let cells = if one_cell { 1 } else { LONGEST_RUN / run.cell_size };
+        let length = gap.len().min(cells * run.cell_size);
+        // SAFETY: the gap is in a block that only this allocator fills, and holds no live object.
+        unsafe { (gap.start as *mut u8).write_bytes(0, length) };
+        (run.cursor, run.limit) = (gap.start, gap.start + length);
+        self.taken_bytes += length as u64;
+        true
+    }
+
+    /// Starts on `block`, after `advance` has failed for its size class.
+    pub(super) fn adopt(&mut self, block: Block) {
+        let run = &mut self.runs[block.size_class().index()];
+        let start = block.cells().start;
+        (run.cursor, run.limit, run.block) = (start, start, Some(block));
+    }
+
+    /// Gives up every block, recording how far it was filled.
+    pub(super) fn retire(&mut self) {
+        self.taken_bytes = self.allocated_bytes();
+        for run in &mut self.runs {
+            if let Some(block) = run.block.take() {
+                block.set_filled_to(run.cursor);
+            }
+            (run.cursor, run.limit) = (0, 0);
+        }
+    }
+
+    pub(super) fn allocated_bytes(&self) -> u64 {
+        self.taken_bytes - self.runs.iter().map(|run| (run.limit - run.cursor) as u64).sum::<u64>()
+    }
+}

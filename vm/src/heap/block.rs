@@ -1,0 +1,167 @@
+//! Blocks: aligned pieces of the heap, each cut into cells of one size.
+//!
+//! A block starts with its mark bits, one for each word. Marks are sticky: a set bit means an old object, and only a
+//! major collection clears it. Nothing sweeps. The allocator walks a block once between collections, filling the gaps
+//! between marks, so a cell holds an object exactly when it is marked or the allocator has passed it.
+
+use std::ops::Range;
+use std::ptr::NonNull;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
+
+use super::size_class::SizeClass;
+use super::{Object, WORD};
+
+pub(super) const BLOCK_SIZE: usize = 64 << 10;
+const MARK_WORDS: usize = BLOCK_SIZE / WORD / 64;
+const FIRST_CELL: usize = size_of::<Header>().next_multiple_of(64);
+
+/// All zeros is the header of an empty block.
+#[repr(C)]
+struct Header {
+    marks: [AtomicU64; MARK_WORDS],
+    /// The address up to which the allocator has filled the gaps since the last collection.
+    filled_to: AtomicUsize,
+    /// The bytes in marked cells at the end of the last collection.
+    live_bytes: AtomicUsize,
+    /// Numbers the blocks of a heap.
+    serial: AtomicUsize,
+    size_class: AtomicU8,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Block(NonNull<Header>);
+
+// SAFETY: a block is memory of the heap, and its header is made of atomics.
+unsafe impl Send for Block {}
+
+impl Block {
+    /// The block that holds `address`.
+    ///
+    /// # Safety
+    /// `address` must lie in a chunk of the heap.
+    #[inline(always)]
+    pub unsafe fn containing(address: usize) -> Self {
+        // SAFETY: chunks are aligned to the block size, and are not at address zero.
+        Self(unsafe { NonNull::new_unchecked((address & !(BLOCK_SIZE - 1)) as *mut Header) })
+    }
+
+    #[inline(always)]
+    fn header(&self) -> &Header {
+        // SAFETY: chunks stay mapped as long as their heap, and any bits are a valid header.
+        unsafe { self.0.as_ref() }
+    }
+
+    pub fn address(self) -> usize {
+        self.0.as_ptr() as usize
+    }
+
+    /// Prepares a block that has no marks for cells of `size_class`.
+    pub fn format(self, size_class: SizeClass, serial: usize) {
+        self.header().size_class.store(size_class.index() as u8, Relaxed);
+        self.header().serial.store(serial, Relaxed);
+    }
+
+    pub fn size_class(self) -> SizeClass {
+        SizeClass::at(self.header().size_class.load(Relaxed).into())
+    }
+
+    /// The addresses that the cells cover.
+    pub fn cells(self) -> Range<usize> {
+        let cell_size = self.size_class().cell_size();
+        let start = self.address() + FIRST_CELL;
+        start..start + (BLOCK_SIZE - FIRST_CELL) / cell_size * cell_size
+    }
+
+    pub fn live_bytes(self) -> usize {
+        self.header().live_bytes.load(Relaxed)
+    }
+
+    pub fn free_bytes(self) -> usize {
+        self.cells().len() - self.live_bytes()
+    }
+
+    /// A number that no other cell of the heap has.
+    pub fn cell_number(self, object: Object) -> usize {
+        (self.header().serial.load(Relaxed) * BLOCK_SIZE + object.address() % BLOCK_SIZE) / WORD
+    }
+
+    #[inline(always)]
+    fn mark_bit(&self, address: usize) -> (&AtomicU64, u64) {
+        let word = address % BLOCK_SIZE / WORD;
+        (&self.header().marks[word / 64], 1 << (word % 64))
+    }
+
+    /// Marks the cell at `address`, and tells whether it was unmarked.
+    #[inline(always)]
+    pub fn mark(self, address: usize) -> bool {
+        let (bits, bit) = self.mark_bit(address);
+        let before = bits.load(Relaxed);
+        if before & bit != 0 {
+            return false;
+        }
+        bits.store(before | bit, Relaxed);
+        true
+    }
+
+    pub fn is_marked(self, address: usize) -> bool {
+        let (bits, bit) = self.mark_bit(address);
+        bits.load(Relaxed) & bit != 0
+    }
+
+    pub fn clear_marks(self) {
+        self.header().marks.iter().for_each(|bits| bits.store(0, Relaxed));
+    }
+
+    /// The first stretch of unmarked cells at or after the cell at `from`.
+    pub fn next_gap(self, mut from: usize) -> Option<Range<usize>> {
+        let (end, cell_size) = (self.cells().end, self.size_class().cell_size());
+        while from < end && self.is_marked(from) {
+            from += cell_size;
+        }
+        (from < end).then(|| from..self.next_mark(from).unwrap_or(end))
+    }
+
+    fn next_mark(self, from: usize) -> Option<usize> {
+        let word = from % BLOCK_SIZE / WORD;
+        let mut mask = u64::MAX << (word % 64);
+        (word / 64..MARK_WORDS).find_map(|index| {
+            let bits = self.header().marks[index].load(Relaxed) & std::mem::replace(&mut mask, u64::MAX);
+            (bits != 0).then(|| self.address() + (index * 64 + bits.trailing_zeros() as usize) * WORD)
+        })
+    }
+
+    pub fn set_filled_to(self, address: usize) {
+        self.header().filled_to.store(address, Relaxed);
+    }
+
+    /// The object that `address` points at or into. Allocators must have been retired, and marking not begun.
+    pub fn object_around(self, address: usize) -> Option<Object> {
+        let cells = self.cells();
+        if !cells.contains(&address) {
+            return None;
+        }
+        let cell = address - (address - cells.start) % self.size_class().cell_size();
+        let is_object = cell < self.header().filled_to.load(Relaxed) || self.is_marked(cell);
+        // SAFETY: see the rule at the top of this file.
+        if is_object { unsafe { Object::from_cell(cell as u64) } } else { None }
+    }
+
+    /// Overwrites the objects made since the last collection that marking has not reached.
+    pub fn poison_dead(self) {
+        let filled_to = self.header().filled_to.load(Relaxed);
+        let mut from = self.cells().start;
+        while let Some(gap) = self.next_gap(from).filter(|gap| gap.start < filled_to) {
+            // SAFETY: the cells are in this block, and nothing refers to them.
+            unsafe { (gap.start as *mut u8).write_bytes(0xdb, gap.end.min(filled_to) - gap.start) };
+            from = gap.end;
+        }
+    }
+
+    /// Ends a collection: every unmarked cell is free from now on.
+    pub fn settle(self) {
+        let marked: u32 = self.header().marks.iter().map(|bits| bits.load(Relaxed).count_ones()).sum();
+        self.header().live_bytes.store(marked as usize * self.size_class().cell_size(), Relaxed);
+        self.set_filled_to(0);
+    }
+}

@@ -1,0 +1,80 @@
+//! The mappings that blocks are cut from, and the blocks that are empty.
+
+use memmap2::{MmapMut, MmapOptions, UncheckedAdvice};
+
+use super::block::{BLOCK_SIZE, Block};
+
+const CHUNK_SIZE: usize = 4 << 20;
+const BLOCKS_PER_CHUNK: usize = CHUNK_SIZE / BLOCK_SIZE;
+/// The size of a huge page.
+const CHUNK_ALIGNMENT: usize = 2 << 20;
+
+struct Chunk {
+    mapping: MmapMut,
+    start: usize,
+    serial: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Chunks {
+    /// In order of address.
+    chunks: Vec<Chunk>,
+    /// Empty blocks that are in memory. The last was used most recently.
+    warm: Vec<Block>,
+    /// Empty blocks that the system has not backed, or has taken back.
+    cold: Vec<Block>,
+}
+
+impl Chunks {
+    /// An empty block and its serial number, unless the system has no more memory.
+    pub fn take(&mut self) -> Option<(Block, usize)> {
+        if self.warm.is_empty() && self.cold.is_empty() {
+            self.grow()?;
+        }
+        let block = self.warm.pop().or_else(|| self.cold.pop())?;
+        let chunk = self.chunk_around(block.address())?;
+        Some((block, chunk.serial * BLOCKS_PER_CHUNK + (block.address() - chunk.start) / BLOCK_SIZE))
+    }
+
+    pub fn give_back(&mut self, block: Block) {
+        self.warm.push(block);
+    }
+
+    fn grow(&mut self) -> Option<()> {
+        let mapping = MmapOptions::new().len(CHUNK_SIZE + CHUNK_ALIGNMENT).map_anon().ok()?;
+        let start = (mapping.as_ptr() as usize).next_multiple_of(CHUNK_ALIGNMENT);
+        // Huge pages would make a small program pay for clearing memory that it never uses. They are only a hint.
+        #[cfg(target_os = "linux")]
+        if !self.chunks.is_empty() {
+            let _ = mapping.advise_range(memmap2::Advice::HugePage, start - mapping.as_ptr() as usize, CHUNK_SIZE);
+        }
+        // SAFETY: each address is inside the new chunk.
+        self.cold.extend((0..BLOCKS_PER_CHUNK).rev().map(|at| unsafe { Block::containing(start + at * BLOCK_SIZE) }));
+        let position = self.chunks.partition_point(|chunk| chunk.start < start);
+        self.chunks.insert(position, Chunk { mapping, start, serial: self.chunks.len() });
+        Some(())
+    }
+
+    /// Returns the memory of empty blocks to the system, but for `keep` bytes of them.
+    pub fn trim(&mut self, keep: usize) {
+        let surplus = self.warm.len().saturating_sub(keep / BLOCK_SIZE);
+        for &block in &self.warm[..surplus] {
+            let Some(Chunk { mapping, .. }) = self.chunk_around(block.address()) else { continue };
+            let offset = block.address() - mapping.as_ptr() as usize;
+            // SAFETY: the block is empty, and so is one that reads as zeros. If the call fails, it stays as it is.
+            let _ = unsafe { mapping.unchecked_advise_range(UncheckedAdvice::DontNeed, offset, BLOCK_SIZE) };
+        }
+        self.cold.extend(self.warm.drain(..surplus));
+    }
+
+    fn chunk_around(&self, address: usize) -> Option<&Chunk> {
+        let following = self.chunks.partition_point(|chunk| chunk.start <= address);
+        self.chunks[..following].last().filter(|chunk| address < chunk.start + CHUNK_SIZE)
+    }
+
+    /// The block that holds `address`, which may be any number.
+    pub fn block_around(&self, address: usize) -> Option<Block> {
+        // SAFETY: the address is in a chunk.
+        self.chunk_around(address).map(|_| unsafe { Block::containing(address) })
+    }
+}

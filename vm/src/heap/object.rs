@@ -1,0 +1,199 @@
+//! Objects and their headers.
+//!
+//! ```text
+//! | flags: 8 bits | tag: 24 bits | number of elements: 32 bits | fields and elements, as `Layout` places them
+//! ```
+//!
+//! The tag is the class id plus one, so that a header of zeros can stand in for void. Fields are read and written as
+//! relaxed atomics: a race in the program gives a stale value, never a torn reference.
+
+use std::ptr::NonNull;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+
+use svm_bytecode::{ClassId, Storage, Type};
+
+use crate::load::{Layout, width};
+
+pub(crate) const WORD: usize = 8;
+pub(crate) const HEADER_SIZE: usize = 8;
+pub(crate) const TAG_SHIFT: u32 = 8;
+pub(crate) const LENGTH_OFFSET: usize = 4;
+
+/// The bits of a header's first byte.
+pub(crate) mod flag {
+    /// The object has survived a collection.
+    pub const OLD: u32 = 1;
+    /// Storing a young reference into the object must be reported to the collector.
+    pub const WATCHED: u32 = 2;
+    /// The object is not in a block.
+    pub const LARGE: u32 = 4;
+}
+
+/// A reference to a live object.
+///
+/// Stacks are scanned conservatively, so a local of this type keeps its object alive. One that is stored anywhere else
+/// must be among the roots.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub(crate) struct Object(NonNull<u8>);
+
+// SAFETY: objects never move, and what can change in them is accessed atomically.
+unsafe impl Send for Object {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Object {}
+
+impl Object {
+    /// The object in a register or field, or `None` for void.
+    ///
+    /// # Safety
+    /// `cell` must be zero or the address of a live object.
+    #[inline(always)]
+    pub unsafe fn from_cell(cell: u64) -> Option<Self> {
+        NonNull::new(cell as *mut u8).map(Self)
+    }
+
+    /// Makes an object by writing its header.
+    ///
+    /// # Safety
+    /// `address` must be the start of zeroed heap memory that is large enough, and not otherwise in use.
+    #[inline(always)]
+    pub(super) unsafe fn initialize(address: usize, class: ClassId, length: u32) -> Self {
+        // SAFETY: the caller gives writable memory, which is never at address zero.
+        unsafe {
+            (address as *mut u64).write(Self::header(class) | u64::from(length) << (8 * LENGTH_OFFSET));
+            Self(NonNull::new_unchecked(address as *mut u8))
+        }
+    }
+
+    pub const fn tag_of(class: ClassId) -> u32 {
+        class.0 + 1
+    }
+
+    /// The header of a new object with no elements.
+    pub const fn header(class: ClassId) -> u64 {
+        (Self::tag_of(class) << TAG_SHIFT) as u64
+    }
+
+    #[inline(always)]
+    pub fn to_cell(self) -> u64 {
+        self.address() as u64
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.0.as_ptr() as usize
+    }
+
+    #[inline(always)]
+    fn tag_and_flags(&self) -> &AtomicU32 {
+        // SAFETY: every object starts with an aligned header.
+        unsafe { self.0.cast().as_ref() }
+    }
+
+    #[inline(always)]
+    pub fn tag(self) -> u32 {
+        self.tag_and_flags().load(Relaxed) >> TAG_SHIFT
+    }
+
+    #[inline(always)]
+    pub fn class(self) -> ClassId {
+        ClassId(self.tag() - 1)
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> u32 {
+        // SAFETY: the length is in the header, and never changes.
+        unsafe { self.0.add(LENGTH_OFFSET).cast().read() }
+    }
+
+    #[inline(always)]
+    pub fn has(self, flag: u32) -> bool {
+        self.tag_and_flags().load(Relaxed) & flag != 0
+    }
+
+    /// Threads that race here set or clear the same bits, so no update is lost without a locked instruction.
+    #[inline(always)]
+    pub(super) fn set(self, flags: u32) {
+        self.tag_and_flags().store(self.tag_and_flags().load(Relaxed) | flags, Relaxed);
+    }
+
+    #[inline(always)]
+    pub(super) fn clear(self, flags: u32) {
+        self.tag_and_flags().store(self.tag_and_flags().load(Relaxed) & !flags, Relaxed);
+    }
+
+    /// Reads a cell, extended to a register.
+    ///
+    /// # Safety
+    /// The object must have a cell of that kind at `offset`.
+    #[inline(always)]
+    pub unsafe fn load(self, offset: usize, storage: Storage) -> u64 {
+        // SAFETY: the caller vouches for the cell, and layouts align cells to their width.
+        unsafe {
+            let at = self.0.add(offset).as_ptr();
+            match storage {
+                Storage::U8 => AtomicU8::from_ptr(at).load(Relaxed).into(),
+                Storage::I8 => (AtomicU8::from_ptr(at).load(Relaxed) as i8 as u32).into(),
+                Storage::U16 => AtomicU16::from_ptr(at.cast()).load(Relaxed).into(),
+                Storage::I16 => (AtomicU16::from_ptr(at.cast()).load(Relaxed) as i16 as u32).into(),
+                Storage::Full(Type::I32 | Type::F32) => AtomicU32::from_ptr(at.cast()).load(Relaxed).into(),
+                Storage::Full(_) => AtomicU64::from_ptr(at.cast()).load(Relaxed),
+            }
+        }
+    }
+
+    /// Reads a cell that holds a reference.
+    ///
+    /// # Safety
+    /// The object must have one at `offset`.
+    #[inline(always)]
+    pub unsafe fn reference_at(self, offset: usize) -> Option<Object> {
+        // SAFETY: what a live object refers to is alive.
+        unsafe { Object::from_cell(self.load(offset, Storage::Full(Type::Any))) }
+    }
+
+    /// Writes the low bits of `value` to a cell.
+    ///
+    /// # Safety
+    /// The object must have a cell of that kind at `offset`, and `value` must have its type. A reference must also
+    /// pass the write barrier.
+    #[inline(always)]
+    pub unsafe fn store(self, offset: usize, storage: Storage, value: u64) {
+        // SAFETY: the caller vouches for the cell, and layouts align cells to their width.
+        unsafe {
+            let at = self.0.add(offset).as_ptr();
+            match width(storage) {
+                1 => AtomicU8::from_ptr(at).store(value as u8, Relaxed),
+                2 => AtomicU16::from_ptr(at.cast()).store(value as u16, Relaxed),
+                4 => AtomicU32::from_ptr(at.cast()).store(value as u32, Relaxed),
+                _ => AtomicU64::from_ptr(at.cast()).store(value, Relaxed),
+            }
+        }
+    }
+
+    /// The elements, if they are bytes.
+    pub fn bytes(&self, layout: &Layout) -> Option<&[u8]> {
+        let holds_bytes = layout.class == self.class() && layout.is_array_of(Storage::U8);
+        // SAFETY: the layout is this object's, and its elements are bytes.
+        holds_bytes.then(|| unsafe { self.elements(layout) })
+    }
+
+    /// The elements as a slice.
+    ///
+    /// # Safety
+    /// `layout` must be the object's, each element must be one number of type `T`, and the object must outlive `'a`.
+    pub unsafe fn elements<'a, T>(self, layout: &Layout) -> &'a [T] {
+        // SAFETY: the caller vouches for the element type, and the header for the length.
+        unsafe { std::slice::from_raw_parts(self.0.add(layout.elements as usize).cast().as_ptr(), self.length() as _) }
+    }
+
+    /// Sets the elements of a new object.
+    ///
+    /// # Safety
+    /// `layout` must be the object's, and it must have `values.len()` elements that are each one number of type `T`.
+    pub unsafe fn fill<T: Copy>(self, layout: &Layout, values: &[T]) {
+        // SAFETY: the caller vouches for the room.
+        unsafe { self.0.add(layout.elements as usize).cast::<T>().as_ptr().copy_from(values.as_ptr(), values.len()) }
+    }
+}

@@ -1,0 +1,119 @@
+//! When to collect, and how much.
+
+use std::sync::OnceLock;
+
+use crate::Config;
+
+const SMALLEST_NURSERY: usize = 4 << 20;
+const LARGEST_NURSERY: usize = 32 << 20;
+/// The old objects may always grow to this before a major collection.
+const SMALLEST_OLD_LIMIT: usize = 16 << 20;
+/// Under stress, this many collections come one allocation apart. Then they thin out, so that long programs end.
+const DENSE_STRESS_COLLECTIONS: u64 = 512;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Depth {
+    /// Only the objects made since the last collection can die.
+    Minor,
+    Major,
+}
+
+/// What a collection found.
+pub(super) struct Survey {
+    pub depth: Depth,
+    pub old_bytes: usize,
+    pub root_bytes: usize,
+    pub scanned_objects: usize,
+}
+
+pub(super) struct Pacer {
+    max_heap: OnceLock<usize>,
+    is_stressed: bool,
+    nursery: usize,
+    /// What may still be allocated before the next collection: bytes, or under stress objects.
+    allowance: usize,
+    old_bytes: usize,
+    old_limit: usize,
+    collections: u64,
+}
+
+impl Pacer {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            max_heap: config.max_heap.map_or_else(OnceLock::new, OnceLock::from),
+            is_stressed: config.gc_stress,
+            nursery: SMALLEST_NURSERY,
+            allowance: if config.gc_stress { 0 } else { SMALLEST_NURSERY },
+            old_bytes: 0,
+            old_limit: SMALLEST_OLD_LIMIT,
+            collections: 0,
+        }
+    }
+
+    /// Whether the heap may take `bytes` of memory.
+    pub fn permits(&self, bytes: usize) -> bool {
+        // A small program never pays for finding out the default.
+        (self.max_heap.get().is_none() && bytes <= SMALLEST_NURSERY) || bytes <= self.max_heap()
+    }
+
+    pub fn max_heap(&self) -> usize {
+        *self.max_heap.get_or_init(|| machine_memory() / 2)
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.allowance == 0
+    }
+
+    pub fn charge(&mut self, bytes: usize) {
+        self.allowance = self.allowance.saturating_sub(if self.is_stressed { 1 } else { bytes });
+    }
+
+    /// The first collection is major, so that minor ones can take the literals as marked.
+    pub fn next_depth(&self) -> Depth {
+        let is_major = self.collections == 0
+            || self.old_bytes > self.old_limit
+            || (self.is_stressed && self.collections.is_multiple_of(8));
+        if is_major { Depth::Major } else { Depth::Minor }
+    }
+
+    /// The empty memory worth keeping, because it will be filled before the next major collection.
+    pub fn expected_growth(&self) -> usize {
+        self.old_limit.saturating_sub(self.old_bytes) + self.nursery
+    }
+
+    pub fn plan(&mut self, survey: &Survey) {
+        match survey.depth {
+            Depth::Major => self.old_limit = (2 * survey.old_bytes).max(SMALLEST_OLD_LIMIT),
+            Depth::Minor => self.resize_nursery(survey.old_bytes - self.old_bytes),
+        }
+        self.old_bytes = survey.old_bytes;
+        self.collections += 1;
+        // Every collection scans all the stacks, so deep ones must space collections out.
+        self.allowance = if self.is_stressed {
+            let effort = survey.root_bytes / 1024 + survey.scanned_objects / 32;
+            1 + (self.collections / DENSE_STRESS_COLLECTIONS).pow(2) as usize + effort.saturating_sub(32)
+        } else {
+            self.nursery + 2 * survey.root_bytes
+        };
+    }
+
+    /// A small nursery stays in the cache; a large one gives objects more time to die.
+    fn resize_nursery(&mut self, survivors: usize) {
+        if survivors > self.nursery / 16 {
+            self.nursery = (self.nursery * 2).min(LARGEST_NURSERY);
+        } else if survivors < self.nursery / 256 {
+            self.nursery = (self.nursery / 2).max(SMALLEST_NURSERY);
+        }
+    }
+}
+
+/// The memory of the machine, or of the container if that is less.
+fn machine_memory() -> usize {
+    // SAFETY: `sysconf` only reads its argument.
+    let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let physical = usize::try_from(pages.saturating_mul(page_size)).unwrap_or(usize::MAX);
+    ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+        .iter()
+        .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
+        .fold(physical, usize::min)
+}

@@ -1,0 +1,88 @@
+//! Compiles requests one by one, and installs them in batches.
+
+use cranelift_codegen::Context;
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::FuncId;
+
+use super::linker::Linker;
+use super::stubs::Stub;
+use super::{CompileError, Request, abi, translate};
+use crate::load::{Program, largest_compiled_frame};
+use crate::tiering::MachineCode;
+
+pub(super) struct Compiler<'a> {
+    program: &'a Program,
+    linker: Linker<'a>,
+    context: Context,
+    scratch: FunctionBuilderContext,
+    largest_frame: usize,
+    batch: Vec<(Request, Option<Compiled>)>,
+}
+
+#[derive(Clone, Copy)]
+struct Compiled {
+    code: FuncId,
+    stub: FuncId,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(program: &'a Program) -> Result<Self, CompileError> {
+        Ok(Self {
+            program,
+            linker: Linker::new(program)?,
+            context: Context::new(),
+            scratch: FunctionBuilderContext::new(),
+            largest_frame: largest_compiled_frame(&program.module),
+            batch: Vec::new(),
+        })
+    }
+
+    /// Adds the code for `request` to the batch.
+    pub fn compile(&mut self, request: Request) {
+        let compiled = self.generate(request);
+        debug_assert!(compiled.is_ok(), "cannot compile {request:?}: {:?}", compiled.as_ref().err());
+        if compiled.is_err() {
+            self.scratch = FunctionBuilderContext::new();
+        }
+        self.batch.push((request, compiled.ok()));
+    }
+
+    fn generate(&mut self, request: Request) -> Result<Compiled, CompileError> {
+        let signature = &self.program.routine(request.routine()).signature;
+        self.context.clear();
+        let stub = match request {
+            Request::Routine(_) => {
+                self.context.func.signature = abi::routine_signature(signature);
+                self.linker.stub(Stub::EnterRoutine(abi::erased(signature)))?
+            }
+            Request::Loop(_) => {
+                self.context.func.signature = abi::loop_signature(signature);
+                self.linker.stub(Stub::EnterLoop(abi::erased(signature)))?
+            }
+        };
+        let code = self.linker.declare(&self.context.func.signature)?;
+        translate::translate(request, code, &mut self.linker, &mut self.context, &mut self.scratch)?;
+        let frame_size = self.linker.define(code, &mut self.context)?;
+        if frame_size > self.largest_frame {
+            return Err(CompileError::FrameTooLarge(frame_size));
+        }
+        Ok(Compiled { code, stub })
+    }
+
+    /// Makes the batch executable and reachable, and gives the requests that have succeeded.
+    pub fn install(&mut self) -> Vec<Request> {
+        let is_executable = self.linker.finalize().is_ok();
+        let mut installed = Vec::new();
+        for (request, compiled) in self.batch.drain(..) {
+            let machine_code = compiled.filter(|_| is_executable).map(|Compiled { code, stub }| {
+                if let Request::Routine(routine) = request {
+                    self.linker.redirect(routine, code);
+                }
+                installed.push(request);
+                MachineCode { stub: self.linker.address(stub), code: self.linker.address(code) }
+            });
+            self.program.routines[request.routine().index()].tiering.install(request.header(), machine_code);
+        }
+        installed
+    }
+}

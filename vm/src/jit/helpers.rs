@@ -1,0 +1,140 @@
+//! The runtime routines that compiled code calls for its slow paths.
+//!
+//! Each takes the thread and then words, and gives a status or nothing. They are `extern "C"`, so a panic in one aborts
+//! and never crosses a compiled frame. All are unsafe for one reason: they trust their operands to be what the
+//! translator says, which is what the verifier has checked.
+
+use svm_bytecode::{ClassId, NativeId, Pc, RoutineId, SelectorId};
+
+use crate::heap::Object;
+use crate::thread::{Position, Thread, Trap, Unwinding};
+use crate::{interp, native};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Helper {
+    Allocate,
+    CallMethod,
+    CallNative,
+    CallRoutine,
+    CopyElements,
+    ExhaustStack,
+    Raise,
+    Record,
+    Remember,
+    Trap,
+}
+
+impl Helper {
+    pub fn address(self) -> usize {
+        (match self {
+            Helper::Allocate => allocate as *const (),
+            Helper::CallMethod => call_method as *const (),
+            Helper::CallNative => call_native as *const (),
+            Helper::CallRoutine => call_routine as *const (),
+            Helper::CopyElements => copy_elements as *const (),
+            Helper::ExhaustStack => exhaust_stack as *const (),
+            Helper::Raise => raise as *const (),
+            Helper::Record => record as *const (),
+            Helper::Remember => remember as *const (),
+            Helper::Trap => trap as *const (),
+        }) as usize
+    }
+}
+
+/// Which check has failed, for [`Helper::Trap`]. It comes with an object and a number.
+#[derive(Clone, Copy)]
+#[repr(u64)]
+pub(super) enum Check {
+    /// The object is void, or the number is not one of its indices.
+    Access,
+    /// The object is void, or its class will not do.
+    Class,
+    /// The number is a negative length.
+    Length,
+    Overflow,
+    ZeroDivide,
+    Fail,
+}
+
+/// A position as one word.
+pub(super) fn pack(position: Position) -> u64 {
+    u64::from(position.routine.0) << 32 | u64::from(position.pc.0)
+}
+
+fn unpack(word: u64) -> Position {
+    Position { routine: RoutineId((word >> 32) as u32), pc: Pc(word as u32) }
+}
+
+fn status(outcome: Result<(), Unwinding>) -> u32 {
+    outcome.is_err().into()
+}
+
+/// Leaves the object in the thread, because the call that preserves all registers cannot return it.
+extern "C" fn allocate(thread: &Thread, class: u64, length: u64) {
+    thread.allocated.set(thread.allocate(thread.program().layout(ClassId(class as u32)), length as u32).ok());
+}
+
+extern "C" fn remember(thread: &Thread, object: Object, index: u64) {
+    thread.with_allocator(|allocator| allocator.remember(object, index as u32..index as u32 + 1));
+}
+
+unsafe extern "C" fn call_routine(thread: &Thread, routine: u64, cells: *mut u64) -> u32 {
+    // SAFETY: see the top of the file.
+    status(unsafe { interp::call(thread, RoutineId(routine as u32), cells) })
+}
+
+/// Dispatches on the first cell, which is not void.
+unsafe extern "C" fn call_method(thread: &Thread, selector: u64, cells: *mut u64) -> u32 {
+    let selector = SelectorId(selector as u32);
+    // SAFETY: see the top of the file.
+    unsafe {
+        let class = cells.cast::<Object>().read().class();
+        match thread.program().method(selector, class) {
+            Some(routine) => status(interp::call(thread, routine, cells)),
+            None => status(Err(thread.lack_method(selector, class))),
+        }
+    }
+}
+
+unsafe extern "C" fn call_native(thread: &Thread, id: u64, cells: *mut u64) -> u32 {
+    // SAFETY: see the top of the file.
+    status(unsafe { native::call(thread, NativeId(id as u32), cells) })
+}
+
+unsafe extern "C" fn copy_elements(thread: &Thread, position: u64, cells: *mut u64) -> u32 {
+    // SAFETY: see the top of the file. The cells are the operands of the instruction, in order.
+    let copied = unsafe {
+        let int = |index| cells.add(index).cast::<i32>().read();
+        let side = |index| (Object::from_cell(cells.add(index).read()), int(index + 1));
+        thread.copy_elements(side(0), side(2), int(4))
+    };
+    status(copied.map_err(|trap| thread.trap(unpack(position), trap)))
+}
+
+extern "C" fn exhaust_stack(thread: &Thread) {
+    thread.exhaust_stack();
+}
+
+extern "C" fn raise(thread: &Thread, exception: Object) {
+    thread.raise(exception);
+}
+
+extern "C" fn record(thread: &Thread, position: u64) {
+    thread.record(unpack(position));
+}
+
+/// Reports a failed check, and records the frame.
+extern "C" fn trap(thread: &Thread, position: u64, check: Check, object: Option<Object>, number: i64) {
+    let position = unpack(position);
+    let trap = match (check, object) {
+        (Check::Access | Check::Class, None) => Trap::Void,
+        (Check::Access, Some(array)) => Trap::Index { index: number as i32, length: array.length() },
+        (Check::Class, Some(object)) => Trap::Class(object.class()),
+        (Check::Length, _) => Trap::NegativeLength(number as i32),
+        (Check::Overflow, _) => Trap::Overflow,
+        (Check::ZeroDivide, _) => Trap::ZeroDivide,
+        (Check::Fail, _) => Trap::Fail,
+    };
+    thread.trap(position, trap);
+    thread.record(position);
+}

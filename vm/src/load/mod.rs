@@ -1,0 +1,136 @@
+//! Turns a verified module into the tables that both tiers run from.
+//!
+//! Loading does as little as it can: a routine is expanded for the interpreter, and a selector gets its table, on first
+//! use. Everything here is shared with the compiler thread, so what changes afterwards is atomic.
+
+mod layout;
+mod literals;
+
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, OnceLock};
+
+use svm_bytecode::{ClassId, ClassSetId, Module, Reg, Routine, RoutineId, SelectorId, Type};
+
+pub(crate) use self::layout::{Layout, Slot, holds_reference, width};
+use self::literals::Literals;
+use crate::heap::{Allocator, Heap, Object};
+use crate::native::{self, Native};
+use crate::tiering::RoutineState;
+use crate::{LoadError, interp};
+
+/// Native stack for the VM's own routines, the collector and the natives, which never check the limit.
+const RUNTIME_STACK: usize = 192 << 10;
+
+pub(crate) struct Program {
+    pub module: Arc<Module>,
+    pub routines: Box<[LoadedRoutine]>,
+    pub natives: Box<[&'static Native]>,
+    pub globals: Box<[AtomicU64]>,
+    pub literals: Literals,
+    /// The bytes that stay free below a stack's limit.
+    pub stack_reserve: usize,
+    layouts: Arc<[Layout]>,
+    reference_globals: Box<[usize]>,
+    /// For each selector, the method of each class.
+    method_tables: Box<[OnceLock<MethodTable>]>,
+    /// For each class set, whether each header tag is in it.
+    memberships: Box<[OnceLock<Box<[bool]>>]>,
+}
+
+type MethodTable = Box<[Option<RoutineId>]>;
+
+/// What the tiers know of one routine.
+#[derive(Default)]
+pub(crate) struct LoadedRoutine {
+    pub expanded: OnceLock<interp::Code>,
+    pub tiering: RoutineState,
+}
+
+impl Program {
+    pub fn load(
+        module: Arc<Module>,
+        layouts: Arc<[Layout]>,
+        heap: &Heap,
+        allocator: &mut Allocator,
+    ) -> Result<Self, LoadError> {
+        let natives = module.natives.iter().map(|import| native::bind(import, &layouts)).collect::<Result<_, _>>()?;
+        Ok(Self {
+            routines: module.routines.iter().map(|_| LoadedRoutine::default()).collect(),
+            natives,
+            globals: module.globals.iter().map(|_| AtomicU64::new(0)).collect(),
+            literals: Literals::create(&module, &layouts, heap, allocator).ok_or(LoadError::HeapTooSmall)?,
+            stack_reserve: RUNTIME_STACK + 2 * largest_compiled_frame(&module),
+            reference_globals: (0..module.globals.len()).filter(|&at| module.globals[at].is_reference()).collect(),
+            method_tables: module.selectors.iter().map(|_| OnceLock::new()).collect(),
+            memberships: module.class_sets.iter().map(|_| OnceLock::new()).collect(),
+            layouts,
+            module,
+        })
+    }
+
+    pub fn routine(&self, id: RoutineId) -> &Routine {
+        &self.module.routines[id.index()]
+    }
+
+    pub fn layout(&self, class: ClassId) -> &Layout {
+        &self.layouts[class.index()]
+    }
+
+    /// The layout of the objects in `register`, which the verifier has seen to be of one class.
+    pub fn layout_in(&self, routine: &Routine, register: Reg) -> &Layout {
+        self.layout(class_in(routine, register))
+    }
+
+    /// The routine that implements `selector` for objects of `class`.
+    pub fn method(&self, selector: SelectorId, class: ClassId) -> Option<RoutineId> {
+        self.method_table(selector)[class.index()]
+    }
+
+    /// The method of each class for `selector`.
+    pub fn method_table(&self, selector: SelectorId) -> &[Option<RoutineId>] {
+        self.method_tables[selector.index()].get_or_init(|| {
+            let classes = self.module.classes.iter();
+            classes
+                .map(|class| {
+                    let found = class.methods.binary_search_by_key(&selector, |method| method.selector);
+                    found.ok().map(|index| class.methods[index].routine)
+                })
+                .collect()
+        })
+    }
+
+    /// Whether each tag, as [`Object::tag_of`] gives it, is that of a class in `set`. Tag 0 stands for void.
+    pub fn membership(&self, set: ClassSetId) -> &[bool] {
+        self.memberships[set.index()].get_or_init(|| {
+            let mut members = vec![false; self.layouts.len() + 1];
+            for &class in &self.module.class_sets[set.index()].classes {
+                members[Object::tag_of(class) as usize] = true;
+            }
+            members.into()
+        })
+    }
+
+    /// The globals that the collector must trace.
+    pub fn reference_globals(&self) -> impl Iterator<Item = &AtomicU64> {
+        self.reference_globals.iter().map(|&index| &self.globals[index])
+    }
+}
+
+/// The type of `register`, which the verifier has seen to exist.
+pub(crate) fn type_in(routine: &Routine, register: Reg) -> Type {
+    routine.register_type(register).expect("the verifier checks register numbers")
+}
+
+/// The class of the objects in `register`, which the verifier has seen to be of one class.
+pub(crate) fn class_in(routine: &Routine, register: Reg) -> ClassId {
+    match type_in(routine, register) {
+        Type::Ref(class) => class,
+        _ => unreachable!("the verifier checks that object operands have a class"),
+    }
+}
+
+/// The largest native frame that compiled code may have. It tests the stack limit only after making its frame.
+pub(crate) fn largest_compiled_frame(module: &Module) -> usize {
+    let cells = |routine: &Routine| routine.register_count() + routine.signature.results.len();
+    (32 << 10) + 64 * module.routines.iter().map(cells).max().unwrap_or(0)
+}

@@ -1,0 +1,97 @@
+//! Natives that look at objects and classes, whatever their type.
+
+use rustc_hash::FxHashSet;
+use svm_bytecode::{Condition, Fault};
+
+use super::definition::natives;
+use super::values::Bytes;
+use super::{Context, NativeResult};
+use crate::heap::Object;
+use crate::load::{Program, holds_reference};
+use crate::thread::Stop;
+
+natives! {
+    object_same: "1 if `a` and `b` are one object, both void, or boxed values of one class with equal contents",
+    object_id: "A number that `a` keeps for life and no other live object has; faults on void or a boxed value",
+    object_class: "The number of `a`'s class: negative for a boxed value, else positive; faults on void",
+    class_name: "The name of the class that `object_class` numbers `a`; faults if there is none",
+    heap_size: "The bytes of memory that the heap uses",
+    fatal: "Faults, with `a` as the explanation",
+}
+
+fn object_same(context: &Context, a: Option<Object>, b: Option<Object>) -> NativeResult<bool> {
+    let program = context.thread.program();
+    // Boxes may hold boxes to any depth, and in a hand-made module they may form a cycle.
+    let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut pair = (a, b);
+    loop {
+        if pair.0 != pair.1 && !contents_may_be_same(program, pair, &mut pending) {
+            return Ok(false);
+        }
+        match std::iter::from_fn(|| pending.pop()).find(|&next| seen.insert(next)) {
+            Some(next) => pair = next,
+            None => return Ok(true),
+        }
+    }
+}
+
+type Pair = (Option<Object>, Option<Object>);
+
+/// Whether the two are boxes of one class that hold equal numbers. Their references are added to `pending`.
+fn contents_may_be_same(program: &Program, pair: Pair, pending: &mut Vec<Pair>) -> bool {
+    let (Some(a), Some(b)) = pair else { return false };
+    if a.class() != b.class() || a.length() != b.length() || !is_value(program, a) {
+        return false;
+    }
+    let layout = program.layout(a.class());
+    let fields = layout.fields.iter().map(|field| (field.offset as usize, field.storage));
+    let parts = (0..a.length() as usize).flat_map(|index| {
+        layout.parts.iter().map(move |part| (part.offset as usize + index * layout.stride as usize, part.storage))
+    });
+    fields.chain(parts).all(|(offset, storage)| {
+        // SAFETY: both objects have this layout and this length.
+        unsafe {
+            if !holds_reference(storage) {
+                return Condition::Eq.holds(storage.register_type(), a.load(offset, storage), b.load(offset, storage));
+            }
+            let references = (a.reference_at(offset), b.reference_at(offset));
+            pending.extend((references.0 != references.1).then_some(references));
+        }
+        true
+    })
+}
+
+fn is_value(program: &Program, object: Object) -> bool {
+    program.module.classes[object.class().index()].is_value
+}
+
+fn object_id(context: &Context, object: Option<Object>) -> NativeResult<i32> {
+    let object = object.ok_or_else(|| Stop::fault(Fault::Void, "a void object has no identity"))?;
+    if is_value(context.thread.program(), object) {
+        return Err(Stop::fault(Fault::Other, "an immutable object has no identity"));
+    }
+    Ok(context.thread.runtime.heap.identity(object))
+}
+
+fn object_class(context: &Context, object: Option<Object>) -> NativeResult<i32> {
+    let object = object.ok_or_else(|| Stop::fault(Fault::Void, "a void object has no class"))?;
+    let number = object.tag() as i32;
+    Ok(if is_value(context.thread.program(), object) { -number } else { number })
+}
+
+fn class_name(context: &Context, number: i32) -> NativeResult<Vec<u8>> {
+    let classes = &context.thread.program().module.classes;
+    let class = (number.unsigned_abs() as usize).checked_sub(1).and_then(|index| classes.get(index));
+    match class.filter(|class| class.is_value == (number < 0)) {
+        Some(class) => Ok(class.name.clone().into_bytes()),
+        None => Err(Stop::fault(Fault::Bounds, format!("no class has the number {number}"))),
+    }
+}
+
+fn heap_size(context: &Context) -> NativeResult<i64> {
+    Ok(context.thread.runtime.heap.used_bytes() as i64)
+}
+
+fn fatal(_: &Context, message: Bytes) -> NativeResult<()> {
+    Err(Stop::fault(Fault::Other, String::from_utf8_lossy(&message)))
+}

@@ -1,0 +1,238 @@
+//! The Rust types that natives take and give.
+//!
+//! | Bytecode | Parameter | Result |
+//! | --- | --- | --- |
+//! | `i32` | `i32`, `bool` | the same |
+//! | `i64`, `f32`, `f64` | the same | the same |
+//! | any reference | `Option<Object>` | |
+//! | a class of `u8` elements | [`Bytes`], empty for void | `Vec<u8>`; `Option<Vec<u8>>`, void for `None` |
+//! | a class of `i64` elements | [`Words`], empty for void | `Vec<u64>` |
+//!
+//! Several results are a tuple, and none is `()`.
+
+use std::ops::Deref;
+
+use svm_bytecode::{Fault, Storage, Type};
+
+use crate::heap::Object;
+use crate::load::Layout;
+use crate::thread::{Stop, Thread, Unwinding};
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    I32,
+    I64,
+    F32,
+    F64,
+    Object,
+    Bytes,
+    Words,
+}
+
+impl Kind {
+    pub fn admits(self, ty: Type, layouts: &[Layout]) -> bool {
+        match (self, ty) {
+            (Kind::I32, Type::I32) | (Kind::I64, Type::I64) | (Kind::F32, Type::F32) | (Kind::F64, Type::F64) => true,
+            (Kind::Object, _) => ty.is_reference(),
+            (Kind::Bytes, Type::Ref(class)) => layouts[class.index()].is_array_of(Storage::U8),
+            (Kind::Words, Type::Ref(class)) => layouts[class.index()].is_array_of(Storage::Full(Type::I64)),
+            _ => false,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::I32 => "i32",
+            Kind::I64 => "i64",
+            Kind::F32 => "f32",
+            Kind::F64 => "f64",
+            Kind::Object => "object",
+            Kind::Bytes => "bytes",
+            Kind::Words => "words",
+        }
+    }
+}
+
+/// The elements of an argument. The raw pointer keeps it from being stored in the host, beyond the call.
+#[derive(Clone, Copy)]
+pub(super) struct Elements<T>(*const [T]);
+
+pub(super) type Bytes = Elements<u8>;
+pub(super) type Words = Elements<u64>;
+
+impl<T> Deref for Elements<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        // SAFETY: the object stays in the call's cells, and so alive, until the native has returned.
+        unsafe { &*self.0 }
+    }
+}
+
+/// The arguments of one call, which its results then replace.
+pub(crate) struct Cells<'a> {
+    thread: &'a Thread<'a>,
+    cells: *mut u64,
+    result_types: &'a [Type],
+    results_put: usize,
+}
+
+impl<'a> Cells<'a> {
+    /// # Safety
+    /// The cells must be on the thread's stack, and suit the shape of the native that gets them, as must the types.
+    pub(super) unsafe fn new(thread: &'a Thread<'a>, cells: *mut u64, result_types: &'a [Type]) -> Self {
+        Self { thread, cells, result_types, results_put: 0 }
+    }
+
+    pub(super) fn param<P: Param>(&self, index: usize) -> P {
+        // SAFETY: the native's shape was made from the parameter types that it asks for here.
+        unsafe { P::from_cell(self.thread, self.cells.add(index).read()) }
+    }
+
+    fn put(&mut self, cell: u64) -> Result<(), Unwinding> {
+        // SAFETY: there is room for the results of the native's shape, which was made from the types that it puts.
+        unsafe { self.cells.add(self.results_put).write(cell) };
+        self.results_put += 1;
+        Ok(())
+    }
+
+    fn put_array<T: Copy>(&mut self, values: &[T]) -> Result<(), Unwinding> {
+        let Type::Ref(class) = self.result_types[self.results_put] else { unreachable!("`admits` wants a class") };
+        let Ok(length) = i32::try_from(values.len()) else {
+            return Err(self.thread.stop(Stop::fault(Fault::Bounds, "the result is too long for an array")));
+        };
+        let layout = self.thread.program().layout(class);
+        let array = self.thread.allocate(layout, length as u32)?;
+        // SAFETY: `admits` has checked that the class's elements are of type `T`.
+        unsafe { array.fill(layout, values) };
+        self.put(array.to_cell())
+    }
+}
+
+pub(super) trait Param {
+    const KIND: Kind;
+
+    /// # Safety
+    /// `cell` must hold a value of a type that `KIND` admits.
+    unsafe fn from_cell(thread: &Thread, cell: u64) -> Self;
+}
+
+pub(super) trait Results {
+    fn kinds() -> Vec<Kind>;
+    fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding>;
+}
+
+macro_rules! numbers {
+    ($($ty:ty: $kind:ident, $from_cell:expr, $to_cell:expr;)*) => {$(
+        impl Param for $ty {
+            const KIND: Kind = Kind::$kind;
+
+            unsafe fn from_cell(_: &Thread, cell: u64) -> Self {
+                $from_cell(cell)
+            }
+        }
+
+        impl Results for $ty {
+            fn kinds() -> Vec<Kind> {
+                vec![Kind::$kind]
+            }
+
+            fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
+                cells.put($to_cell(self))
+            }
+        }
+    )*};
+}
+
+numbers! {
+    bool: I32, |cell| cell as u32 != 0, u64::from;
+    i32: I32, |cell| cell as i32, |value| u64::from(value as u32);
+    i64: I64, |cell| cell as i64, |value| value as u64;
+    f32: F32, |cell| f32::from_bits(cell as u32), |value: f32| u64::from(value.to_bits());
+    f64: F64, f64::from_bits, f64::to_bits;
+}
+
+impl Param for Option<Object> {
+    const KIND: Kind = Kind::Object;
+
+    unsafe fn from_cell(_: &Thread, cell: u64) -> Self {
+        // SAFETY: the cell holds a reference.
+        unsafe { Object::from_cell(cell) }
+    }
+}
+
+macro_rules! arrays {
+    ($($element:ty: $kind:ident;)*) => {$(
+        impl Param for Elements<$element> {
+            const KIND: Kind = Kind::$kind;
+
+            unsafe fn from_cell(thread: &Thread, cell: u64) -> Self {
+                // SAFETY: the cell holds void, or an object whose elements are of this type.
+                Elements(unsafe {
+                    let elements = |array: Object| array.elements(thread.program().layout(array.class()));
+                    Object::from_cell(cell).map_or::<&[$element], _>(&[], elements)
+                })
+            }
+        }
+
+        impl Results for Vec<$element> {
+            fn kinds() -> Vec<Kind> {
+                vec![Kind::$kind]
+            }
+
+            fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
+                cells.put_array(&self)
+            }
+        }
+    )*};
+}
+
+arrays! {
+    u8: Bytes;
+    u64: Words;
+}
+
+impl Results for Option<Vec<u8>> {
+    fn kinds() -> Vec<Kind> {
+        vec![Kind::Bytes]
+    }
+
+    fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
+        match self {
+            Some(bytes) => cells.put_array(&bytes),
+            None => cells.put(0),
+        }
+    }
+}
+
+impl Results for () {
+    fn kinds() -> Vec<Kind> {
+        Vec::new()
+    }
+
+    fn put(self, _: &mut Cells<'_>) -> Result<(), Unwinding> {
+        Ok(())
+    }
+}
+
+macro_rules! tuples {
+    ($(($($result:ident $index:tt),*))*) => {$(
+        impl<$($result: Results),*> Results for ($($result,)*) {
+            fn kinds() -> Vec<Kind> {
+                [$($result::kinds()),*].concat()
+            }
+
+            fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
+                $(self.$index.put(cells)?;)*
+                Ok(())
+            }
+        }
+    )*};
+}
+
+tuples! {
+    (A 0, B 1)
+    (A 0, B 1, C 2)
+    (A 0, B 1, C 2, D 3)
+    (A 0, B 1, C 2, D 3, E 4)
+}

@@ -1,0 +1,111 @@
+//! A thread's use of the heap: allocating, collecting when it must, and storing references.
+
+use svm_bytecode::{Storage, Type};
+
+use super::{Stop, Thread, Trap, Unwinding, machine};
+use crate::ErrorKind;
+use crate::heap::{Allocator, Depth, Object, Roots, WORD, flag};
+use crate::load::Layout;
+
+impl Thread<'_> {
+    /// `action` must not call back into the thread.
+    #[inline(always)]
+    pub fn with_allocator<T>(&self, action: impl FnOnce(&mut Allocator) -> T) -> T {
+        // SAFETY: only the running thread uses its worker's allocator, and these borrows never nest.
+        action(unsafe { &mut *self.allocator.get() })
+    }
+
+    /// A new object. Any other object that is not reachable from the stack may be freed.
+    #[inline(always)]
+    pub fn allocate(&self, layout: &Layout, length: u32) -> Result<Object, Unwinding> {
+        match self.with_allocator(|allocator| allocator.bump(layout, length)) {
+            Some(object) => Ok(object),
+            None => self.allocate_slowly(layout, length),
+        }
+    }
+
+    #[cold]
+    fn allocate_slowly(&self, layout: &Layout, length: u32) -> Result<Object, Unwinding> {
+        let heap = &self.runtime.heap;
+        let after_collecting = |depth| {
+            self.collect(depth);
+            let is_hopeless = depth.is_some() && heap.is_nearly_full();
+            if is_hopeless { None } else { self.with_allocator(|allocator| heap.allocate(allocator, layout, length)) }
+        };
+        self.with_allocator(|allocator| heap.allocate_if_not_due(allocator, layout, length))
+            .or_else(|| after_collecting(None))
+            .or_else(|| after_collecting(Some(Depth::Major)))
+            .ok_or_else(|| {
+                let message = format!("heap exhausted: the limit is {} MB", heap.max_bytes().div_ceil(1 << 20));
+                self.stop(Stop::error(ErrorKind::HeapExhausted, message))
+            })
+    }
+
+    fn collect(&self, depth: Option<Depth>) {
+        machine::with_registers_saved(|stack_pointer| {
+            let stack = stack_pointer..self.register_top.get() as usize;
+            let roots = Roots { program: self.program(), stacks: std::slice::from_ref(&stack) };
+            // SAFETY: this is the only thread, its two stacks meet in the middle, and its registers are on them.
+            self.with_allocator(|allocator| unsafe { self.runtime.heap.collect(depth, &mut [allocator], &roots) });
+        });
+    }
+
+    /// Stores a reference into a field, or into the element of that `index`.
+    ///
+    /// # Safety
+    /// `object` must have a cell at `offset` whose type `value` fits.
+    #[inline(always)]
+    pub unsafe fn store_reference(&self, object: Object, offset: usize, index: u32, value: u64) {
+        // SAFETY: the caller vouches for the cell and the value, and the barrier follows.
+        let value = unsafe {
+            object.store(offset, Storage::Full(Type::Any), value);
+            Object::from_cell(value)
+        };
+        self.with_allocator(|allocator| allocator.note_store(object, index, value));
+    }
+
+    /// The `copy_elements` instruction. Each side is an array and the index to start at.
+    ///
+    /// # Safety
+    /// The two arrays must have the same element type.
+    pub unsafe fn copy_elements(
+        &self,
+        to: (Option<Object>, i32),
+        from: (Option<Object>, i32),
+        count: i32,
+    ) -> Result<(), Trap> {
+        if count == 0 {
+            return Ok(());
+        }
+        let locate = |(array, start): (Option<Object>, i32)| {
+            let array = array.ok_or(Trap::Void)?;
+            if start < 0 || count < 0 || start as u32 + count as u32 > array.length() {
+                return Err(Trap::Range { start, count, length: array.length() });
+            }
+            let layout = self.program().layout(array.class());
+            Ok((array, layout, layout.elements as usize + start as usize * layout.stride as usize))
+        };
+        let ((target, layout, target_offset), (source, _, source_offset)) = (locate(to)?, locate(from)?);
+        let bytes = count as usize * layout.stride as usize;
+        let (target_start, source_start) = (target.address() + target_offset, source.address() + source_offset);
+        if layout.reference_parts == 0 {
+            // SAFETY: both ranges have been checked, and any bits are valid numbers.
+            unsafe { (target_start as *mut u8).copy_from(source_start as *const u8, bytes) };
+            return Ok(());
+        }
+        // `memmove` may copy bytes, and another thread must never see half a reference.
+        let word = Storage::Full(Type::I64);
+        // SAFETY: both ranges have been checked, they hold the same types, and the barrier follows.
+        let copy = |at: usize| unsafe { target.store(target_offset + at, word, source.load(source_offset + at, word)) };
+        let offsets = (0..bytes / WORD).map(|index| index * WORD);
+        if target_start <= source_start {
+            offsets.for_each(copy)
+        } else {
+            offsets.rev().for_each(copy)
+        }
+        if target.has(flag::WATCHED) {
+            self.with_allocator(|allocator| allocator.remember(target, to.1 as u32..to.1 as u32 + count as u32));
+        }
+        Ok(())
+    }
+}

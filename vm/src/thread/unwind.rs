@@ -1,0 +1,84 @@
+//! How a call fails: by an exception, which a handler may take, or by a stop, which ends the program.
+//!
+//! Either way the cause is left in the thread, and each frame returns a status to its caller after adding itself to
+//! the backtrace. Nothing unwinds the native stack.
+
+use svm_bytecode::Fault;
+
+use super::{Position, Thread};
+use crate::heap::Object;
+use crate::{Backtrace, ErrorKind};
+
+/// The status of a call that failed. The thread holds the cause.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unwinding;
+
+/// Why the program ends before its entry point returns.
+#[derive(Clone, Debug)]
+pub(crate) enum Stop {
+    /// It asked to, with this status.
+    Exit(i32),
+    Error {
+        kind: ErrorKind,
+        message: String,
+    },
+}
+
+impl Stop {
+    pub fn error(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Stop::Error { kind, message: message.into() }
+    }
+
+    pub fn fault(fault: Fault, message: impl Into<String>) -> Self {
+        Stop::error(ErrorKind::Fault(fault), message)
+    }
+}
+
+impl Thread<'_> {
+    #[inline]
+    pub fn raise(&self, exception: Object) -> Unwinding {
+        self.trace.borrow_mut().clear();
+        self.reraise(exception)
+    }
+
+    /// Raises with the backtrace so far, which already has the running frame.
+    #[inline]
+    pub fn reraise(&self, exception: Object) -> Unwinding {
+        self.exception.set(Some(exception));
+        Unwinding
+    }
+
+    #[cold]
+    pub fn stop(&self, stop: Stop) -> Unwinding {
+        self.trace.borrow_mut().clear();
+        self.exception.set(None);
+        self.stop.set(Some(stop));
+        Unwinding
+    }
+
+    #[cold]
+    pub fn exhaust_stack(&self) -> Unwinding {
+        self.stop(Stop::error(ErrorKind::StackExhausted, "stack exhausted: calls are nested too deeply"))
+    }
+
+    /// Adds a frame that the failure has reached to the backtrace.
+    #[inline]
+    pub fn record(&self, position: Position) {
+        self.trace.borrow_mut().push(position);
+    }
+
+    #[inline]
+    pub fn take_exception(&self) -> Option<Object> {
+        self.exception.take()
+    }
+
+    /// The cause of a failure that is not an exception.
+    pub fn take_stop(&self) -> Stop {
+        self.stop.take().expect("a failure is an exception or a stop")
+    }
+
+    /// The frames that the latest failure has reached.
+    pub fn backtrace(&self) -> Backtrace {
+        self.trace.borrow().resolve(&self.program().module)
+    }
+}
