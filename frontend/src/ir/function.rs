@@ -131,21 +131,43 @@ pub(crate) enum Callee {
 pub(crate) enum Terminator {
     Jump(BlockId),
     /// Tests an `I32` for being non-zero.
-    Branch { test: Var, yes: BlockId, no: BlockId },
+    Branch {
+        test: Var,
+        yes: BlockId,
+        no: BlockId,
+    },
     /// Selects on an `I32`. The values are distinct, in any order, and may be sparse.
-    Switch { subject: Var, cases: Vec<(i32, BlockId)>, otherwise: BlockId },
+    Switch {
+        subject: Var,
+        cases: Vec<(i32, BlockId)>,
+        otherwise: BlockId,
+    },
     /// Only in a routine.
     Return(Vec<Var>),
     Raise(Var),
     Reraise(Var),
     Fail(Fault, ConstantId),
     /// Tests whether the site has been started since it was last reset.
-    IfStarted { site: SiteId, yes: BlockId, no: BlockId },
+    IfStarted {
+        site: SiteId,
+        yes: BlockId,
+        no: BlockId,
+    },
     /// Runs a started site to its next yield, which sets `results`, or to its end, which sets nothing.
     /// A site that has quit or raised is reset before it is reached again.
-    Resume { site: SiteId, callee: Callee, hot_args: Vec<Var>, results: Vec<Var>, yielded: BlockId, quit: BlockId },
+    Resume {
+        site: SiteId,
+        callee: Callee,
+        hot_args: Vec<Var>,
+        results: Vec<Var>,
+        yielded: BlockId,
+        quit: BlockId,
+    },
     /// Only in an iterator. The next resumption sets the hot parameters and goes on at `resume`.
-    Yield { values: Vec<Var>, resume: BlockId },
+    Yield {
+        values: Vec<Var>,
+        resume: BlockId,
+    },
     /// Only in an iterator.
     Quit,
 }

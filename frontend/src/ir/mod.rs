@@ -5,8 +5,22 @@
 //! The one thing here that bytecode lacks is iterators, which the optimiser inlines or turns into state machines.
 //! A front end need not tidy up: dead blocks, unused variables, copies and unreachable table entries are all removed.
 
+mod access;
+mod cfg;
+mod dominators;
 mod function;
+mod liveness;
+mod loops;
+mod print;
 mod program;
+mod tidy;
+mod validate;
 
+pub(crate) use cfg::Cfg;
+pub(crate) use dominators::Dominators;
 pub(crate) use function::{Block, BlockId, Callee, Function, Handler, Inst, Op, SiteId, Terminator, Var};
+pub(crate) use liveness::Liveness;
+pub(crate) use loops::{Loops, add_preheaders};
 pub(crate) use program::{Program, Selector};
+pub(crate) use tidy::{drop_unused_vars, reorder_blocks, tidy};
+pub(crate) use validate::debug_validate;

@@ -1,1 +1,40 @@
-//! The optimiser.
+//! The optimiser: passes from typed IR to typed IR, which end with no iterator left.
+//!
+//! [`optimize`] gives the order of the passes over the whole program. No pass may change a program's output, its exit
+//! status or the line of a fault.
+
+mod call_graph;
+mod devirtualize;
+mod iterators;
+mod prune;
+mod reach;
+mod splice;
+
+use crate::ir::{self, Program};
+
+/// How much work to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    /// Only what bytecode needs: iterators become state machines, and what cannot be reached goes.
+    None,
+    Full,
+}
+
+pub(crate) fn optimize(program: &mut Program, level: Level) {
+    ir::debug_validate(program, "the front end");
+    for function in &mut program.functions {
+        ir::tidy(function);
+        let insts = function.blocks.iter_mut().flat_map(|block| &mut block.insts);
+        insts.filter(|inst| !splice::needs_position(inst.op)).for_each(|inst| inst.at = None);
+    }
+    prune::prune(program);
+    if level == Level::Full {
+        devirtualize::devirtualize(program);
+        iterators::inline_iterators(program);
+        prune::prune(program);
+        ir::debug_validate(program, "inlining iterators");
+    }
+    iterators::lower_iterators(program, level);
+    ir::debug_validate(program, "lowering iterators");
+    prune::prune(program);
+}

@@ -1,0 +1,29 @@
+//! The order of blocks in the code.
+//!
+//! The VM finds loops from backward branches, so each loop is contiguous and starts with its header. Blocks that
+//! fault or raise go last, out of the way of the paths that run.
+
+use crate::ir::{self, BlockId, Function, Loops};
+
+pub(super) fn arrange(function: &mut Function) {
+    let (cfg, loops) = Loops::of(function);
+    // What lies directly in each loop, an inner loop standing for all its blocks. The entry stands for the function.
+    let mut members = vec![Vec::new(); function.blocks.len()];
+    let mut cold = Vec::new();
+    for &block in &cfg.order[1..] {
+        let around = loops.around(block).find(|&header| header != block);
+        if function[block].is_cold() && loops.innermost(block) != Some(block) {
+            cold.push(block);
+        } else {
+            members[around.unwrap_or(BlockId::ENTRY).index()].push(block);
+        }
+    }
+    let mut order = Vec::with_capacity(cfg.order.len());
+    let mut pending = vec![BlockId::ENTRY];
+    while let Some(block) = pending.pop() {
+        order.push(block);
+        pending.extend(members[block.index()].iter().rev());
+    }
+    order.extend(cold);
+    ir::reorder_blocks(function, &order);
+}

@@ -1,0 +1,106 @@
+//! Natural loops and how they nest. A cycle with several entries is not a loop here.
+
+use super::{Block, BlockId, Cfg, Dominators, Function, Terminator};
+
+/// The loops of a function, each named by its header: the block through which it is entered.
+pub(crate) struct Loops {
+    /// Outer loops come before the loops in them.
+    pub headers: Vec<BlockId>,
+    innermost: Vec<Option<BlockId>>,
+    /// For a header, the loop around its loop.
+    outer: Vec<Option<BlockId>>,
+    depth: Vec<u32>,
+}
+
+impl Loops {
+    pub fn of(function: &Function) -> (Cfg, Self) {
+        let cfg = Cfg::new(function);
+        let loops = if cfg.has_cycle() { Self::new(&cfg, &Dominators::new(&cfg)) } else { Self::none(&cfg) };
+        (cfg, loops)
+    }
+
+    fn none(cfg: &Cfg) -> Self {
+        let count = cfg.block_count();
+        Self { headers: Vec::new(), innermost: vec![None; count], outer: vec![None; count], depth: vec![0; count] }
+    }
+
+    pub fn new(cfg: &Cfg, dominators: &Dominators) -> Self {
+        let mut loops = Self::none(cfg);
+        let mut pending = Vec::new();
+        for &header in cfg.order.iter().rev() {
+            pending.extend(cfg.predecessors(header).iter().filter(|&&latch| dominators.dominates(header, latch)));
+            if pending.is_empty() {
+                continue;
+            }
+            loops.headers.push(header);
+            loops.innermost[header.index()] = Some(header);
+            while let Some(block) = pending.pop() {
+                match loops.outermost(block) {
+                    None => {
+                        loops.innermost[block.index()] = Some(header);
+                        pending.extend(cfg.predecessors(block));
+                    }
+                    Some(inner) if inner != header => {
+                        loops.outer[inner.index()] = Some(header);
+                        pending.extend(cfg.predecessors(inner));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        loops.headers.reverse();
+        for header in &loops.headers {
+            loops.depth[header.index()] = 1 + loops.outer[header.index()].map_or(0, |outer| loops.depth[outer.index()]);
+        }
+        loops
+    }
+
+    /// The smallest loop that holds `block`.
+    pub fn innermost(&self, block: BlockId) -> Option<BlockId> {
+        self.innermost[block.index()]
+    }
+
+    /// The largest loop that holds `block`.
+    pub fn outermost(&self, block: BlockId) -> Option<BlockId> {
+        self.around(block).last()
+    }
+
+    /// The loop just outside the loop of `header`.
+    pub fn outer(&self, header: BlockId) -> Option<BlockId> {
+        self.outer[header.index()]
+    }
+
+    /// The loops that hold `block`, from the inside out.
+    pub fn around(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        std::iter::successors(self.innermost(block), |&header| self.outer(header))
+    }
+
+    /// How many loops hold `block`.
+    pub fn depth(&self, block: BlockId) -> u32 {
+        self.innermost(block).map_or(0, |header| self.depth[header.index()])
+    }
+
+    pub fn contains(&self, header: BlockId, block: BlockId) -> bool {
+        self.around(block).any(|around| around == header)
+    }
+
+    /// The predecessors of `header` that lie outside its loop.
+    pub fn entries(&self, cfg: &Cfg, header: BlockId) -> Vec<BlockId> {
+        cfg.predecessors(header).iter().copied().filter(|&block| !self.contains(header, block)).collect()
+    }
+}
+
+/// Gives each loop one block outside it that jumps to its header, to hold code that moves out of the loop.
+pub(crate) fn add_preheaders(function: &mut Function) {
+    let (cfg, loops) = Loops::of(function);
+    for &header in &loops.headers {
+        let preheader = function.add_block(Block::new(Vec::new(), Terminator::Jump(header)));
+        for entry in loops.entries(&cfg, header) {
+            function[entry].for_each_successor_mut(|target| {
+                if *target == header {
+                    *target = preheader;
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Gives every iterator a frame class and the routines that start and resume it, and every iterator selector a second
+//! selector, which resumes the frame that the first one makes.
+
+use std::mem::take;
+
+use svm_bytecode::{Class, ClassId, ConstantId, Method, RoutineId, SelectorId, Signature, Type};
+
+use super::delegation::delegating_sites;
+use super::machine::{self, Machine};
+use super::sites::{Machines, lower_sites};
+use super::threading::thread_states;
+use crate::ir::{self, Block, Callee, Function, Inst, Op, Program, Selector, Terminator};
+use crate::opt::Level;
+
+const TOO_DEEP: &[u8] = b"stack overflow: iterators are nested too deeply";
+
+pub(in crate::opt) fn lower_iterators(program: &mut Program, level: Level) {
+    let function_count = program.functions.len();
+    let machines = declare_machines(program);
+    let too_deep = program.constants.iter().position(|constant| constant == TOO_DEEP).unwrap_or_else(|| {
+        program.constants.push(TOO_DEEP.to_vec());
+        program.constants.len() - 1
+    });
+    for id in (0..function_count).map(RoutineId::new) {
+        let function = &mut program.functions[id.index()];
+        let delegating = delegating_sites(function, id);
+        let sites = lower_sites(function, &delegating, &machines);
+        if level == Level::Full && !sites.started_flags.is_empty() {
+            thread_states(function, &sites.started_flags);
+            ir::tidy(function);
+        }
+        if let Some(machine) = machines.of_iterator[id.index()] {
+            let built = machine::build(take(function), machine.frame, &sites, ConstantId::new(too_deep));
+            program.classes[machine.frame.index()].fields = built.fields;
+            program.functions[machine.start.index()] = built.start;
+            program.functions[machine.resume.index()] = built.resume;
+        }
+    }
+}
+
+/// Makes the table entries. The frames' fields and the routines' code come later.
+fn declare_machines(program: &mut Program) -> Machines {
+    let mut machines = Machines { of_iterator: Vec::new(), resume_selector: Vec::new() };
+    for id in 0..program.functions.len() {
+        let machine = program.functions[id].is_iterator().then(|| {
+            let frame = ClassId::new(program.classes.len());
+            program.classes.push(Class { name: program.functions[id].name.clone(), ..Class::default() });
+            let start = add_function(program, Function::default());
+            Machine { frame, start, resume: RoutineId::new(id) }
+        });
+        machines.of_iterator.push(machine);
+    }
+    for id in 0..program.selectors.len() {
+        let resume_id = SelectorId::new(program.selectors.len());
+        let selector = &mut program.selectors[id];
+        let resume = selector.hot_params.take().map(|hot_params| {
+            let yielded = std::mem::replace(&mut selector.signature.results, vec![Type::Any]);
+            let params = [Type::Any].into_iter().chain(hot_params).collect();
+            let signature = Signature { params, results: [Type::I32].into_iter().chain(yielded).collect() };
+            Selector { name: format!("{} (resume)", selector.name), signature, hot_params: None }
+        });
+        machines.resume_selector.push(resume.is_some().then_some(resume_id));
+        program.selectors.extend(resume);
+    }
+    split_methods(program, &machines);
+    machines
+}
+
+fn split_methods(program: &mut Program, machines: &Machines) {
+    let mut openers = vec![None; machines.of_iterator.len()];
+    let mut frame_methods = Vec::new();
+    for class in 0..program.classes.len() {
+        let mut methods = take(&mut program.classes[class].methods);
+        for method in &mut methods {
+            let iterator = method.routine.index();
+            if let (Some(machine), Some(selector)) =
+                (machines.of_iterator[iterator], machines.resume_selector[method.selector.index()])
+            {
+                frame_methods.push((machine.frame, Method { selector, routine: machine.resume }));
+                method.routine = *openers[iterator]
+                    .get_or_insert_with(|| add_function(program, opener(&program.functions[iterator], machine)));
+            }
+        }
+        program.classes[class].methods = methods;
+    }
+    for (frame, method) in frame_methods {
+        let methods = &mut program.classes[frame.index()].methods;
+        if !methods.contains(&method) {
+            methods.push(method);
+        }
+    }
+}
+
+/// The method that starts `iterator` in a new frame.
+fn opener(iterator: &Function, machine: Machine) -> Function {
+    let mut opener =
+        Function { name: format!("{} (open)", iterator.name), results: vec![Type::Any], ..Function::default() };
+    opener.params = iterator.params.iter().map(|&param| opener.add_var(iterator.type_of(param))).collect();
+    let frame = opener.add_var(Type::Ref(machine.frame));
+    let args: Vec<_> = [frame].into_iter().chain(opener.params.iter().copied()).collect();
+    let start = Inst::new(Op::Call(Callee::Direct(machine.start)), &args, &[frame]);
+    opener.add_block(Block::new(vec![start], Terminator::Return(vec![frame])));
+    opener
+}
+
+fn add_function(program: &mut Program, function: Function) -> RoutineId {
+    program.functions.push(function);
+    RoutineId::new(program.functions.len() - 1)
+}
