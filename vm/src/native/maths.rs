@@ -1,0 +1,67 @@
+//! Natives for the C library's mathematical functions. Using its own code gives the digits that C programs print.
+
+use std::ffi::c_int;
+
+use super::definition::natives;
+use super::{Body, Context, Native, NativeResult};
+
+/// Declares C functions of one or two doubles, and makes `DIRECT_NATIVES` of them.
+macro_rules! direct_natives {
+    ($($body:ident $params:tt: $($(#[$attribute:meta])* $name:ident)*;)*) => {
+        // SAFETY: these are the C library's signatures, and the functions are defined for all arguments.
+        unsafe extern "C" {
+            $($($(#[$attribute])* safe fn $name $params -> f64;)*)*
+        }
+
+        pub(super) const DIRECT_NATIVES: &[Native] = &[$($(Native {
+            name: concat!("maths_", stringify!($name)),
+            effect: concat!("C's `", stringify!($name), "`"),
+            body: Body::$body($name),
+        },)*)*];
+    };
+}
+
+direct_natives! {
+    Unary(x: f64): cbrt exp exp2 #[cfg_attr(target_vendor = "apple", link_name = "__exp10")] exp10 expm1 log log10 log1p;
+    Unary(x: f64): sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh erf erfc j0 j1 y0 y1;
+    Binary(x: f64, y: f64): pow hypot atan2 fmod remainder;
+}
+
+natives! {
+    maths_lgamma: "C's `lgamma`",
+    maths_jn: "C's `jn`",
+    maths_yn: "C's `yn`",
+    maths_ilogb: "C's `ilogb`",
+    maths_scalbn: "C's `scalbn`",
+}
+
+// SAFETY: as above, with a reference for the one pointer.
+unsafe extern "C" {
+    // Plain `lgamma` leaves the sign in a variable that the whole process shares.
+    safe fn lgamma_r(x: f64, sign: &mut c_int) -> f64;
+    safe fn jn(order: c_int, x: f64) -> f64;
+    safe fn yn(order: c_int, x: f64) -> f64;
+    safe fn ilogb(x: f64) -> c_int;
+    safe fn scalbn(x: f64, exponent: c_int) -> f64;
+}
+
+fn maths_lgamma(_: &Context, x: f64) -> NativeResult<f64> {
+    Ok(lgamma_r(x, &mut 0))
+}
+
+// C negates a negative order, which the least integer would not survive.
+fn maths_jn(_: &Context, order: i32, x: f64) -> NativeResult<f64> {
+    Ok(jn(order.max(-i32::MAX), x))
+}
+
+fn maths_yn(_: &Context, order: i32, x: f64) -> NativeResult<f64> {
+    Ok(yn(order.max(-i32::MAX), x))
+}
+
+fn maths_ilogb(_: &Context, x: f64) -> NativeResult<i32> {
+    Ok(ilogb(x))
+}
+
+fn maths_scalbn(_: &Context, x: f64, exponent: i32) -> NativeResult<f64> {
+    Ok(scalbn(x, exponent))
+}

@@ -1,0 +1,200 @@
+//! One buffered stream, with the behaviour of C's stdio: sticky end and error flags, and reads and writes in any order.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::os::fd::IntoRawFd;
+
+const BUFFER_SIZE: usize = 32 * 1024;
+
+/// When written bytes are passed on to the system.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Buffering {
+    None,
+    Lines,
+    Full,
+}
+
+pub(super) struct Stream {
+    /// How messages refer to the stream.
+    pub name: String,
+    /// A read has run into the end. Reads give nothing until this is reset.
+    pub at_end: bool,
+    /// A read or a write has failed.
+    pub failed: bool,
+    /// Why output was lost, until somebody has been told.
+    pub unreported_loss: Option<io::Error>,
+    file: BufReader<File>,
+    pending: Vec<u8>,
+    buffering: Buffering,
+}
+
+impl Stream {
+    pub fn new(file: File, name: String, buffering: Buffering) -> Self {
+        let file = BufReader::with_capacity(BUFFER_SIZE, file);
+        Self { name, at_end: false, failed: false, unreported_loss: None, file, pending: Vec::new(), buffering }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) {
+        if !self.file.buffer().is_empty() {
+            // Gives back what was read ahead. A pipe cannot, and need not: it has no position to write at.
+            let _ = self.file.stream_position().and_then(|position| self.file.seek(SeekFrom::Start(position)));
+        }
+        if self.pending.len() + bytes.len() > BUFFER_SIZE {
+            self.flush();
+        }
+        if self.buffering == Buffering::None || bytes.len() > BUFFER_SIZE {
+            let outcome = self.file.get_mut().write_all(bytes);
+            return self.note_loss(outcome);
+        }
+        self.pending.extend_from_slice(bytes);
+        if self.buffering == Buffering::Lines && bytes.contains(&b'\n') {
+            self.flush();
+        }
+    }
+
+    pub fn flush(&mut self) {
+        if !self.pending.is_empty() {
+            let outcome = self.file.get_mut().write_all(&self.pending);
+            self.pending.clear();
+            self.note_loss(outcome);
+        }
+    }
+
+    fn note_loss(&mut self, outcome: io::Result<()>) {
+        if let Err(error) = outcome {
+            self.failed = true;
+            self.unreported_loss.get_or_insert(error);
+        }
+    }
+
+    /// Fails if output has been lost and nobody has been told.
+    pub fn close(mut self) -> io::Result<()> {
+        self.flush();
+        if let Some(error) = self.unreported_loss {
+            return Err(error);
+        }
+        // Dropping the file would hide the error, and some file systems report a full disk only here.
+        // SAFETY: the descriptor was ours alone, and has just been given up.
+        let status = unsafe { libc::close(self.file.into_inner().into_raw_fd()) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+
+    /// What can be read without asking the system.
+    pub fn read_ahead(&self) -> &[u8] {
+        self.file.buffer()
+    }
+
+    pub fn read_byte(&mut self) -> Option<u8> {
+        let mut byte = None;
+        self.read_with(|file| {
+            byte = file.bytes().next().transpose()?;
+            Ok(byte.is_some())
+        });
+        byte
+    }
+
+    pub fn read(&mut self, limit: u64) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.read_with(|file| Ok(file.take(limit).read_to_end(&mut bytes)? as u64 == limit));
+        bytes
+    }
+
+    /// Reads through the next `delimiter`, but no more than `limit` bytes.
+    pub fn read_through(&mut self, delimiter: u8, limit: u64) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.read_with(|file| {
+            let count = file.take(limit).read_until(delimiter, &mut bytes)?;
+            Ok(bytes.last() == Some(&delimiter) || count as u64 == limit)
+        });
+        bytes
+    }
+
+    /// Runs `read`, which tells whether it got all that it wanted, and keeps the flags.
+    fn read_with(&mut self, read: impl FnOnce(&mut BufReader<File>) -> io::Result<bool>) {
+        self.flush();
+        if !self.at_end {
+            match read(&mut self.file) {
+                Ok(satisfied) => self.at_end = !satisfied,
+                Err(_) => self.failed = true,
+            }
+        }
+    }
+
+    /// Does nothing where seeking is impossible.
+    pub fn seek(&mut self, target: SeekFrom) {
+        self.flush();
+        if self.file.seek(target).is_ok() {
+            self.at_end = false;
+        }
+    }
+
+    pub fn position(&mut self) -> Option<u64> {
+        self.flush();
+        self.file.stream_position().ok()
+    }
+
+    pub fn size(&mut self) -> Option<u64> {
+        self.position()?;
+        Some(self.file.get_ref().metadata().ok()?.len())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scratch(contents: &[u8]) -> Stream {
+        let mut stream = Stream::new(tempfile::tempfile().unwrap(), "scratch".into(), Buffering::Full);
+        stream.write(contents);
+        stream.seek(SeekFrom::Start(0));
+        stream
+    }
+
+    #[test]
+    fn a_write_after_a_read_lands_where_the_read_stopped() {
+        let mut stream = scratch(b"abcdef");
+        assert_eq!(stream.read(2), b"ab");
+        stream.write(b"X");
+        assert_eq!(stream.read_byte(), Some(b'd'));
+        stream.seek(SeekFrom::Start(0));
+        assert_eq!(stream.read(100), b"abXdef");
+    }
+
+    #[test]
+    fn only_running_into_the_end_sets_the_flag() {
+        let mut stream = scratch(b"ab\n");
+        assert_eq!(stream.read_through(b'\n', 100), b"ab\n");
+        assert!(!stream.at_end);
+        assert_eq!(stream.read_byte(), None);
+        assert!(stream.at_end);
+    }
+
+    #[test]
+    fn writes_larger_than_the_buffer_keep_their_order() {
+        let large = vec![b'x'; BUFFER_SIZE + 1];
+        let mut stream = scratch(b"");
+        for part in [b"<", &large[..], b">"] {
+            stream.write(part);
+        }
+        stream.seek(SeekFrom::Start(0));
+        assert_eq!(stream.read(u64::MAX), [b"<", &large[..], b">"].concat());
+    }
+
+    #[test]
+    fn line_buffering_passes_on_whole_lines() {
+        let file = tempfile::tempfile().unwrap();
+        let mut stream = Stream::new(file.try_clone().unwrap(), "terminal".into(), Buffering::Lines);
+        stream.write(b"ab");
+        assert_eq!(file.metadata().unwrap().len(), 0);
+        stream.write(b"c\n");
+        assert_eq!(file.metadata().unwrap().len(), 4);
+    }
+
+    #[test]
+    fn closing_reports_output_that_was_lost() {
+        let named = tempfile::NamedTempFile::new().unwrap();
+        let mut stream = Stream::new(File::open(named.path()).unwrap(), "read-only".into(), Buffering::Full);
+        stream.write(b"lost");
+        assert!(stream.close().is_err());
+    }
+}

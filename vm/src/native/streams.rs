@@ -1,0 +1,103 @@
+//! Natives that read and write open streams. Handles 0, 1 and 2 are standard input, output and error.
+
+use std::io::SeekFrom;
+
+use svm_bytecode::Fault;
+
+use super::definition::natives;
+use super::stream::Stream;
+use super::values::Bytes;
+use super::{Context, NativeResult};
+use crate::thread::Stop;
+
+natives! {
+    stream_write: "Writes `b` to stream `a`; 0, 1 and 2 are the standard streams, and one that is not open faults",
+    stream_write_byte: "Writes the low 8 bits of `b` to stream `a`",
+    stream_flush: "Passes on the buffered output of stream `a`",
+    stream_close: "Closes stream `a`; stops the program if output was lost and `stream_failed` has not told it so",
+    stream_read: "At most `b` bytes from stream `a`; faults if `b` is negative",
+    stream_read_byte: "The next byte of stream `a`, or -1",
+    stream_read_through: "The bytes of stream `a` up to and including the next byte `b`, or to its end",
+    stream_at_end: "1 if a read of stream `a` has run into its end",
+    stream_failed: "1 if a read or write of stream `a` has failed",
+    stream_clear: "Resets the end and failure flags of stream `a`",
+    stream_seek: "Moves stream `a`, if it can, to `b` bytes after its start, position or end, as `c` is 0, 1 or 2",
+    stream_position: "The offset of stream `a`'s next byte, or -1 if it has none",
+    stream_size: "The length of stream `a` in bytes, or -1 if it has none",
+}
+
+/// One more than an array can hold, so that a longer line faults instead of being cut.
+const LINE_LIMIT: u64 = i32::MAX as u64 + 1;
+
+fn with_stream<T>(context: &Context, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
+    context.host.streams.lock().with(handle, action)
+}
+
+fn stream_write(context: &Context, handle: i32, bytes: Bytes) -> NativeResult<()> {
+    with_stream(context, handle, |stream| stream.write(&bytes))
+}
+
+fn stream_write_byte(context: &Context, handle: i32, byte: i32) -> NativeResult<()> {
+    with_stream(context, handle, |stream| stream.write(&[byte as u8]))
+}
+
+fn stream_flush(context: &Context, handle: i32) -> NativeResult<()> {
+    with_stream(context, handle, Stream::flush)
+}
+
+fn stream_close(context: &Context, handle: i32) -> NativeResult<()> {
+    context.host.streams.lock().close(handle)
+}
+
+fn stream_read(context: &Context, handle: i32, limit: i32) -> NativeResult<Vec<u8>> {
+    let limit = usize::try_from(limit).map_err(|_| Stop::fault(Fault::Bounds, format!("cannot read {limit} bytes")))?;
+    context.host.streams.lock().read(handle, |ahead| ahead.len() >= limit, |stream| stream.read(limit as u64))
+}
+
+fn stream_read_byte(context: &Context, handle: i32) -> NativeResult<i32> {
+    let byte = context.host.streams.lock().read(handle, |ahead| !ahead.is_empty(), Stream::read_byte)?;
+    Ok(byte.map_or(-1, i32::from))
+}
+
+fn stream_read_through(context: &Context, handle: i32, delimiter: i32) -> NativeResult<Vec<u8>> {
+    let delimiter = delimiter as u8;
+    let mut streams = context.host.streams.lock();
+    streams.read(handle, |ahead| ahead.contains(&delimiter), |stream| stream.read_through(delimiter, LINE_LIMIT))
+}
+
+fn stream_at_end(context: &Context, handle: i32) -> NativeResult<bool> {
+    with_stream(context, handle, |stream| stream.at_end)
+}
+
+fn stream_failed(context: &Context, handle: i32) -> NativeResult<bool> {
+    with_stream(context, handle, |stream| {
+        stream.unreported_loss = None;
+        stream.failed
+    })
+}
+
+fn stream_clear(context: &Context, handle: i32) -> NativeResult<()> {
+    with_stream(context, handle, |stream| (stream.at_end, stream.failed) = (false, false))
+}
+
+fn stream_seek(context: &Context, handle: i32, offset: i64, origin: i32) -> NativeResult<()> {
+    let target = match origin {
+        0 => u64::try_from(offset).ok().map(SeekFrom::Start),
+        1 => Some(SeekFrom::Current(offset)),
+        2 => Some(SeekFrom::End(offset)),
+        _ => return Err(Stop::fault(Fault::Bounds, format!("{origin} is not an origin to seek from"))),
+    };
+    with_stream(context, handle, |stream| target.into_iter().for_each(|target| stream.seek(target)))
+}
+
+fn stream_position(context: &Context, handle: i32) -> NativeResult<i64> {
+    with_stream(context, handle, Stream::position).map(offset_or_minus_one)
+}
+
+fn stream_size(context: &Context, handle: i32) -> NativeResult<i64> {
+    with_stream(context, handle, Stream::size).map(offset_or_minus_one)
+}
+
+fn offset_or_minus_one(offset: Option<u64>) -> i64 {
+    offset.and_then(|offset| i64::try_from(offset).ok()).unwrap_or(-1)
+}
