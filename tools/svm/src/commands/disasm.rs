@@ -1,0 +1,33 @@
+//! `svm disasm`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::compile::CompileFlags;
+use crate::failure::Failure;
+use crate::input::Program;
+use crate::terminal;
+
+const EXAMPLES: &str = "\
+Examples:
+  svm disasm app.sbc                Works even if `svm verify` finds the code ill-typed
+  svm disasm app.sa -O0             The code without the optimiser";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Disasm {
+    /// The program's Sather sources, or one .sbc module
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    compile: CompileFlags,
+}
+
+impl Disasm {
+    pub fn execute(self) -> Result<(), Failure> {
+        let module = self.compile.module(&Program::read(&self.inputs)?)?;
+        terminal::print(&svm_bytecode::disassemble(&module))
+    }
+}

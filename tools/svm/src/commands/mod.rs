@@ -1,0 +1,40 @@
+//! The commands, one a file. The doc comments of their arguments are the text of `--help`.
+
+mod build;
+mod check;
+mod disasm;
+mod run;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::Subcommand;
+
+use crate::failure::Failure;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Run a program, from its sources or from a module
+    Run(run::Run),
+    /// Compile sources to a .sbc module
+    Build(build::Build),
+    /// Report the errors in sources, without running them or writing anything
+    Check(check::Check),
+    /// List the bytecode of sources or of a module
+    Disasm(disasm::Disasm),
+    /// Check that a module is intact and safe to run, and say what it needs
+    Verify(verify::Verify),
+}
+
+impl Command {
+    pub fn execute(self) -> Result<ExitCode, Failure> {
+        match self {
+            Command::Run(run) => return run.execute(),
+            Command::Build(build) => build.execute()?,
+            Command::Check(check) => check.execute()?,
+            Command::Disasm(disasm) => disasm.execute()?,
+            Command::Verify(verify) => verify.execute()?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}

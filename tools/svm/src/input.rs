@@ -1,0 +1,117 @@
+//! Reads the files named on the command line, and tells sources from modules.
+
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::fs::{File, Metadata};
+use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use svm_bytecode::Module;
+use svm_bytecode::limits::MAX_BYTES;
+
+use crate::failure::{Failure, Status};
+
+/// A file that has been read.
+pub(crate) struct Input {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub identity: Identity,
+}
+
+/// What is the same for every path that leads to one file.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Identity {
+    device: u64,
+    inode: u64,
+}
+
+impl Identity {
+    pub fn of(metadata: &Metadata) -> Self {
+        Self { device: metadata.dev(), inode: metadata.ino() }
+    }
+}
+
+/// A program, in either of its forms.
+pub(crate) enum Program {
+    Sources(Vec<Input>),
+    Module(Input),
+}
+
+impl Program {
+    /// Reads the files at `paths`. A file that is named twice counts once.
+    pub fn read(paths: &[PathBuf]) -> Result<Self, Failure> {
+        let mut inputs = paths.iter().map(|path| Input::read(path)).collect::<Result<Vec<_>, _>>()?;
+        let mut seen = HashSet::new();
+        inputs.retain(|input| seen.insert(input.identity));
+        match inputs.iter().find(|input| input.is_module()) {
+            None => Ok(Program::Sources(inputs)),
+            Some(_) if inputs.len() == 1 => Ok(Program::Module(inputs.remove(0))),
+            Some(module) => {
+                let message = format!("{} is a whole program, and cannot be combined with other files", module.name());
+                Err(Failure::new(Status::Usage, message).help("give either one module or the sources"))
+            }
+        }
+    }
+
+    /// The files, for a command that takes no module.
+    pub fn into_sources(self) -> Result<Vec<Input>, Failure> {
+        match self {
+            Program::Sources(sources) => Ok(sources),
+            Program::Module(module) => {
+                let failure =
+                    Failure::new(Status::Usage, format!("{} is a compiled module, not source", module.name()));
+                Err(failure.help("`svm run` runs a module, and `svm verify` checks one"))
+            }
+        }
+    }
+}
+
+impl Input {
+    pub fn read(path: &Path) -> Result<Self, Failure> {
+        Self::try_read(path).map_err(|error| {
+            let failure = |why| Failure::new(Status::UnreadableInput, format!("cannot read {}: {why}", path.display()));
+            match error.kind() {
+                io::ErrorKind::NotFound => failure("there is no such file".to_owned()),
+                io::ErrorKind::IsADirectory => failure("it is a folder".to_owned())
+                    .help(format!("name the files in it, as in {}", path.join("*.sa").display())),
+                _ => failure(error.to_string()),
+            }
+        })
+    }
+
+    fn try_read(path: &Path) -> io::Result<Self> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let too_large = || io::Error::other(format!("it is larger than the limit of {MAX_BYTES} bytes"));
+        if metadata.len() > MAX_BYTES as u64 {
+            return Err(too_large());
+        }
+        // A pipe or a device does not know its length.
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        if file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES {
+            return Err(too_large());
+        }
+        Ok(Self { path: path.to_owned(), bytes, identity: Identity::of(&metadata) })
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// The extension counts too, so that a damaged module is reported as one and not parsed as Sather.
+    pub fn is_module(&self) -> bool {
+        svm_bytecode::is_module(&self.bytes) || self.path.extension().is_some_and(|extension| extension == "sbc")
+    }
+
+    /// The module in the file, not yet verified.
+    pub fn decode(&self) -> Result<Module, Failure> {
+        svm_bytecode::read(&self.bytes).map_err(|error| self.refuse(error))
+    }
+
+    /// The failure to load the file as a module.
+    pub fn refuse(&self, reason: impl Display) -> Failure {
+        Failure::new(Status::InvalidInput, format!("cannot load {}: {reason}", self.name()))
+    }
+}

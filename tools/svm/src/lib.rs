@@ -1,0 +1,58 @@
+//! The `svm` command line, as a function, so that a test executable can stand in for the binary.
+//!
+//! Each command is a file in `commands/`. To compile or run programs from Rust, use `svm-frontend` and `svm-vm`.
+//!
+//! ```
+//! use std::process::ExitCode;
+//!
+//! assert_eq!(svm::main(["svm", "check", "no-such-file.sa"]), ExitCode::from(66));
+//! ```
+
+mod commands;
+mod compile;
+mod failure;
+mod input;
+mod size;
+mod terminal;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Command;
+
+const AFTER_HELP: &str = "\
+Examples:
+  svm run hello.sa                  Compile and run
+  svm build *.sa -o app.sbc         Compile to a module
+  svm run app.sbc -- one two        Run the module, with two arguments
+
+Exit status:
+  The result of the program's `main`, or
+   2  wrong usage
+  65  a compile error or an invalid module
+  66  an input that cannot be read
+  70  a fatal run-time error
+  74  a module or listing that cannot be written";
+
+/// Compiles and runs Sather programs
+#[derive(Parser)]
+#[command(name = "svm", bin_name = "svm", version, after_help = AFTER_HELP)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Carries out a command line, whose first word is the program's name. The process should end once this returns: a
+/// VM that has run is not freed.
+pub fn main(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    match CommandLine::try_parse_from(words) {
+        Ok(line) => line.command.execute().unwrap_or_else(failure::Failure::report),
+        Err(help_or_error) => {
+            // If even this cannot be shown, there is nowhere to say so.
+            let _ = help_or_error.print();
+            ExitCode::from(help_or_error.exit_code() as u8)
+        }
+    }
+}
