@@ -41,7 +41,7 @@ pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
         .collect();
     let mut routines = program.functions.into_iter().map(emit_routine).collect::<Result<Vec<_>, _>>()?;
     let debug = positions::keep_used(&program.debug, &mut routines);
-    Ok(Module {
+    let module = Module {
         classes,
         class_sets,
         selectors,
@@ -53,7 +53,13 @@ pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
         entry,
         describe,
         debug,
-    })
+    };
+    if cfg!(debug_assertions)
+        && let Err(error) = svm_bytecode::verify(&module)
+    {
+        panic!("the emitted module is invalid: {error}");
+    }
+    Ok(module)
 }
 
 fn emit_routine(mut function: Function) -> Result<Routine, TooLarge> {

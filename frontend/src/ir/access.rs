@@ -63,6 +63,11 @@ impl Block {
         }
     }
 
+    /// Makes the edges to `from` go to `to`.
+    pub fn redirect(&mut self, from: BlockId, to: BlockId) {
+        self.for_each_successor_mut(|target| *target = if *target == from { to } else { *target });
+    }
+
     /// Visits every variable that the block reads or writes.
     pub fn for_each_var_mut(&mut self, mut visit: impl FnMut(&mut Var)) {
         for inst in &mut self.insts {

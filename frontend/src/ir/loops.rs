@@ -95,12 +95,6 @@ pub(crate) fn add_preheaders(function: &mut Function) {
     let (cfg, loops) = Loops::of(function);
     for &header in &loops.headers {
         let preheader = function.add_block(Block::new(Vec::new(), Terminator::Jump(header)));
-        for entry in loops.entries(&cfg, header) {
-            function[entry].for_each_successor_mut(|target| {
-                if *target == header {
-                    *target = preheader;
-                }
-            });
-        }
+        loops.entries(&cfg, header).into_iter().for_each(|entry| function[entry].redirect(header, preheader));
     }
 }

@@ -5,10 +5,20 @@
 
 mod call_graph;
 mod devirtualize;
+mod effects;
+mod escape;
+mod inline;
 mod iterators;
+mod jump_threading;
+mod peel;
 mod prune;
 mod reach;
+mod rotate;
+mod routines;
 mod splice;
+mod ssa;
+#[cfg(test)]
+mod tests;
 
 use crate::ir::{self, Program};
 
@@ -37,4 +47,10 @@ pub(crate) fn optimize(program: &mut Program, level: Level) {
     iterators::lower_iterators(program, level);
     ir::debug_validate(program, "lowering iterators");
     prune::prune(program);
+    if level == Level::Full {
+        routines::optimize_routines(program);
+        prune::prune(program);
+        program.functions.iter_mut().for_each(rotate::rotate_loops);
+        ir::debug_validate(program, "optimising routines");
+    }
 }

@@ -1,0 +1,17 @@
+//! Tests of the optimiser and the emitter together, on IR that the tests build.
+
+mod builder;
+mod differential;
+mod evaluate;
+mod generate;
+mod lift;
+
+use svm_bytecode::Module;
+
+use super::{Level, optimize};
+use crate::ir::Program;
+
+fn compile(mut program: Program, level: Level) -> Module {
+    optimize(&mut program, level);
+    crate::emit::emit(program).unwrap()
+}
