@@ -11,6 +11,8 @@ mod files;
 mod float_parse;
 mod float_text;
 mod host;
+#[cfg(test)]
+mod listing;
 mod maths;
 mod objects;
 mod packed;
