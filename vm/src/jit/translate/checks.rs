@@ -61,6 +61,7 @@ impl Checks {
                 known.push(passed);
             }
         }
+        context.flowgraph();
         Ok(())
     }
 }
