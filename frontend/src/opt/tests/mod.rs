@@ -5,6 +5,8 @@ mod differential;
 mod evaluate;
 mod generate;
 mod lift;
+mod scale;
+mod shapes;
 
 use svm_bytecode::Module;
 
