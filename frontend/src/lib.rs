@@ -1,5 +1,77 @@
 //! Compiles Sather to svm bytecode.
+//!
+//! ```text
+//! sources ─parse→ syntax ─check, instantiate→ typed tree ─lower→ IR ─optimise, emit→ module
+//! ```
+//!
+//! ```
+//! use svm_frontend::{Options, Source, compile};
+//!
+//! let hello = Source::new("hello.sa", r#"class MAIN is main is #OUT + "Hello\n" end end"#);
+//! let module = compile(&[hello], &Options::default())?.module;
+//! assert!(module.entry.is_some());
+//!
+//! let wrong = Source::new("wrong.sa", "class MAIN is main is n:INT := true end end");
+//! let errors = compile(&[wrong], &Options::default()).unwrap_err();
+//! assert!(errors.render(false).contains("wrong.sa:1:32"));
+//! # Ok::<(), svm_frontend::Diagnostics>(())
+//! ```
+//!
+//! The standard library is built in. If the environment variable `SVM_LIBRARY` names a folder, it is read from there.
 
+mod diagnostics;
 mod emit;
 mod ir;
 mod opt;
+mod options;
+mod sather;
+mod source;
+
+use std::{panic, thread};
+
+use svm_bytecode::Module;
+
+use diagnostics::Diagnostic;
+pub use diagnostics::Diagnostics;
+pub use options::{Checks, Options};
+#[doc(hidden)]
+pub use sather::inspect;
+pub use source::Source;
+
+/// A program that compiled.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Compiled {
+    /// The bytecode.
+    pub module: Module,
+    /// What is suspicious, but does not stop the program from running.
+    pub warnings: Diagnostics,
+}
+
+/// Compiles the program in `sources`. Only the routines that `main` can reach have to be correct.
+pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagnostics> {
+    on_large_stack(|| {
+        let (mut program, warnings) = sather::compile(sources, options)?;
+        opt::optimize(&mut program, if options.optimize { opt::Level::Full } else { opt::Level::None });
+        let module = emit::emit(program).map_err(|too_large| Diagnostic::general(too_large.to_string()))?;
+        Ok(Compiled { module, warnings })
+    })
+}
+
+/// Finds the errors in `sources`, which need have no `main`, and gives the warnings if there are none.
+///
+/// Errors in public routines that `main` does not reach are warnings. Unreachable generic and included code is not
+/// checked, since it need not suit every instantiation.
+pub fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
+    on_large_stack(|| sather::check(sources, options))
+}
+
+/// Runs `work` on a stack that holds the recursion over the deepest syntax that the parsers accept.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Diagnostics> + Send) -> Result<T, Diagnostics> {
+    // Only the pages that are touched take memory.
+    const STACK_SIZE: usize = 256 << 20;
+    thread::scope(|scope| match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work) {
+        Ok(compiler) => compiler.join().unwrap_or_else(|payload| panic::resume_unwind(payload)),
+        Err(error) => Err(Diagnostic::general(format!("cannot start the compiler's thread: {error}")).into()),
+    })
+}

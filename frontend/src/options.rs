@@ -1,0 +1,30 @@
+//! What a caller may choose about a compilation.
+
+/// Which run-time checks a program makes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Checks {
+    /// Contracts, assertions and integer overflow, as well as the checks for safety.
+    #[default]
+    All,
+    /// Only what memory safety needs. Contracts and assertions are left out, and integers wrap.
+    Safety,
+}
+
+/// How to compile. Start from [`Options::default`] and set the fields that should differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The class whose `main` starts the program. By default it is `MAIN`, or else the only class with a `main`.
+    pub main_class: Option<String>,
+    /// The run-time checks.
+    pub checks: Checks,
+    /// Whether to run the optimiser, as it does by default.
+    pub optimize: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { main_class: None, checks: Checks::All, optimize: true }
+    }
+}

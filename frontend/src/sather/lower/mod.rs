@@ -1,0 +1,186 @@
+//! Turns the typed trees of all that `main` reaches into IR.
+//!
+//! A [`ProgramLowering`] works through a queue of functions, each of which may add more. A [`FunctionLowering`] makes
+//! one of them. Values are represented as follows.
+//!
+//! | Sather | IR |
+//! | --- | --- |
+//! | immutable value | one variable for each of its scalars |
+//! | reference | one `Ref` |
+//! | abstract or closure type | one `Any`; an immutable value is boxed in an object of its own class |
+//! | closure | an object that holds the bound values, with a method for its type's `call` |
+//! | `out` and `inout` arguments | further results, after the routine's own |
+
+mod accessors;
+mod adapters;
+mod arrays;
+mod builder;
+mod calls;
+mod constants;
+mod contracts;
+mod conversions;
+mod dispatch;
+mod expressions;
+mod functions;
+mod intrinsics;
+mod start_order;
+mod startup;
+mod statements;
+mod tables;
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use svm_bytecode::{ClassId, GlobalId, NameId, RoutineId};
+
+use super::bodies::Bodies;
+use super::check::typed::{Local, Postcondition};
+use super::classes::{MemberId, Signature, TypeId, Universe};
+use super::syntax::Known;
+use crate::ir::{BlockId, Function, Program, SiteId, Var};
+use crate::options::Checks;
+
+/// The variables that hold one Sather value.
+type Value = SmallVec<[Var; 4]>;
+
+/// The program that starts at `main`, unless there is an error, and the record of what was checked.
+pub(super) fn lower(universe: &mut Universe, main: MemberId, checks: Checks) -> (Option<Program>, Bodies) {
+    let reported = universe.diagnostics.len();
+    let mut lowering = ProgramLowering::new(universe, main, checks);
+    if !lowering.run() {
+        return (None, lowering.bodies);
+    }
+    if !lowering.describe_exceptions(|_, _| true) {
+        // Printing an uncaught exception is a courtesy, for which a program must not be refused or changed.
+        universe.diagnostics.truncate(reported);
+        lowering = ProgramLowering::new(universe, main, checks);
+        let is_str = |universe: &Universe, class| universe.is_builtin(class, Known::StrClass);
+        if !(lowering.run() && lowering.describe_exceptions(is_str)) {
+            return (None, lowering.bodies);
+        }
+    }
+    lowering.finish()
+}
+
+/// A function that has an id, and is still to be made.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Task<'a> {
+    /// Calls this `main`.
+    Entry(MemberId),
+    Routine(MemberId),
+    /// Sets the variable of this accessor.
+    Initializer(MemberId),
+    /// Faults unless this invariant holds.
+    InvariantCheck(MemberId),
+    Adapter(adapters::Adapter<'a>),
+}
+
+struct ProgramLowering<'a, 'u> {
+    universe: &'u mut Universe<'a>,
+    checks: Checks,
+    bodies: Bodies,
+    tables: tables::Tables,
+    dispatch: dispatch::Dispatch,
+    variables: constants::Variables<'a>,
+    routines: FxHashMap<Task<'a>, RoutineId>,
+    queue: VecDeque<(RoutineId, Task<'a>)>,
+    /// By the member that is bound, the values that are held, and the closure's type.
+    closure_classes: FxHashMap<(MemberId, Vec<Option<TypeId>>, TypeId), ClassId>,
+    /// Set while an invariant runs, so that the routines it calls do not run it again.
+    invariant_flag: Option<GlobalId>,
+    /// How many diagnostics are known to be only warnings.
+    harmless_diagnostics: usize,
+}
+
+impl<'a, 'u> ProgramLowering<'a, 'u> {
+    fn new(universe: &'u mut Universe<'a>, main: MemberId, checks: Checks) -> Self {
+        let mut lowering = Self {
+            universe,
+            checks,
+            bodies: Bodies::new(checks),
+            tables: Default::default(),
+            dispatch: Default::default(),
+            variables: Default::default(),
+            routines: FxHashMap::default(),
+            queue: VecDeque::new(),
+            closure_classes: FxHashMap::default(),
+            invariant_flag: None,
+            harmless_diagnostics: 0,
+        };
+        lowering.bodies.add_root(main);
+        lowering.tables.program.entry = Some(lowering.request(Task::Entry(main)));
+        lowering
+    }
+
+    /// The id that the function for `task` has or will have.
+    fn request(&mut self, task: Task<'a>) -> RoutineId {
+        *self.routines.entry(task).or_insert_with_key(|task| {
+            let functions = &mut self.tables.program.functions;
+            functions.push(Function::default());
+            let id = RoutineId::new(functions.len() - 1);
+            self.queue.push_back((id, task.clone()));
+            id
+        })
+    }
+
+    /// Makes functions and methods until no more are needed. Stops, giving false, at the first error.
+    fn run(&mut self) -> bool {
+        while self.is_sound() {
+            if let Some((id, task)) = self.queue.pop_front() {
+                let function = match task {
+                    Task::Entry(main) => Some(self.entry(main)),
+                    Task::Routine(member) => self.routine(member),
+                    Task::Initializer(accessor) => self.initializer(accessor),
+                    Task::InvariantCheck(invariant) => Some(self.invariant_check(invariant)),
+                    Task::Adapter(adapter) => Some(self.adapter(&adapter)),
+                };
+                self.tables.program.functions[id.index()] = function.unwrap_or_default();
+            } else if !self.add_methods() && !self.define_classes() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether no error has been reported. Only then may a typed tree be lowered.
+    fn is_sound(&mut self) -> bool {
+        let unseen = &self.universe.diagnostics[self.harmless_diagnostics..];
+        self.harmless_diagnostics += unseen.iter().take_while(|diagnostic| !diagnostic.is_error()).count();
+        self.harmless_diagnostics == self.universe.diagnostics.len()
+    }
+
+    fn finish(mut self) -> (Option<Program>, Bodies) {
+        self.fill_class_sets();
+        self.add_program_initializer();
+        self.tables.program.debug.files = self.universe.sources.names().map(str::to_owned).collect();
+        (self.is_sound().then_some(self.tables.program), self.bodies)
+    }
+}
+
+/// A `loop` whose body is being lowered.
+struct Loop {
+    exit: BlockId,
+    sites: Vec<SiteId>,
+}
+
+/// What happens at each `return` or `yield`.
+struct Exit<'a> {
+    signature: Signature<'a>,
+    postcondition: Option<Postcondition<'a>>,
+    invariant: Option<MemberId>,
+    /// In a routine with contracts: the block that checks them and returns, and where it finds the result.
+    shared: Option<(BlockId, Value)>,
+}
+
+struct FunctionLowering<'a, 'u, 'p> {
+    program: &'p mut ProgramLowering<'a, 'u>,
+    code: builder::Builder,
+    /// What backtraces call the function. Glue code has no name, and no positions.
+    name: Option<NameId>,
+    /// The typed tree's locals, each with its variables.
+    locals: Vec<(Local, Value)>,
+    /// Innermost last.
+    loops: Vec<Loop>,
+    exit: Exit<'a>,
+}

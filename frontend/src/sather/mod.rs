@@ -1,0 +1,96 @@
+//! The front end for Sather 1.2.
+//!
+//! | Module | Makes |
+//! | --- | --- |
+//! | [`syntax`] | a syntax tree from a file |
+//! | [`classes`] | types, their members and their layouts from syntax trees, on demand |
+//! | [`check`] | a typed tree from one body in one instantiation |
+//! | [`lower`] | the IR from the typed trees of all that `main` reaches |
+
+mod bodies;
+mod check;
+mod classes;
+pub mod inspect;
+mod lower;
+mod main_class;
+mod syntax;
+
+use std::path::Path;
+
+use bumpalo::Bump;
+use svm_stdlib::Library;
+
+use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::ir::Program;
+use crate::{Options, Source};
+use bodies::Bodies;
+use classes::{MemberId, Universe};
+
+/// The program in `sources` as IR, and the warnings.
+pub(crate) fn compile(sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+    with_universe(sources, |universe| {
+        let (program, _) = analyze(universe, options);
+        if program.is_none() && !universe.has_errors() {
+            universe.report(main_class::no_main());
+        }
+        program
+    })
+}
+
+/// The warnings about `sources`, which need no `main`, including those about routines that it does not reach.
+pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
+    let checked = with_universe(sources, |universe| {
+        analyze(universe, options).1.survey_unreachable(universe);
+        Some(())
+    });
+    checked.map(|((), warnings)| warnings)
+}
+
+/// Checks the declarations and what `main` reaches. Gives IR if there is a `main` and no error.
+fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
+    universe.validate_program();
+    let main: Option<MemberId> =
+        main_class::find_main(universe, options.main_class.as_deref()).unwrap_or_else(|error| {
+            universe.report(error);
+            None
+        });
+    let (program, mut bodies) = match main {
+        Some(main) => lower::lower(universe, main, options.checks),
+        None => (None, Bodies::new(options.checks)),
+    };
+    if program.is_none() {
+        bodies.survey(universe);
+    }
+    (program, bodies)
+}
+
+/// Parses `sources` and, if they have no syntax error, runs `work`. It fails if that reports an error.
+fn with_universe<T>(
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Result<(T, Diagnostics), Diagnostics> {
+    let (arena, library) = (Bump::new(), library()?);
+    let mut universe = Universe::new(&arena, &library);
+    for (position, source) in sources.iter().enumerate() {
+        let is_same_file = |other: &Source| other.name() == source.name() && other.bytes() == source.bytes();
+        if !sources[..position].iter().any(is_same_file) {
+            universe.add_source(source.clone());
+        }
+    }
+    let outcome = if universe.has_errors() { None } else { work(&mut universe) };
+    let outcome = outcome.filter(|_| !universe.has_errors());
+    let diagnostics = Diagnostics::new(universe.diagnostics, universe.sources);
+    match outcome {
+        Some(outcome) => Ok((outcome, diagnostics)),
+        None => Err(diagnostics),
+    }
+}
+
+fn library() -> Result<Library, Diagnostics> {
+    let Some(folder) = std::env::var_os("SVM_LIBRARY").filter(|folder| !folder.is_empty()) else {
+        return Ok(Library::embedded());
+    };
+    Library::read(Path::new(&folder)).map_err(|error| {
+        Diagnostic::general(format!("cannot read the library in `{}` (SVM_LIBRARY): {error}", folder.display())).into()
+    })
+}

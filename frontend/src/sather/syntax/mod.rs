@@ -1,0 +1,11 @@
+//! From the bytes of a Sather source file to its syntax tree. Start reading at [`tree`].
+
+mod lexer;
+mod literal;
+mod names;
+mod parser;
+mod token;
+pub(crate) mod tree;
+
+pub(crate) use names::{Known, Names, Symbol};
+pub(crate) use parser::parse;

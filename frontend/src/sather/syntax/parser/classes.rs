@@ -1,0 +1,232 @@
+//! Classes and their elements.
+
+use super::{Parsed, Parser};
+use crate::diagnostics::Diagnostic;
+use crate::sather::syntax::token::Kind;
+use crate::sather::syntax::tree::{Body, Class, ClassKind, Element, ElementKind, Include, Language, Modifier};
+use crate::sather::syntax::tree::{Parameter, Routine, TypeParameter, VariableKind, Variables, Visibility};
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn file(&mut self) -> &'a [Class<'a>] {
+        let mut classes = Vec::new();
+        loop {
+            while self.accept(Kind::Semicolon) {}
+            if self.peek() == Kind::EndOfFile {
+                return self.arena.alloc_slice_copy(&classes);
+            }
+            let (start, errors) = (self.position, self.last_error);
+            match self.class() {
+                Ok(class) => classes.push(class),
+                Err(_) if self.position == start => _ = self.advance(),
+                Err(_) => {}
+            }
+            // After an error, the class may have seemed to end before it does.
+            if self.last_error != errors {
+                while self.peek() != Kind::EndOfFile && !self.at_class() {
+                    self.advance();
+                }
+            } else if self.at_class() {
+                self.report(Diagnostic::error(self.previous_span(), "expected `;`").label("add `;` after this"));
+            }
+        }
+    }
+
+    pub(super) fn at_class(&self) -> bool {
+        match (self.peek(), self.peek_ahead(1)) {
+            (Kind::Class, Kind::Identifier | Kind::AbstractName) => true,
+            (Kind::Abstract | Kind::Partial | Kind::External, Kind::Class) => true,
+            (Kind::External, Kind::Identifier) => self.peek_ahead(2) == Kind::Class,
+            (Kind::Identifier, Kind::Class) => ["immutable", "value", "spread"].iter().any(|word| self.at_word(word)),
+            _ => false,
+        }
+    }
+
+    fn class(&mut self) -> Parsed<Class<'a>> {
+        let start = self.span();
+        self.written_types.clear();
+        let kind = self.class_kind()?;
+        let name = if kind == ClassKind::Abstract { self.abstract_name()? } else { self.class_name("a class name")? };
+        let parameters = self.braced(|parser| {
+            Ok(TypeParameter {
+                name: parser.class_name("a type parameter")?,
+                bound: parser.after(Kind::Less, Self::ty)?,
+            })
+        })?;
+        let supertypes = self.after(Kind::Less, |parser| parser.list(Self::ty))?.unwrap_or_default();
+        let subtypes = match kind {
+            ClassKind::Abstract => self.after(Kind::Greater, |parser| parser.list(Self::ty))?.unwrap_or_default(),
+            _ => &[],
+        };
+        self.expect(Kind::Is)?;
+        let is_last = |parser: &Self| parser.peek() == Kind::End || parser.at_class();
+        let elements = self.sequence(is_last, |parser| parser.element(kind));
+        self.end(name.span);
+        let written_types = self.arena.alloc_slice_copy(&self.written_types);
+        Ok(Class { kind, name, parameters, supertypes, subtypes, elements, written_types, span: self.span_from(start) })
+    }
+
+    fn class_kind(&mut self) -> Parsed<ClassKind> {
+        if !self.at_class() && !matches!(self.peek(), Kind::Class | Kind::Abstract | Kind::Partial | Kind::External) {
+            let error = self.unexpected("a class");
+            return Err(self.report(match self.word(self.span()) {
+                "type" => error.help("`type` is Sather 1.0; write `abstract class`"),
+                "end" => error.label("this closes nothing"),
+                _ => error,
+            }));
+        }
+        let kind = match self.word(self.span()) {
+            "class" => ClassKind::Reference,
+            "abstract" => ClassKind::Abstract,
+            "partial" => ClassKind::Partial,
+            "spread" => ClassKind::Spread,
+            "external" => ClassKind::External(Language::C),
+            _ => ClassKind::Immutable,
+        };
+        if kind != ClassKind::Reference {
+            self.advance();
+        }
+        let kind = match kind {
+            ClassKind::External(_) if self.at_word("C") || self.at_word("FORTRAN") => {
+                let language = self.advance();
+                ClassKind::External(if self.word(language) == "C" { Language::C } else { Language::Fortran })
+            }
+            other => other,
+        };
+        self.expect(Kind::Class)?;
+        Ok(kind)
+    }
+
+    fn visibility(&mut self) -> Visibility {
+        if self.accept(Kind::Private) {
+            Visibility::Private
+        } else if self.accept(Kind::Readonly) {
+            Visibility::Readonly
+        } else {
+            Visibility::Public
+        }
+    }
+
+    fn element(&mut self, class: ClassKind) -> Parsed<Element<'a>> {
+        let start = self.span();
+        if class == ClassKind::Abstract {
+            let kind = ElementKind::Routine(self.arena.alloc(self.abstract_signature()?));
+            return Ok(Element { visibility: Visibility::Public, kind, span: self.span_from(start) });
+        }
+        let visibility = self.visibility();
+        if visibility == Visibility::Readonly && !matches!(self.peek(), Kind::Attr | Kind::Shared) {
+            return Err(self.expected("`attr` or `shared`"));
+        }
+        let kind = match self.peek() {
+            Kind::Const => ElementKind::Variables(self.arena.alloc(self.constants()?)),
+            Kind::Attr => ElementKind::Variables(self.arena.alloc(self.variables(VariableKind::Attribute)?)),
+            Kind::Shared => ElementKind::Variables(self.arena.alloc(self.variables(VariableKind::Shared)?)),
+            Kind::Include => ElementKind::Include(self.arena.alloc(self.include()?)),
+            Kind::Stub => {
+                self.advance();
+                ElementKind::Routine(self.arena.alloc(Routine { body: Body::Stub, ..self.signature()? }))
+            }
+            _ => ElementKind::Routine(self.arena.alloc(self.routine(class)?)),
+        };
+        Ok(Element { visibility, kind, span: self.span_from(start) })
+    }
+
+    fn constants(&mut self) -> Parsed<Variables<'a>> {
+        self.advance();
+        let mut names = vec![self.identifier()?];
+        let ty = self.after(Kind::Colon, Self::ty)?;
+        if ty.is_some() && self.peek() != Kind::Assign {
+            return Err(self.expected("`:=` and the constant's value"));
+        }
+        let value = self.after(Kind::Assign, Self::boxed_expression)?;
+        while ty.is_none() && self.accept(Kind::Comma) {
+            names.push(self.identifier()?);
+        }
+        Ok(Variables { kind: VariableKind::Constant, names: self.arena.alloc_slice_copy(&names), ty, value })
+    }
+
+    fn variables(&mut self, kind: VariableKind) -> Parsed<Variables<'a>> {
+        self.advance();
+        let names = self.list(Self::identifier)?;
+        self.expect(Kind::Colon)?;
+        let ty = Some(self.ty()?);
+        if self.peek() == Kind::Assign && (kind == VariableKind::Attribute || names.len() > 1) {
+            let error = Diagnostic::error(self.span(), "only a constant or a single shared can have an initial value");
+            return Err(self.report(error));
+        }
+        Ok(Variables { kind, names, ty, value: self.after(Kind::Assign, Self::boxed_expression)? })
+    }
+
+    fn include(&mut self) -> Parsed<Include<'a>> {
+        self.advance();
+        let ty = self.ty()?;
+        let has_modifiers = self.peek_ahead(1) == Kind::Arrow;
+        Ok(Include { ty, modifiers: if has_modifiers { self.list(Self::modifier)? } else { &[] } })
+    }
+
+    fn modifier(&mut self) -> Parsed<Modifier> {
+        let from = self.feature_name()?;
+        self.expect(Kind::Arrow)?;
+        let visibility = self.visibility();
+        if visibility == Visibility::Public && !matches!(self.peek(), Kind::Identifier | Kind::IteratorName) {
+            return Ok(Modifier { from, to: None });
+        }
+        Ok(Modifier { from, to: Some((visibility, self.feature_name()?)) })
+    }
+
+    fn abstract_signature(&mut self) -> Parsed<Routine<'a>> {
+        let is_feature = matches!(self.peek(), Kind::Attr | Kind::Shared | Kind::Const | Kind::Include | Kind::Private);
+        let signature = if is_feature { None } else { Some(self.signature()?) };
+        signature.filter(|_| !matches!(self.peek(), Kind::Is | Kind::Pre | Kind::Post)).ok_or_else(|| {
+            self.report(Diagnostic::error(self.span(), "an abstract class holds only the signatures of routines"))
+        })
+    }
+
+    fn signature(&mut self) -> Parsed<Routine<'a>> {
+        let is_iterator = self.peek() == Kind::IteratorName;
+        let name = self.feature_name()?;
+        let mut parameters = Vec::new();
+        if self.accept(Kind::LeftParen) {
+            self.list(|parser| {
+                let names = parser.list(|parser| Ok((parser.parameter_mode(is_iterator), parser.identifier()?)))?;
+                parser.expect(Kind::Colon)?;
+                let ty = parser.ty()?;
+                parameters.extend(names.iter().map(|&(mode, name)| Parameter { mode, name, ty }));
+                Ok(())
+            })?;
+            self.expect(Kind::RightParen)?;
+        }
+        let (parameters, result) = (self.arena.alloc_slice_copy(&parameters), self.after(Kind::Colon, Self::ty)?);
+        Ok(Routine { name, parameters, result, pre: None, post: None, body: Body::Absent })
+    }
+
+    fn routine(&mut self, class: ClassKind) -> Parsed<Routine<'a>> {
+        let signature = self.signature()?;
+        let pre = self.after(Kind::Pre, Self::boxed_expression)?;
+        let post = self.after(Kind::Post, Self::boxed_expression)?;
+        let body = match class {
+            _ if self.accept(Kind::Is) => {
+                let body = self.body();
+                self.end(signature.name.span);
+                body
+            }
+            ClassKind::Partial => Body::Stub,
+            ClassKind::External(_) => Body::Absent,
+            _ if self.peek() == Kind::Semicolon && signature.parameters.is_empty() && signature.result.is_some() => {
+                let error = self.unexpected("`is`").help("to declare an attribute, start with `attr`");
+                return Err(self.report(error));
+            }
+            _ => return Err(self.expected("`is`")),
+        };
+        Ok(Routine { pre, post, body, ..signature })
+    }
+
+    fn body(&mut self) -> Body<'a> {
+        if self.at_word("builtin") && self.peek_ahead(1) == Kind::Identifier {
+            self.advance();
+            let name = self.take_name();
+            self.accept(Kind::Semicolon);
+            return Body::Builtin(name);
+        }
+        Body::Statements { statements: self.block(), end: self.span() }
+    }
+}
