@@ -73,7 +73,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     /// The variables of the parameters whose modes `is_wanted` accepts.
     fn parameters(&self, is_wanted: impl Fn(Mode) -> bool) -> Value {
-        let parameters = self.exit.signature.parameters.iter().zip(&self.locals[LocalId::parameter(0).0..]);
+        let parameters = self.exit.signature.parameters.iter().zip(self.locals.iter().skip(LocalId::parameter(0).0));
         parameters.filter(|(parameter, _)| is_wanted(parameter.mode)).flat_map(|(_, (_, vars))| vars.clone()).collect()
     }
 

@@ -19,7 +19,8 @@ pub(crate) struct Class<'a> {
     pub elements: &'a [Element<'a>],
     /// Every type that is written anywhere in the class, other than as part of another type.
     pub written_types: &'a [Type<'a>],
-    pub span: Span,
+#[expect(dead_code, reason = "every node has its extent, for tools")]
+pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +42,8 @@ pub(crate) enum Language {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TypeParameter<'a> {
     pub name: Name,
-    pub bound: Option<Type<'a>>,
+    #[expect(dead_code, reason = "bounds are not enforced")]
+pub bound: Option<Type<'a>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -107,7 +109,8 @@ pub(crate) enum Visibility {
 pub(crate) struct Element<'a> {
     pub visibility: Visibility,
     pub kind: ElementKind<'a>,
-    pub span: Span,
+#[expect(dead_code, reason = "every node has its extent, for tools")]
+pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -220,6 +223,7 @@ pub(crate) struct Branch<'a, Test> {
 
 /// A statement of pSather. `sync` and `unlock(x)` parse as calls, since serial programs may use the names.
 #[derive(Clone, Copy, Debug)]
+#[expect(dead_code, reason = "the checker refuses some of these without looking inside")]
 pub(crate) enum Parallel<'a> {
     Par(Block<'a>),
     Fork(Fork<'a>),
@@ -240,6 +244,7 @@ pub(crate) struct Fork<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[expect(dead_code, reason = "the checker refuses `lock` without looking inside")]
 pub(crate) struct LockTest<'a> {
     pub guard: Option<&'a Expr<'a>>,
     pub locks: &'a [Expr<'a>],
