@@ -20,7 +20,8 @@ pub(super) fn prune(program: &mut Program) {
     };
     ids.functions.apply(&mut program.functions);
     program.functions.iter_mut().for_each(|function| ids.function(function));
-    program.initializer.iter_mut().chain(&mut program.entry).for_each(|root| ids.functions.keep(&mut root.0));
+    let roots = [&mut program.initializer, &mut program.entry, &mut program.thread_entry];
+    roots.into_iter().flatten().for_each(|root| ids.functions.keep(&mut root.0));
     program.describe.take_if(|describe| !reach.selectors[describe.index()]);
     program.describe.iter_mut().for_each(|describe| ids.selectors.keep(&mut describe.0));
 

@@ -20,7 +20,7 @@ pub(super) fn reach(program: &Program) -> Reach {
             selectors: vec![false; program.selectors.len()],
         },
         waiting: vec![Vec::new(); program.selectors.len()],
-        pending: program.initializer.into_iter().chain(program.entry).collect(),
+        pending: [program.initializer, program.entry, program.thread_entry].into_iter().flatten().collect(),
     };
     if program.entry.is_none() {
         // A host may call any routine of a module that is not a program.

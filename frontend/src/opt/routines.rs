@@ -24,7 +24,7 @@ pub(super) fn optimize_routines(program: &mut Program) {
     for component in &graph.components {
         for id in graph.functions_in(component) {
             let mut function = take(&mut program.functions[id.index()]);
-            let is_root = [program.entry, program.initializer].contains(&Some(id));
+            let is_root = [program.entry, program.initializer, program.thread_entry].contains(&Some(id));
             let caller = Caller {
                 is_recursive: graph.is_recursive(component),
                 is_called_once: is_root || graph.is_called_once(id),

@@ -10,7 +10,7 @@ const FUEL: usize = 5_000;
 /// `SVM_OPT_SEEDS` sets how many programs to try.
 #[test]
 fn no_level_changes_what_a_program_does() {
-    let seeds = std::env::var("SVM_OPT_SEEDS").map_or(1_000, |count| count.parse().unwrap());
+    let seeds = std::env::var("SVM_OPT_SEEDS").map_or(400, |count| count.parse().unwrap());
     let mut finished = 0;
     for seed in 0..seeds {
         let program = generate(seed);

@@ -46,7 +46,7 @@ impl Kind {
 pub fn generate(seed: u64) -> Program {
     let (mut program, mut random) = (empty_program(), Random(seed));
     let mut callees: Vec<(Callee, Kind)> = Vec::new();
-    for _ in 0..random.below(6) {
+    for _ in 0..=random.below(5) {
         let iterator = Kind::Iterator { has_hot_param: random.below(3) == 0 };
         let kind = random.pick(&[Kind::Routine, iterator]);
         let code = Builder::new(&mut program, &PARAMS, kind.hot_params(), kind.results());
@@ -104,13 +104,17 @@ impl<'a> Generator<'a> {
         });
         let mut ints = vec![int, code.function.add_var(INT), code.int(2)];
         ints.extend(code.function.hot_params.iter().flatten());
+        // This one relies on starting as zero, in every inlined copy and every reused frame.
+        code.increment(ints[1], 1);
         let nodes = [node, code.value(NODE, Op::New, &[])];
         let mut generator = Self { code, random, callees, kind, ints, nodes, array, any, outer_loops: 0 };
         if kind.is_none() {
             generator.code.emit(Op::Move, &[node], &[any]);
+            (0..3).for_each(|_| generator.protect(2));
+            generator.ints.clone().into_iter().for_each(|var| generator.code.print(var));
+        } else {
+            generator.statements(2);
         }
-        (0..if kind.is_none() { 3 } else { 1 }).for_each(|_| generator.statements(3));
-        generator.ints.clone().into_iter().filter(|_| kind.is_none()).for_each(|var| generator.code.print(var));
         let end = generator.ending();
         generator.code.finish(end)
     }
@@ -130,8 +134,8 @@ impl<'a> Generator<'a> {
         use BinaryOp::*;
         match self.random.below(if depth == 0 { 5 } else { 18 }) {
             0..=2 => self.int_var(),
-            3 if self.random.below(4) == 0 => self.code.int(self.random.pick(&EDGES)),
-            3 | 4 => self.code.int(self.random.below(9) as i32),
+            3 if self.random.below(6) == 0 => self.code.int(self.random.pick(&EDGES)),
+            3 | 4 => self.code.int(self.random.below(11) as i32 - 2),
             5..=8 => {
                 let (lhs, rhs) = (self.int(depth - 1), self.int(depth - 1));
                 let usual = [Add, Sub, Mul, AddChecked, SubChecked, MulChecked, And, Or, Xor, AddOverflows];
@@ -210,8 +214,11 @@ impl<'a> Generator<'a> {
         let (index, zero, join) = (self.int_var(), self.code.int(0), self.code.new_block());
         let result = self.code.compare(Condition::Le, zero, index);
         self.code.unless(result, join);
-        let limit =
-            if self.random.below(3) == 0 { self.int(1) } else { self.code.value(INT, Op::Length, &[self.array]) };
+        let limit = match self.random.below(3) {
+            0 => self.int(1),
+            1 => self.code.value(INT, Op::Unary(UnaryOp::Negate), &[self.ints[0]]),
+            _ => self.code.value(INT, Op::Length, &[self.array]),
+        };
         self.code.emit(Op::Compare(Condition::Lt), &[index, limit], &[result]);
         self.code.fall_into(join);
         result
@@ -281,11 +288,13 @@ impl<'a> Generator<'a> {
     fn call_with(&mut self, callee: Callee, kind: Kind, int: Var) {
         let (args, results) = ([self.any, int, self.node(), self.array], [self.int_var(), self.int_var()]);
         let Some(hot_params) = kind.hot_params() else { return self.code.emit(Op::Call(callee), &args, &results) };
-        let own_loop = (self.code.loops.len() == self.outer_loops).then(|| self.code.open_loop());
+        let needs_loop = self.code.loops.len() == self.outer_loops || self.random.below(2) == 0;
+        let own_loop = needs_loop.then(|| self.code.open_loop());
         let hot_args: Vec<Var> = hot_params.iter().map(|_| self.int(1)).collect();
         self.code.iterate(callee, &args, &hot_args, results[0]);
+        self.code.print(results[0]);
         if let Some(header) = own_loop {
-            self.statements(0);
+            self.store();
             self.code.close_loop(header);
         }
     }
@@ -334,6 +343,8 @@ impl<'a> Generator<'a> {
         use Condition::*;
         let (first, condition, last, step) = self.random.pick(&[
             (0, Lt, 4, 1),
+            (0, Lt, 2, 1),
+            (1, Le, 3, 1),
             (0, Le, 2, 1),
             (3, Ge, 0, -1),
             (-2, Ne, 2, 2),
