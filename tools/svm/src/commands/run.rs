@@ -5,6 +5,7 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use svm_bytecode::Fault;
 use svm_vm::{Config, ErrorKind, LoadError, RunError, Vm};
@@ -45,6 +46,14 @@ struct RunFlags {
     #[arg(long, default_value = "auto")]
     tier: Tier,
 
+    /// How many pSather threads can run at once [default: the cores available]
+    #[arg(long, value_name = "N", value_parser = count_parser())]
+    workers: Option<usize>,
+
+    /// The number of pSather clusters, each with its own heap and at least one worker
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = count_parser())]
+    clusters: usize,
+
     /// The most memory for objects, as in 256M or 2G [default: half of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
     max_heap: Option<usize>,
@@ -69,6 +78,10 @@ enum Tier {
     /// Enter compiled code in the middle of every loop, for testing svm
     #[value(hide = true)]
     Osr,
+}
+
+fn count_parser() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=Config::MOST_WORKERS as u64)
 }
 
 impl Run {
@@ -99,10 +112,8 @@ impl Run {
         let words = [self.inputs[0].as_os_str()].into_iter().chain(self.arguments.iter().map(OsString::as_os_str));
         let arguments = words.map(|word| word.as_encoded_bytes());
         let config = Config::new().tier(tier).gc_stress(self.flags.gc_stress).arguments(arguments);
-        match self.flags.max_heap {
-            Some(bytes) => config.max_heap(bytes),
-            None => config,
-        }
+        let config = self.flags.workers.into_iter().fold(config.clusters(self.flags.clusters), Config::workers);
+        self.flags.max_heap.into_iter().fold(config, Config::max_heap)
     }
 
     /// A later input that is no Sather file was most likely meant for the program.
@@ -135,7 +146,7 @@ impl Run {
 
 fn refusal(program: &Program, error: LoadError) -> Failure {
     match (program, &error) {
-        (_, LoadError::HeapTooSmall | LoadError::Stack(_)) => Failure::new(Status::Fatal, error),
+        (_, LoadError::HeapTooSmall) => Failure::new(Status::Fatal, error),
         (Program::Module(input), _) => input.refuse(error),
         (Program::Sources(_), _) => miscompiled(error),
     }
