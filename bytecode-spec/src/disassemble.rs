@@ -167,6 +167,9 @@ impl Listing<'_> {
         if let Some(routine) = module.entry {
             writeln!(f, "entry {}", names.routine(routine))?;
         }
+        if let Some(routine) = module.thread_entry {
+            writeln!(f, "thread_entry {}", names.routine(routine))?;
+        }
         if let Some(selector) = module.describe {
             writeln!(f, "describe {}", names.selector(selector))?;
         }

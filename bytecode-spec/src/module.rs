@@ -24,6 +24,8 @@ pub struct Module {
     pub initializer: Option<RoutineId>,
     /// The program. It takes nothing and gives the exit status as one `I32`.
     pub entry: Option<RoutineId>,
+    /// What each new thread runs. It takes and gives one `Any`.
+    pub thread_entry: Option<RoutineId>,
     /// Turns an uncaught exception into text, if its class has this method. It takes only the receiver, and gives
     /// one reference, which the VM ignores unless it is to an object whose elements are single `U8`s.
     pub describe: Option<SelectorId>,

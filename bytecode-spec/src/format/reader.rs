@@ -119,6 +119,7 @@ fn decode_section(section: Section, input: &mut Input<'_>, module: &mut Module) 
         Section::Start => {
             module.initializer = input.get()?;
             module.entry = input.get()?;
+            module.thread_entry = input.get()?;
             module.describe = input.get()?;
         }
         Section::Debug => debug::decode(module, input)?,

@@ -35,6 +35,7 @@ fn encode_section(section: Section, module: &Module) -> Vec<u8> {
         Section::Start => {
             module.initializer.encode(output);
             module.entry.encode(output);
+            module.thread_entry.encode(output);
             module.describe.encode(output);
         }
         Section::Debug if debug::is_present(module) => debug::encode(module, output),

@@ -21,6 +21,7 @@ pub(super) fn verify(module: &Module) -> Result<(), VerifyError> {
     each(&module.debug.locations, "location", unnamed, |index, it| location(module, index, it))?;
     locate(module.initializer.map_or(Ok(()), |id| start(module, id, &[], "nothing")), || "initializer".into())?;
     locate(module.entry.map_or(Ok(()), |id| start(module, id, &[Type::I32], "one i32")), || "entry".into())?;
+    locate(module.thread_entry.map_or(Ok(()), |id| thread_entry(module, id)), || "thread entry".into())?;
     locate(module.describe.map_or(Ok(()), |id| describe(module, id)), || "describe".into())
 }
 
@@ -126,6 +127,12 @@ fn location(module: &Module, index: usize, location: &Location) -> Verdict {
 fn start(module: &Module, routine: RoutineId, results: &[Type], in_words: &str) -> Verdict {
     let Signature { params, results: given } = &entry(&module.routines, routine.index(), "routine")?.signature;
     ensure!(params.is_empty() && given == results, "the routine must take nothing and give {in_words}");
+    Ok(())
+}
+
+fn thread_entry(module: &Module, routine: RoutineId) -> Verdict {
+    let Signature { params, results } = &entry(&module.routines, routine.index(), "routine")?.signature;
+    ensure!(params == &[Type::Any] && results == &[Type::Any], "the routine must take and give one any");
     Ok(())
 }
 

@@ -58,6 +58,7 @@ pub fn module() -> Module {
         routines: vec![main(), show_point(), setup()],
         initializer: Some(RoutineId::new(SETUP)),
         entry: Some(RoutineId::new(MAIN)),
+        thread_entry: None,
         describe: Some(SelectorId(0)),
         debug: DebugInfo {
             files: vec!["café.sa".into()],

@@ -46,6 +46,7 @@ fn ids_in_tables() {
     rejects("no routine 3", |m| m.classes[0].methods[0].routine = RoutineId(3));
     rejects("initializer: there is no routine 3", |m| m.initializer = Some(RoutineId(3)));
     rejects("entry: there is no routine 3", |m| m.entry = Some(RoutineId(3)));
+    rejects("thread entry: there is no routine 3", |m| m.thread_entry = Some(RoutineId(3)));
     rejects("describe: there is no selector 1", |m| m.describe = Some(SelectorId(1)));
 }
 
@@ -84,6 +85,7 @@ fn selectors_and_methods() {
 #[test]
 fn start_signatures() {
     rejects("initializer: the routine must", |m| m.initializer = m.entry);
+    rejects("thread entry: the routine must", |m| m.thread_entry = m.entry);
     rejects("entry: the routine must", |m| m.entry = m.initializer);
     rejects("entry: the routine must", |m| m.routines[MAIN].signature.params.push(I32));
     for wrong in [signature(&[Any], &[I32]), signature(&[Any], &[]), signature(&[Any, Any], &[Any])] {

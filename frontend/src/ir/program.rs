@@ -19,6 +19,7 @@ pub(crate) struct Program {
     pub functions: Vec<Function>,
     pub initializer: Option<RoutineId>,
     pub entry: Option<RoutineId>,
+    pub thread_entry: Option<RoutineId>,
     pub describe: Option<SelectorId>,
     pub debug: DebugInfo,
 }
