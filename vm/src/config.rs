@@ -22,10 +22,15 @@ pub struct Config {
     pub(crate) tier: Tier,
     pub(crate) max_heap: Option<usize>,
     pub(crate) gc_stress: bool,
+    pub(crate) workers: Option<usize>,
+    pub(crate) clusters: usize,
     pub(crate) arguments: Vec<Vec<u8>>,
 }
 
 impl Config {
+    /// The most workers, and the most clusters, that a VM can have.
+    pub const MOST_WORKERS: usize = 256;
+
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
@@ -40,6 +45,19 @@ impl Config {
     /// Limits the heap, in bytes. The default is half of the machine's memory.
     pub fn max_heap(mut self, bytes: usize) -> Self {
         self.max_heap = Some(bytes);
+        self
+    }
+
+    /// Sets how many threads of a parallel program can run at once. The default is the number of cores available.
+    /// There is always at least one for each cluster, and at most [`Self::MOST_WORKERS`].
+    pub fn workers(mut self, count: usize) -> Self {
+        self.workers = Some(count);
+        self
+    }
+
+    /// Divides the heap and the workers of a parallel program among this many clusters. The default is one.
+    pub fn clusters(mut self, count: usize) -> Self {
+        self.clusters = count;
         self
     }
 

@@ -1,6 +1,6 @@
 //! What loading and running report.
 
-use std::{fmt, io};
+use std::fmt;
 
 use svm_bytecode::{Fault, VerifyError};
 
@@ -25,9 +25,6 @@ pub enum LoadError {
     /// The module's literals do not fit in the heap.
     #[error("the heap is too small for the module's literals")]
     HeapTooSmall,
-    /// The system refused memory for the program's stack.
-    #[error("cannot reserve a stack: {0}")]
-    Stack(#[source] io::Error),
 }
 
 /// The kind of a [`RunError`].
@@ -42,6 +39,10 @@ pub enum ErrorKind {
     StackExhausted,
     /// The live objects did not fit in the heap.
     HeapExhausted,
+    /// Every thread was blocked. The message says where.
+    Deadlock,
+    /// There was no room for another thread.
+    TooManyThreads,
     /// Output could not be written.
     Output,
     /// The reader of the program's output has gone away.
@@ -61,6 +62,11 @@ pub struct RunError {
 }
 
 impl RunError {
+    /// An error that belongs to no one call.
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), backtrace: Backtrace::default() }
+    }
+
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -30,13 +30,16 @@ mod jit;
 mod load;
 mod native;
 mod runtime;
+mod sched;
 mod stats;
+mod sync;
 mod thread;
 #[cfg_attr(not(feature = "jit"), path = "tiering/disabled.rs")]
 mod tiering;
+mod topology;
 mod vm;
 
 pub use config::{Config, Tier};
 pub use error::{Backtrace, BacktraceFrame, ErrorKind, LoadError, RunError, SourcePosition};
-pub use stats::Stats;
+pub use stats::{ClusterStats, Stats};
 pub use vm::Vm;

@@ -1,30 +1,81 @@
 //! The state that all threads of one VM share.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use svm_bytecode::Module;
 
-use crate::heap::{Allocator, Heap};
+use crate::heap::{Heap, Versions};
 use crate::load::{Layout, Program};
-use crate::native::Host;
+use crate::native::{self, Host};
+use crate::stats::Tallies;
 use crate::tiering::Tiering;
-use crate::{Config, LoadError};
+use crate::topology::Topology;
+use crate::{Config, LoadError, Stats};
 
 pub(crate) struct Runtime {
     /// First, so that the compiler thread has stopped before anything else is dropped.
     pub tiering: Tiering,
     pub program: Arc<Program>,
     pub heap: Heap,
+    pub versions: Versions,
     pub host: Host,
+    pub topology: Topology,
+    workers: Box<[WorkerSlot]>,
+}
+
+struct WorkerSlot {
+    attention: AtomicBool,
+    tallies: Tallies,
 }
 
 impl Runtime {
-    /// Verifies and loads `module`. Its literals are made with `allocator`.
-    pub fn new(module: Arc<Module>, config: &Config, allocator: &mut Allocator) -> Result<Self, LoadError> {
+    /// Verifies and loads `module`.
+    pub fn new(module: Arc<Module>, config: &Config) -> Result<Self, LoadError> {
         svm_bytecode::verify(&module)?;
+        let is_parallel = module.natives.iter().any(native::needs_scheduler);
+        let topology = if is_parallel { Topology::parallel(config) } else { Topology::SERIAL };
         let layouts: Arc<[Layout]> = Layout::of_all(&module.classes).collect();
-        let heap = Heap::new(Arc::clone(&layouts), config);
-        let program = Arc::new(Program::load(module, layouts, &heap, allocator)?);
-        Ok(Self { tiering: Tiering::new(config.tier, &program), program, heap, host: Host::new(config) })
+        let heap = Heap::new(Arc::clone(&layouts), topology, config);
+        let program = Arc::new(Program::load(module, is_parallel, layouts, &heap)?);
+        let slot = |_| WorkerSlot { attention: AtomicBool::new(false), tallies: Tallies::new(topology.clusters()) };
+        Ok(Self {
+            tiering: Tiering::new(config.tier, &program),
+            program,
+            heap,
+            versions: Versions::new(is_parallel),
+            host: Host::new(config),
+            topology,
+            workers: (0..topology.workers()).map(slot).collect(),
+        })
+    }
+
+    /// Set when the thread that `worker` is running should stop at its next loop or call, and ask why.
+    pub fn attention(&self, worker: usize) -> &AtomicBool {
+        &self.workers[worker].attention
+    }
+
+    pub fn call_for_attention(&self) {
+        self.workers.iter().for_each(|worker| worker.attention.store(true, SeqCst));
+    }
+
+    pub fn tallies(&self, worker: usize) -> &Tallies {
+        &self.workers[worker].tallies
+    }
+
+    /// # Safety
+    /// No thread of the program may be running.
+    pub unsafe fn stats(&self) -> Stats {
+        // SAFETY: the caller vouches that the allocators are idle.
+        let mut stats = unsafe { self.heap.stats() };
+        self.tiering.report(&mut stats);
+        for (index, worker) in self.workers.iter().enumerate() {
+            worker.tallies.report(self.topology.cluster_of(index), &mut stats.clusters);
+        }
+        if !self.program.is_parallel {
+            stats.clusters.clear();
+        }
+        stats
     }
 }

@@ -1,7 +1,11 @@
 //! Counts of what a VM has done.
 
 use std::fmt;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
+
+use crate::heap::ClusterId;
 
 /// A snapshot, from [`Vm::stats`](crate::Vm::stats). It displays as a short table.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +31,58 @@ pub struct Stats {
     pub compiled_loops: u64,
     /// The time spent compiling, most of it in the background.
     pub compile_time: Duration,
+    /// The share of each cluster. Empty unless the module uses threads.
+    pub clusters: Vec<ClusterStats>,
+}
+
+/// What one cluster has done.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ClusterStats {
+    /// Bytes of objects made in its heap.
+    pub allocated_bytes: u64,
+    /// Collections that its workers have started.
+    pub collections: u64,
+    /// Threads started on it, apart from the first thread of the program.
+    pub threads: u64,
+    /// Threads that its workers have taken from other workers.
+    pub steals: u64,
+}
+
+/// What one worker has done. Only that worker counts, so it needs no locked instructions.
+#[repr(align(128))]
+pub(crate) struct Tallies {
+    steals: AtomicU64,
+    /// For each cluster.
+    threads: Box<[Padded]>,
+}
+
+#[derive(Default)]
+#[repr(align(64))]
+struct Padded(AtomicU64);
+
+impl Tallies {
+    pub fn new(clusters: usize) -> Self {
+        Self { steals: AtomicU64::new(0), threads: (0..clusters).map(|_| Padded::default()).collect() }
+    }
+
+    pub fn count_steal(&self) {
+        self.steals.store(self.steals.load(Relaxed) + 1, Relaxed);
+    }
+
+    pub fn count_thread(&self, cluster: ClusterId) {
+        let Padded(threads) = &self.threads[cluster.index()];
+        threads.store(threads.load(Relaxed) + 1, Relaxed);
+    }
+
+    /// Adds to `clusters`, given the worker's `own`.
+    pub fn report(&self, own: ClusterId, clusters: &mut [ClusterStats]) {
+        clusters[own.index()].steals += self.steals.load(Relaxed);
+        clusters
+            .iter_mut()
+            .zip(&self.threads)
+            .for_each(|(cluster, Padded(threads))| cluster.threads += threads.load(Relaxed));
+    }
 }
 
 impl fmt::Display for Stats {
@@ -39,6 +95,13 @@ impl fmt::Display for Stats {
         writeln!(f, "collection time    {:.2?}", self.total_pause)?;
         writeln!(f, "compiled routines  {}", self.compiled_routines)?;
         writeln!(f, "compiled loops     {}", self.compiled_loops)?;
-        write!(f, "compile time       {:.2?}", self.compile_time)
+        write!(f, "compile time       {:.2?}", self.compile_time)?;
+        for (index, ClusterStats { allocated_bytes, collections, threads, steals }) in self.clusters.iter().enumerate()
+        {
+            let allocated = megabytes(*allocated_bytes);
+            write!(f, "\ncluster {index:<10} {allocated:.1} MB allocated, {collections} collections, ")?;
+            write!(f, "{threads} threads, {steals} steals")?;
+        }
+        Ok(())
     }
 }

@@ -1,54 +1,67 @@
 //! The VM as its host sees it.
 
-use std::cell::UnsafeCell;
 use std::sync::Arc;
 
 use svm_bytecode::{Module, RoutineId};
 
-use crate::heap::{Allocator, Object};
+use crate::heap::ClusterId;
 use crate::runtime::Runtime;
-use crate::thread::{Stack, Stop, Thread, Unwinding};
-use crate::{Backtrace, Config, ErrorKind, LoadError, RunError, Stats, interp};
+use crate::thread::{Ending, Stack, Thread, Unwinding};
+use crate::{Backtrace, Config, ErrorKind, LoadError, RunError, Stats, interp, sched};
 
 /// A loaded module, with its own heap, globals and compiled code. Dropping it frees them all.
 pub struct Vm {
-    runtime: Runtime,
-    allocator: UnsafeCell<Allocator>,
-    stack: Stack,
+    runtime: Arc<Runtime>,
+    /// For a serial program, once it has run.
+    stack: Option<Stack>,
     is_initialized: bool,
 }
 
 impl Vm {
     /// Verifies and loads `module`. None of it runs yet.
     pub fn new(module: impl Into<Arc<Module>>, config: &Config) -> Result<Self, LoadError> {
-        let mut allocator = Allocator::new();
-        let runtime = Runtime::new(module.into(), config, &mut allocator)?;
-        let stack = Stack::for_main(runtime.program.stack_reserve).map_err(LoadError::Stack)?;
-        Ok(Self { runtime, allocator: UnsafeCell::new(allocator), stack, is_initialized: false })
+        Ok(Self { runtime: Arc::new(Runtime::new(module.into(), config)?), stack: None, is_initialized: false })
     }
 
-    /// Runs the program and gives its exit status. Its output has been flushed when this returns.
+    /// Runs the program until its last thread ends, and gives its exit status. Its output has then been flushed.
     pub fn run(&mut self) -> Result<i32, RunError> {
         let module = &self.runtime.program.module;
-        let no_entry = || Stop::error(ErrorKind::NoEntry, "the module has no entry point");
-        let Some(entry) = module.entry else { return conclude(no_entry(), Backtrace::default()) };
+        let entry = module.entry.ok_or_else(|| RunError::new(ErrorKind::NoEntry, "the module has no entry point"))?;
         let initializer = module.initializer.filter(|_| !std::mem::replace(&mut self.is_initialized, true));
-        let outcome = Thread::run(&self.runtime, &self.allocator, &mut self.stack, |thread| {
-            run_entry(thread, initializer, entry).or_else(|Unwinding| report(thread))
-        });
+        let main = move |thread: &Thread| run_entry(thread, initializer, entry);
+        let outcome = if self.runtime.program.is_parallel {
+            sched::run(&self.runtime, Box::new(main))
+        } else {
+            self.run_alone(main)
+        };
         match (outcome, self.runtime.host.finish()) {
-            (Ok(_), Err(stop)) => conclude(stop, Backtrace::default()),
+            (Ok(_), Err(stop)) => Ending::of(stop, Backtrace::default()).into_outcome(),
             (outcome, _) => outcome,
         }
     }
 
+    /// Runs `main` as the only thread, on the host's own.
+    fn run_alone(&mut self, main: impl FnOnce(&Thread) -> Result<i32, Unwinding>) -> Result<i32, RunError> {
+        let runtime = &*self.runtime;
+        let stack = match &mut self.stack {
+            Some(stack) => stack,
+            none => none.insert(Stack::for_main(runtime.program.stack_reserve).map_err(|error| {
+                RunError::new(ErrorKind::StackExhausted, format!("cannot reserve a stack: {error}"))
+            })?),
+        };
+        let bounds = stack.bounds();
+        corosensei::on_stack(stack, || {
+            let thread = Thread::new(runtime, bounds, None);
+            // SAFETY: the VM is borrowed exclusively, so this is the only thread.
+            unsafe { thread.run_on(0, ClusterId::FIRST) };
+            main(&thread).or_else(|unwinding| thread.conclude(unwinding).into_outcome())
+        })
+    }
+
     /// What the VM has done so far.
     pub fn stats(&self) -> Stats {
-        let mut stats = Stats::default();
-        // SAFETY: the allocator changes only while `run` holds the VM exclusively.
-        self.runtime.heap.report(unsafe { &*self.allocator.get() }, &mut stats);
-        self.runtime.tiering.report(&mut stats);
-        stats
+        // SAFETY: threads run only while `run` holds the VM exclusively.
+        unsafe { self.runtime.stats() }
     }
 }
 
@@ -59,40 +72,4 @@ fn run_entry(thread: &Thread, initializer: Option<RoutineId>, entry: RoutineId) 
         unsafe { interp::call(thread, routine, &raw mut status)? };
     }
     Ok(status as i32)
-}
-
-/// Turns what has unwound the whole stack into the result of the run.
-fn report(thread: &Thread) -> Result<i32, RunError> {
-    let backtrace = thread.backtrace();
-    let stop = match thread.take_exception() {
-        Some(exception) => Stop::error(ErrorKind::Exception, describe(thread, exception)),
-        None => thread.take_stop(),
-    };
-    conclude(stop, backtrace)
-}
-
-fn conclude(stop: Stop, backtrace: Backtrace) -> Result<i32, RunError> {
-    match stop {
-        Stop::Exit(status) => Ok(status),
-        Stop::Error { kind, message } => Err(RunError { kind, message, backtrace }),
-    }
-}
-
-fn describe(thread: &Thread, exception: Object) -> String {
-    let program = thread.program();
-    let class = &program.module.classes[exception.class().index()].name;
-    let text = program.module.describe.and_then(|selector| {
-        let routine = program.method(selector, exception.class())?;
-        let mut cell = exception.to_cell();
-        // SAFETY: the verifier has checked that the method takes its receiver and gives one reference.
-        let text = unsafe {
-            interp::call(thread, routine, &raw mut cell).ok()?;
-            Object::from_cell(cell)?
-        };
-        text.bytes(program.layout(text.class())).map(|bytes| String::from_utf8_lossy(bytes).into_owned())
-    });
-    match text {
-        Some(text) => format!("uncaught exception of class {class}: {}", text.trim_end()),
-        None => format!("uncaught exception of class {class}"),
-    }
 }

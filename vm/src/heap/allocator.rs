@@ -1,11 +1,11 @@
-//! A worker's own part of the heap: for each size class, a run of zeroed cells to bump through.
+//! A worker's own part of a cluster's heap: for each size class, a run of zeroed cells to bump through.
 
 use std::mem::offset_of;
 
-use super::Object;
 use super::barrier::RememberedSet;
 use super::block::Block;
 use super::size_class::{SIZE_CLASSES, SizeClass};
+use super::{ClusterId, Object};
 use crate::load::Layout;
 
 /// Runs are zeroed just before use, in pieces that stay in the first-level cache.
@@ -20,9 +20,12 @@ pub(crate) struct Run {
     block: Option<Block>,
 }
 
-#[repr(C)]
+#[repr(C, align(128))]
 pub(crate) struct Allocator {
     runs: [Run; SIZE_CLASSES],
+    pub(super) cluster: ClusterId,
+    /// The objects with a payload that it has made since the last collection.
+    pub(super) payloads: Vec<Object>,
     pub(super) remembered: RememberedSet,
     /// The bytes of all runs and large objects so far, less what was unused at a collection.
     pub(super) taken_bytes: u64,
@@ -31,9 +34,15 @@ pub(crate) struct Allocator {
 const _: () = assert!(offset_of!(Allocator, runs) == 0, "compiled code finds the runs at the allocator's address");
 
 impl Allocator {
-    pub fn new() -> Self {
+    pub(super) fn new(cluster: ClusterId) -> Self {
         let run = |index| Run { cursor: 0, limit: 0, cell_size: SizeClass::at(index).cell_size(), block: None };
-        Self { runs: std::array::from_fn(run), remembered: RememberedSet::default(), taken_bytes: 0 }
+        let (runs, remembered) = (std::array::from_fn(run), RememberedSet::default());
+        Self { runs, cluster, payloads: Vec::new(), remembered, taken_bytes: 0 }
+    }
+
+    /// Has the payload of a new object dropped when the object dies.
+    pub fn add_payload(&mut self, object: Object) {
+        self.payloads.push(object);
     }
 
     /// The fast path: a new object, if it is small and its run has a cell left.

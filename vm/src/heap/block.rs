@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
 
 use super::size_class::SizeClass;
-use super::{Object, WORD};
+use super::{ClusterId, Object, WORD};
 
 pub(super) const BLOCK_SIZE: usize = 64 << 10;
 const MARK_WORDS: usize = BLOCK_SIZE / WORD / 64;
@@ -27,6 +27,7 @@ struct Header {
     /// Numbers the blocks of a heap.
     serial: AtomicUsize,
     size_class: AtomicU8,
+    cluster: AtomicU8,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,9 +58,14 @@ impl Block {
     }
 
     /// Prepares a block that has no marks for cells of `size_class`.
-    pub fn format(self, size_class: SizeClass, serial: usize) {
+    pub fn format(self, size_class: SizeClass, serial: usize, cluster: ClusterId) {
+        self.header().cluster.store(cluster.index() as u8, Relaxed);
         self.header().size_class.store(size_class.index() as u8, Relaxed);
         self.header().serial.store(serial, Relaxed);
+    }
+
+    pub fn cluster(self) -> ClusterId {
+        ClusterId::new(self.header().cluster.load(Relaxed).into())
     }
 
     pub fn size_class(self) -> SizeClass {
@@ -92,13 +98,16 @@ impl Block {
         (&self.header().marks[word / 64], 1 << (word % 64))
     }
 
-    /// Marks the cell at `address`, and tells whether it was unmarked.
+    /// Marks the cell at `address`, and tells whether it was unmarked. `is_shared` if others are marking too.
     #[inline(always)]
-    pub fn mark(self, address: usize) -> bool {
+    pub fn mark(self, address: usize, is_shared: bool) -> bool {
         let (bits, bit) = self.mark_bit(address);
         let before = bits.load(Relaxed);
         if before & bit != 0 {
             return false;
+        }
+        if is_shared {
+            return bits.fetch_or(bit, Relaxed) & bit == 0;
         }
         bits.store(before | bit, Relaxed);
         true

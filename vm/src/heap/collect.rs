@@ -1,11 +1,14 @@
 //! A collection, from stopped threads to sorted blocks.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use super::mark::Marker;
+use super::block::Block;
+use super::mark::{Crew, Marker};
 use super::pacing::{Depth, Survey};
-use super::{Allocator, Heap, Object, Spaces, WORD};
+use super::space::Space;
+use super::{ClusterId, Heap, MarkPool, Object, Spaces, WORD};
 use crate::load::Program;
 
 /// Where tracing starts.
@@ -14,55 +17,73 @@ pub(crate) struct Roots<'a> {
     pub program: &'a Program,
     /// Memory in which any word may point at or into an object.
     pub stacks: &'a [Range<usize>],
+    pub objects: &'a [Object],
 }
 
 impl Heap {
-    /// Frees what `roots` cannot reach. With no `depth`, it goes as deep as is due.
+    pub fn due_depth(&self) -> Depth {
+        self.spaces.lock().pacer.next_depth()
+    }
+
+    /// Frees what `roots` cannot reach, on behalf of `cluster`.
     ///
     /// # Safety
-    /// Nothing else may use the heap meanwhile. `allocators` must be all that it has, the stacks must be readable, and
-    /// every object that will be used again must be reachable.
-    pub unsafe fn collect(&self, depth: Option<Depth>, allocators: &mut [&mut Allocator], roots: &Roots<'_>) {
+    /// Nothing else may use the heap meanwhile. The stacks must be readable, and every object that will be used again
+    /// must be reachable.
+    pub unsafe fn collect(&self, depth: Depth, cluster: ClusterId, roots: &Roots<'_>, crew: Option<Crew<'_>>) {
         let start = Instant::now();
         let spaces = &mut *self.spaces.lock();
-        let depth = depth.unwrap_or_else(|| spaces.pacer.next_depth());
-        let mut remembered = Vec::new();
-        for allocator in allocators {
+        let (mut remembered, mut payloads) = (Vec::new(), Vec::new());
+        // SAFETY: the caller has stopped the workers.
+        for allocator in unsafe { self.all_allocators() } {
             allocator.retire();
             allocator.remembered.drain(&mut remembered);
+            payloads.append(&mut allocator.payloads);
         }
         // SAFETY: the caller vouches for the stacks.
         let on_stacks = unsafe { spaces.objects_on(roots.stacks) };
         if depth == Depth::Major {
             remembered.clear();
-            spaces.small.clear_marks();
+            payloads.append(&mut spaces.old_payloads);
+            spaces.small.iter_mut().for_each(Space::clear_marks);
             spaces.large.clear_marks();
         }
 
         let mut marker = Marker::new(&self.layouts, remembered);
-        on_stacks.into_iter().for_each(|object| marker.reach(object));
+        on_stacks.iter().chain(roots.objects).for_each(|&object| marker.reach(object));
         for global in roots.program.reference_globals() {
             // SAFETY: the global has a reference type, and has been a root of every collection.
-            if let Some(object) = unsafe { Object::from_cell(global.load(std::sync::atomic::Ordering::Relaxed)) } {
+            if let Some(object) = unsafe { Object::from_cell(global.load(Relaxed)) } {
                 marker.reach(object);
             }
         }
         if depth == Depth::Major {
             roots.program.literals.iter().for_each(|literal| marker.reach(literal));
         }
-        let scanned_objects = marker.finish();
+        let scanned_objects = marker.finish(crew);
 
-        if self.is_stressed {
-            spaces.small.poison_dead();
+        for object in payloads {
+            // SAFETY: a payload is small, so it is in a block. Each is on one list, and a dead one is put on none.
+            unsafe {
+                if Block::containing(object.address()).is_marked(object.address()) {
+                    spaces.old_payloads.push(object);
+                } else {
+                    self.drop_payload(object);
+                }
+            }
         }
-        spaces.small.sweep(&mut spaces.chunks);
-        spaces.large.sweep();
+        spaces.sweep(self.is_stressed);
         let root_bytes = roots.stacks.iter().map(Range::len).sum();
         spaces.pacer.plan(&Survey { depth, old_bytes: spaces.old_bytes(), root_bytes, scanned_objects });
         if depth == Depth::Major {
             spaces.chunks.trim(spaces.pacer.expected_growth());
         }
-        spaces.count_collection(depth, start);
+        spaces.count_collection(depth, cluster, start);
+    }
+
+    /// For a worker that a collection has stopped: marks until it is over.
+    pub fn help_to_mark(&self, pool: &MarkPool) {
+        Marker::help(&self.layouts, pool);
     }
 }
 
@@ -83,7 +104,18 @@ impl Spaces {
             .collect()
     }
 
-    fn count_collection(&mut self, depth: Depth, start: Instant) {
+    fn sweep(&mut self, poisons: bool) {
+        for space in &mut self.small {
+            if poisons {
+                space.poison_dead();
+            }
+            space.sweep(&mut self.chunks);
+        }
+        self.large.sweep();
+    }
+
+    fn count_collection(&mut self, depth: Depth, cluster: ClusterId, start: Instant) {
+        self.stats.clusters[cluster.index()].collections += 1;
         let (pause, stats) = (start.elapsed(), &mut self.stats);
         let (count, longest) = match depth {
             Depth::Minor => (&mut stats.minor_collections, &mut stats.longest_minor_pause),

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::object::flag;
-use super::{Object, WORD};
+use super::{ClusterId, Object, WORD};
 use crate::load::Layout;
 
 /// The write barrier remembers stores into a large array by groups of this many elements.
@@ -17,6 +17,7 @@ pub(super) struct Prefix {
     size: usize,
     /// No other live large object has this number.
     pub number: usize,
+    pub cluster: ClusterId,
     pub is_marked: AtomicBool,
     /// Whether each card is in a remembered set. Empty unless the elements hold references.
     pub dirty_cards: Box<[AtomicBool]>,
@@ -78,7 +79,7 @@ impl LargeObjects {
     }
 
     /// Gives `None` if the system has no more memory.
-    pub fn allocate(&mut self, layout: &Layout, length: u32) -> Option<Object> {
+    pub fn allocate(&mut self, layout: &Layout, length: u32, cluster: ClusterId) -> Option<Object> {
         let size = layout.size(length);
         let system_layout = Allocation::system_layout(size)?;
         // SAFETY: the size is not zero.
@@ -92,7 +93,7 @@ impl LargeObjects {
         let allocation = Allocation(memory);
         // SAFETY: the memory is new and zeroed, with room for the prefix and then the object.
         let object = unsafe {
-            memory.write(Prefix { size, number, is_marked: AtomicBool::new(false), dirty_cards });
+            memory.write(Prefix { size, number, cluster, is_marked: AtomicBool::new(false), dirty_cards });
             Object::initialize(allocation.object_address(), layout.class, length)
         };
         object.set(flag::LARGE);

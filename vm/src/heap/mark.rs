@@ -6,11 +6,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::block::Block;
 use super::large::Prefix;
 use super::object::flag;
-use super::{HEADER_SIZE, Object, WORD};
+use super::{HEADER_SIZE, MarkPool, Object, WORD};
 use crate::load::Layout;
 
 /// A long array is scanned this many elements at a time, which keeps the stack of work short.
 const ELEMENTS_PER_STEP: u32 = 512;
+/// Less work than this is done before another worker could wake up.
+const STEPS_ALONE: usize = 4096;
+const STEPS_BETWEEN_OFFERS: usize = 256;
 
 /// Some elements of a marked object that have yet to be scanned. Its fields go with element 0.
 pub(super) struct Work {
@@ -25,15 +28,25 @@ impl Work {
     }
 }
 
+/// The other workers: where to share work with them, and how to wake those that sleep.
+pub(crate) type Crew<'a> = (&'a MarkPool, &'a dyn Fn());
+
 pub(super) struct Marker<'a> {
     layouts: &'a [Layout],
     pending: Vec<Work>,
     scanned: usize,
+    /// Whether others are marking too. Until then, a mark needs no locked instruction.
+    is_shared: bool,
 }
 
 impl<'a> Marker<'a> {
     pub fn new(layouts: &'a [Layout], pending: Vec<Work>) -> Self {
-        Self { layouts, pending, scanned: 0 }
+        Self { layouts, pending, scanned: 0, is_shared: false }
+    }
+
+    /// Scans what the collector and the other helpers give away, until the collection is over.
+    pub fn help(layouts: &'a [Layout], pool: &MarkPool) {
+        pool.help(|pending| Self { is_shared: true, ..Self::new(layouts, pending) }.scan_sharing(pool));
     }
 
     #[inline(always)]
@@ -41,13 +54,13 @@ impl<'a> Marker<'a> {
         let is_new = match Prefix::of(&object) {
             Some(prefix) => !prefix.is_marked.swap(true, Relaxed),
             // SAFETY: an object that is not large is in a block.
-            None => unsafe { Block::containing(object.address()) }.mark(object.address()),
+            None => unsafe { Block::containing(object.address()) }.mark(object.address(), self.is_shared),
         };
         if !is_new {
             return;
         }
         let layout = &self.layouts[object.class().index()];
-        if layout.reference_fields == 0 && layout.reference_parts == 0 {
+        if layout.reference_fields == 0 && layout.reference_parts == 0 && layout.payload.is_none() {
             object.set(flag::OLD);
         } else {
             object.set(flag::OLD | flag::WATCHED);
@@ -55,13 +68,42 @@ impl<'a> Marker<'a> {
         }
     }
 
-    /// Scans until no work is left, and gives the number of steps that took.
-    pub fn finish(mut self) -> usize {
-        while let Some(work) = self.pending.pop() {
+    /// Scans until no work is left anywhere, and gives the number of steps that this marker took.
+    pub fn finish(mut self, crew: Option<Crew<'_>>) -> usize {
+        let Some((pool, summon)) = crew else {
+            self.scan_some(usize::MAX);
+            return self.scanned;
+        };
+        if self.scan_some(STEPS_ALONE) {
+            summon();
+            self.scan_sharing(pool);
+            pool.finish(|packet| {
+                self.pending = packet;
+                self.scan_sharing(pool);
+            });
+        }
+        self.scanned
+    }
+
+    fn scan_sharing(&mut self, pool: &MarkPool) {
+        while self.scan_some(STEPS_BETWEEN_OFFERS) {
+            if pool.is_hungry() && self.pending.len() > 1 {
+                // The oldest entries are nearest the roots, and likely to lead to the most.
+                let newer = self.pending.split_off(self.pending.len() / 2);
+                self.is_shared = true;
+                pool.give(std::mem::replace(&mut self.pending, newer));
+            }
+        }
+    }
+
+    /// Takes up to `steps` steps, and tells whether work is left.
+    fn scan_some(&mut self, steps: usize) -> bool {
+        for _ in 0..steps {
+            let Some(work) = self.pending.pop() else { break };
             self.scan(work);
             self.scanned += 1;
         }
-        self.scanned
+        !self.pending.is_empty()
     }
 
     #[inline(always)]
@@ -69,6 +111,12 @@ impl<'a> Marker<'a> {
         let layout = &self.layouts[object.class().index()];
         if elements.start == 0 {
             self.scan_cells(object, HEADER_SIZE, layout.reference_fields);
+        }
+        if let Some(payload) = layout.payload {
+            // SAFETY: a payload shows only cells that hold references, which are alive if it is.
+            (payload.trace)(object, &mut |cell| {
+                unsafe { Object::from_cell(cell) }.into_iter().for_each(|it| self.reach(it))
+            });
         }
         if layout.reference_parts == 0 {
             return;

@@ -11,11 +11,14 @@ mod chunks;
 mod collect;
 mod large;
 mod mark;
+mod mark_pool;
 mod object;
 mod pacing;
 mod size_class;
 mod space;
+mod versions;
 
+use std::cell::UnsafeCell;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -25,38 +28,101 @@ use self::block::{BLOCK_SIZE, Block};
 use self::chunks::Chunks;
 pub(crate) use self::collect::Roots;
 use self::large::{LargeObjects, Prefix};
-pub(crate) use self::object::{HEADER_SIZE, LENGTH_OFFSET, Object, TAG_SHIFT, WORD, flag};
+pub(crate) use self::mark_pool::MarkPool;
+pub(crate) use self::object::{HEADER_SIZE, LENGTH_OFFSET, Object, Payload, TAG_SHIFT, WORD, flag};
 pub(crate) use self::pacing::Depth;
 use self::pacing::Pacer;
 pub(crate) use self::size_class::{CLASS_BY_WORDS, LARGEST_CELL, SizeClass};
 use self::space::Space;
+pub(crate) use self::versions::Versions;
 use crate::load::Layout;
-use crate::{Config, Stats};
+use crate::topology::Topology;
+use crate::{ClusterStats, Config, Stats};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ClusterId(u8);
+
+impl ClusterId {
+    pub const FIRST: Self = Self(0);
+
+    pub fn new(index: usize) -> Self {
+        Self(index as u8)
+    }
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
 
 pub(crate) struct Heap {
     layouts: Arc<[Layout]>,
     is_stressed: bool,
+    /// Locked once for each block and each large object.
     spaces: Mutex<Spaces>,
+    /// For each worker, one for each cluster that it has run a thread of.
+    allocators: Box<[WorkerAllocators]>,
 }
+
+#[derive(Default)]
+#[expect(clippy::vec_box, reason = "threads point at their allocators")]
+struct WorkerAllocators(UnsafeCell<Vec<Box<Allocator>>>);
+
+// SAFETY: only the thread that has the worker uses them, and the collector when it has stopped that thread.
+unsafe impl Sync for WorkerAllocators {}
 
 struct Spaces {
     chunks: Chunks,
-    small: Space,
+    /// For each cluster.
+    small: Box<[Space]>,
     large: LargeObjects,
+    old_payloads: Vec<Object>,
     pacer: Pacer,
     stats: Stats,
 }
 
 impl Heap {
-    pub fn new(layouts: Arc<[Layout]>, config: &Config) -> Self {
+    pub fn new(layouts: Arc<[Layout]>, topology: Topology, config: &Config) -> Self {
         let spaces = Spaces {
             chunks: Chunks::default(),
-            small: Space::new(),
+            small: (0..topology.clusters()).map(|index| Space::new(ClusterId::new(index))).collect(),
             large: LargeObjects::default(),
-            pacer: Pacer::new(config),
-            stats: Stats::default(),
+            old_payloads: Vec::new(),
+            pacer: Pacer::new(config, topology.workers()),
+            stats: Stats { clusters: vec![ClusterStats::default(); topology.clusters()], ..Stats::default() },
         };
-        Self { layouts, is_stressed: config.gc_stress, spaces: Mutex::new(spaces) }
+        let allocators = (0..topology.workers()).map(|_| WorkerAllocators::default()).collect();
+        Self { layouts, is_stressed: config.gc_stress, spaces: Mutex::new(spaces), allocators }
+    }
+
+    /// The allocator with which `worker` makes objects in `cluster`.
+    ///
+    /// # Safety
+    /// The caller must have the worker to itself, and no collection may be under way.
+    pub unsafe fn allocator(&self, worker: usize, cluster: ClusterId) -> *mut Allocator {
+        // SAFETY: the caller has the worker.
+        let allocators = unsafe { &mut *self.allocators[worker].0.get() };
+        let index = allocators.iter().position(|allocator| allocator.cluster == cluster).unwrap_or_else(|| {
+            allocators.push(Box::new(Allocator::new(cluster)));
+            allocators.len() - 1
+        });
+        &raw mut *allocators[index]
+    }
+
+    /// # Safety
+    /// No worker may run meanwhile.
+    #[expect(clippy::mut_from_ref, reason = "the caller has stopped every other user")]
+    unsafe fn all_allocators(&self) -> impl Iterator<Item = &mut Allocator> {
+        // SAFETY: the caller vouches that nobody else uses them.
+        self.allocators.iter().flat_map(|worker| unsafe { &mut *worker.0.get() }).map(Box::as_mut)
+    }
+
+    /// # Safety
+    /// Nothing may use the payload again.
+    unsafe fn drop_payload(&self, object: Object) {
+        if let Some(payload) = self.layouts[object.class().index()].payload {
+            // SAFETY: the caller vouches that this is its last use.
+            unsafe { (payload.drop)(object) };
+        }
     }
 
     /// A new object, unless a collection is due or the heap is full.
@@ -79,7 +145,7 @@ impl Heap {
         let lock = || Some(self.spaces.lock()).filter(|spaces| !refuses(&spaces.pacer));
         let size = layout.size(length);
         let Some(size_class) = SizeClass::of(size) else {
-            let object = lock()?.allocate_large(layout, length)?;
+            let object = lock()?.allocate_large(layout, length, allocator.cluster)?;
             allocator.taken_bytes += size as u64;
             return Some(object);
         };
@@ -88,7 +154,7 @@ impl Heap {
         }
         while !allocator.advance(size_class, self.is_stressed) {
             let mut spaces = if self.is_stressed { self.spaces.lock() } else { lock()? };
-            let block = spaces.take_block(size_class)?;
+            let block = spaces.take_block(size_class, allocator.cluster)?;
             if !self.is_stressed {
                 spaces.pacer.charge(block.free_bytes());
             }
@@ -121,20 +187,51 @@ impl Heap {
         }
     }
 
-    /// Fills in the heap's part of `stats`.
-    pub fn report(&self, allocator: &Allocator, stats: &mut Stats) {
-        *stats = Stats { allocated_bytes: allocator.allocated_bytes(), ..self.spaces.lock().stats.clone() };
+    /// The cluster in whose heap `object` was made.
+    pub fn cluster_of(&self, object: Object) -> ClusterId {
+        match Prefix::of(&object) {
+            Some(prefix) => prefix.cluster,
+            // SAFETY: an object that is not large is in a block.
+            None => unsafe { Block::containing(object.address()) }.cluster(),
+        }
+    }
+
+    /// The heap's part of the statistics.
+    ///
+    /// # Safety
+    /// No worker may run meanwhile.
+    pub unsafe fn stats(&self) -> Stats {
+        // The lock also keeps two callers from having the allocators at once.
+        let spaces = self.spaces.lock();
+        let mut stats = spaces.stats.clone();
+        // SAFETY: the caller vouches for the workers.
+        for allocator in unsafe { self.all_allocators() } {
+            stats.allocated_bytes += allocator.allocated_bytes();
+            stats.clusters[allocator.cluster.index()].allocated_bytes += allocator.allocated_bytes();
+        }
+        stats
+    }
+}
+
+impl Drop for Heap {
+    fn drop(&mut self) {
+        let mut payloads = std::mem::take(&mut self.spaces.get_mut().old_payloads);
+        // SAFETY: nothing can use the heap any more, and each object is on one list.
+        unsafe {
+            self.all_allocators().for_each(|allocator| payloads.append(&mut allocator.payloads));
+            payloads.into_iter().for_each(|object| self.drop_payload(object));
+        }
     }
 }
 
 impl Spaces {
     fn used_bytes(&self) -> usize {
-        self.small.bytes() + self.large.bytes()
+        self.small.iter().map(Space::bytes).sum::<usize>() + self.large.bytes()
     }
 
     /// Right after a collection, the bytes that survived it.
     fn old_bytes(&self) -> usize {
-        self.small.live_bytes() + self.large.bytes()
+        self.small.iter().map(Space::live_bytes).sum::<usize>() + self.large.bytes()
     }
 
     fn make_room(&mut self, bytes: usize) -> Option<()> {
@@ -143,16 +240,16 @@ impl Spaces {
         Some(())
     }
 
-    fn take_block(&mut self, size_class: SizeClass) -> Option<Block> {
-        self.small.reuse(size_class).or_else(|| {
+    fn take_block(&mut self, size_class: SizeClass, cluster: ClusterId) -> Option<Block> {
+        self.small[cluster.index()].reuse(size_class).or_else(|| {
             self.make_room(BLOCK_SIZE)?;
-            self.small.extend(size_class, &mut self.chunks)
+            self.small[cluster.index()].extend(size_class, &mut self.chunks)
         })
     }
 
-    fn allocate_large(&mut self, layout: &Layout, length: u32) -> Option<Object> {
+    fn allocate_large(&mut self, layout: &Layout, length: u32, cluster: ClusterId) -> Option<Object> {
         self.make_room(layout.size(length))?;
         self.pacer.charge(layout.size(length));
-        self.large.allocate(layout, length)
+        self.large.allocate(layout, length, cluster)
     }
 }

@@ -8,8 +8,8 @@
 //! relaxed atomics: a race in the program gives a stale value, never a torn reference.
 
 use std::ptr::NonNull;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64, fence};
 
 use svm_bytecode::{ClassId, Storage, Type};
 
@@ -28,6 +28,16 @@ pub(crate) mod flag {
     pub const WATCHED: u32 = 2;
     /// The object is not in a block.
     pub const LARGE: u32 = 4;
+}
+
+/// Tells the collector about a Rust value that lives in an object, and never moves.
+#[derive(Debug)]
+pub(crate) struct Payload {
+    pub size: usize,
+    /// Visits the cells in it that hold references. They are written through the barrier like any others.
+    pub trace: fn(Object, &mut dyn FnMut(u64)),
+    /// Called once, when the object is found dead or the heap is dropped.
+    pub drop: unsafe fn(Object),
 }
 
 /// A reference to a live object.
@@ -62,6 +72,8 @@ impl Object {
         // SAFETY: the caller gives writable memory, which is never at address zero.
         unsafe {
             (address as *mut u64).write(Self::header(class) | u64::from(length) << (8 * LENGTH_OFFSET));
+            // A thread that gets the reference through a race must still see the header. On x86-64 this is free.
+            fence(Release);
             Self(NonNull::new_unchecked(address as *mut u8))
         }
     }
@@ -186,6 +198,12 @@ impl Object {
     pub unsafe fn elements<'a, T>(self, layout: &Layout) -> &'a [T] {
         // SAFETY: the caller vouches for the element type, and the header for the length.
         unsafe { std::slice::from_raw_parts(self.0.add(layout.elements as usize).cast().as_ptr(), self.length() as _) }
+    }
+
+    /// Where the Rust value lies, in an object whose layout has a payload.
+    pub fn payload<T>(self) -> *mut T {
+        const { assert!(align_of::<T>() <= WORD) };
+        self.0.as_ptr().wrapping_add(HEADER_SIZE).cast()
     }
 
     /// Sets the elements of a new object.

@@ -29,7 +29,9 @@ pub(super) struct Survey {
 pub(super) struct Pacer {
     max_heap: OnceLock<usize>,
     is_stressed: bool,
+    /// For each worker.
     nursery: usize,
+    workers: usize,
     /// What may still be allocated before the next collection: bytes, or under stress objects.
     allowance: usize,
     old_bytes: usize,
@@ -38,11 +40,12 @@ pub(super) struct Pacer {
 }
 
 impl Pacer {
-    pub fn new(config: &Config) -> Self {
+    pub fn new(config: &Config, workers: usize) -> Self {
         Self {
             max_heap: config.max_heap.map_or_else(OnceLock::new, OnceLock::from),
             is_stressed: config.gc_stress,
             nursery: SMALLEST_NURSERY,
+            workers,
             allowance: if config.gc_stress { 0 } else { SMALLEST_NURSERY },
             old_bytes: 0,
             old_limit: SMALLEST_OLD_LIMIT,
@@ -78,13 +81,13 @@ impl Pacer {
 
     /// The empty memory worth keeping, because it will be filled before the next major collection.
     pub fn expected_growth(&self) -> usize {
-        self.old_limit.saturating_sub(self.old_bytes) + self.nursery
+        self.old_limit.saturating_sub(self.old_bytes) + self.nursery * self.workers
     }
 
     pub fn plan(&mut self, survey: &Survey) {
         match survey.depth {
             Depth::Major => self.old_limit = (2 * survey.old_bytes).max(SMALLEST_OLD_LIMIT),
-            Depth::Minor => self.resize_nursery(survey.old_bytes - self.old_bytes),
+            Depth::Minor => self.resize_nursery((survey.old_bytes - self.old_bytes) / self.workers),
         }
         self.old_bytes = survey.old_bytes;
         self.collections += 1;
@@ -93,7 +96,7 @@ impl Pacer {
             let effort = survey.root_bytes / 1024 + survey.scanned_objects / 32;
             1 + (self.collections / DENSE_STRESS_COLLECTIONS).pow(2) as usize + effort.saturating_sub(32)
         } else {
-            self.nursery + 2 * survey.root_bytes
+            self.nursery * self.workers + 2 * survey.root_bytes
         };
     }
 

@@ -1,5 +1,6 @@
-//! The blocks that are in use, sorted by what the allocator can do with them.
+//! The blocks of one cluster, sorted by what the allocator can do with them.
 
+use super::ClusterId;
 use super::block::{BLOCK_SIZE, Block};
 use super::chunks::Chunks;
 use super::size_class::{SIZE_CLASSES, SizeClass};
@@ -8,6 +9,7 @@ use super::size_class::{SIZE_CLASSES, SizeClass};
 const WORTH_REUSING: usize = BLOCK_SIZE / 8;
 
 pub(super) struct Space {
+    cluster: ClusterId,
     /// Handed to an allocator since the last collection. Only these hold young objects.
     active: Vec<Block>,
     reusable: [Vec<Block>; SIZE_CLASSES],
@@ -17,9 +19,9 @@ pub(super) struct Space {
 }
 
 impl Space {
-    pub fn new() -> Self {
+    pub fn new(cluster: ClusterId) -> Self {
         let reusable = std::array::from_fn(|_| Vec::new());
-        Self { active: Vec::new(), reusable, full: Vec::new(), block_count: 0, live_bytes: 0 }
+        Self { cluster, active: Vec::new(), reusable, full: Vec::new(), block_count: 0, live_bytes: 0 }
     }
 
     /// The memory that the blocks take.
@@ -40,7 +42,7 @@ impl Space {
     /// An empty block.
     pub fn extend(&mut self, size_class: SizeClass, chunks: &mut Chunks) -> Option<Block> {
         let (block, serial) = chunks.take()?;
-        block.format(size_class, serial);
+        block.format(size_class, serial, self.cluster);
         self.active.push(block);
         self.block_count += 1;
         Some(block)

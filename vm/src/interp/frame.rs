@@ -35,7 +35,7 @@ impl Frame {
     pub fn push(thread: &Thread, cells: usize) -> Result<Self, Unwinding> {
         let first = thread.register_top.get().wrapping_add(LINK_CELLS);
         let top = first.wrapping_add(cells);
-        if top as usize > thread.registers.end {
+        if top as usize > thread.register_limit {
             return Err(thread.exhaust_stack());
         }
         thread.register_top.set(top);

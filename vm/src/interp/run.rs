@@ -25,7 +25,7 @@ const WHOLE: Storage = Storage::Full(I64);
 /// `cells` must be on the thread's stack, hold arguments of the routine's types, and have room for its results.
 pub(crate) unsafe fn call(thread: &Thread, routine: RoutineId, cells: *mut u64) -> Result<(), Unwinding> {
     thread.check_stack()?;
-    if let Some(machine_code) = tiering::on_call(thread, routine) {
+    if let Some(machine_code) = tiering::on_call(thread, routine)? {
         // SAFETY: the caller vouches for the cells.
         return unsafe { machine_code.call(thread, cells) };
     }
@@ -300,7 +300,7 @@ impl<'a> Interpreter<'a> {
         if distance > 0 {
             return Ok(());
         }
-        let Some(machine_code) = tiering::on_back_edge(self.thread, || self.position()) else { return Ok(()) };
+        let Some(machine_code) = tiering::on_back_edge(self.thread, || self.position())? else { return Ok(()) };
         // SAFETY: the code was compiled to take over a frame of this routine at this position.
         match unsafe { machine_code.call(self.thread, self.frame.cells()) } {
             Ok(()) => Err(Exit::Return),
@@ -337,7 +337,7 @@ impl<'a> Interpreter<'a> {
         let thread = self.thread;
         // SAFETY: see the type. The site's registers suit the routine's signature.
         unsafe {
-            if let Some(machine_code) = tiering::on_call(thread, routine) {
+            if let Some(machine_code) = tiering::on_call(thread, routine)? {
                 return self.call_out(site, |cells| machine_code.call(thread, cells));
             }
             let code = Code::of(self.program, routine);

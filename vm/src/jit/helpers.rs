@@ -18,6 +18,7 @@ pub(super) enum Helper {
     CallRoutine,
     CopyElements,
     ExhaustStack,
+    Poll,
     Raise,
     Record,
     Remember,
@@ -33,6 +34,7 @@ impl Helper {
             Helper::CallRoutine => call_routine as *const (),
             Helper::CopyElements => copy_elements as *const (),
             Helper::ExhaustStack => exhaust_stack as *const (),
+            Helper::Poll => poll as *const (),
             Helper::Raise => raise as *const (),
             Helper::Record => record as *const (),
             Helper::Remember => remember as *const (),
@@ -71,7 +73,13 @@ fn status(outcome: Result<(), Unwinding>) -> u32 {
 
 /// Leaves the object in the thread, because the call that preserves all registers cannot return it.
 extern "C" fn allocate(thread: &Thread, class: u64, length: u64) {
-    thread.allocated.set(thread.allocate(thread.program().layout(ClassId(class as u32)), length as u32).ok());
+    let object = thread.allocate(thread.program().layout(ClassId(class as u32)), length as u32);
+    thread.helper_result.set(object.map_or(0, Object::to_cell));
+}
+
+/// Leaves its status in the thread likewise.
+extern "C" fn poll(thread: &Thread) {
+    thread.helper_result.set(status(thread.poll()).into());
 }
 
 extern "C" fn remember(thread: &Thread, object: Object, index: u64) {

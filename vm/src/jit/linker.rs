@@ -111,7 +111,7 @@ impl<'a> Linker<'a> {
     /// The address of `selector`'s table, which is indexed by tag.
     pub fn table(&mut self, selector: SelectorId) -> Result<usize, CompileError> {
         self.stub(Stub::MethodBridge(selector))?;
-        let tags = 0..=self.program.module.classes.len();
+        let tags = 0..=self.program.class_count();
         Ok(self.tables.entry(selector).or_insert_with(|| tags.map(|_| AtomicUsize::new(0)).collect()).as_ptr() as usize)
     }
 

@@ -10,7 +10,8 @@ use std::cmp::Reverse;
 
 use svm_bytecode::{Class, ClassId, Storage, Type};
 
-use crate::heap::{HEADER_SIZE, WORD};
+use crate::heap::{HEADER_SIZE, Payload, WORD};
+use crate::sched::LockObject;
 
 /// A field, or a part of element 0.
 #[derive(Clone, Copy, Debug)]
@@ -31,11 +32,19 @@ pub(crate) struct Layout {
     pub elements: u32,
     /// The distance between elements.
     pub stride: u32,
+    /// What the objects of the VM's own class hold in place of fields.
+    pub payload: Option<&'static Payload>,
 }
 
 impl Layout {
+    /// The layouts of `classes`, and then that of the VM's own class, the monitor.
     pub fn of_all(classes: &[Class]) -> impl Iterator<Item = Layout> {
-        classes.iter().enumerate().map(|(index, class)| Layout::of(ClassId::new(index), class))
+        let monitor = Layout {
+            elements: (HEADER_SIZE + LockObject::PAYLOAD.size) as u32,
+            payload: Some(&LockObject::PAYLOAD),
+            ..Layout::of(ClassId::new(classes.len()), &Class::default())
+        };
+        classes.iter().enumerate().map(|(index, class)| Layout::of(ClassId::new(index), class)).chain([monitor])
     }
 
     fn of(id: ClassId, class: &Class) -> Self {
@@ -53,6 +62,7 @@ impl Layout {
             reference_parts: references(element),
             elements,
             stride: (parts_end - elements).next_multiple_of(alignment),
+            payload: None,
         }
     }
 

@@ -6,13 +6,15 @@ use rustc_hash::FxHashMap;
 use svm_bytecode::{ClassId, ConstantId, Instruction, Module};
 
 use super::{Layout, class_in};
-use crate::heap::{Allocator, Heap, Object};
+use crate::heap::{ClusterId, Heap, Object};
 
 pub(crate) struct Literals(FxHashMap<(ClassId, ConstantId), Object>);
 
 impl Literals {
     /// Gives `None` if the heap has no room for them.
-    pub fn create(module: &Module, layouts: &[Layout], heap: &Heap, allocator: &mut Allocator) -> Option<Self> {
+    pub fn create(module: &Module, layouts: &[Layout], heap: &Heap) -> Option<Self> {
+        // SAFETY: no thread has started.
+        let allocator = unsafe { &mut *heap.allocator(0, ClusterId::FIRST) };
         let mut objects = FxHashMap::default();
         for routine in &module.routines {
             for instruction in &routine.code {

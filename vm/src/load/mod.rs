@@ -9,11 +9,11 @@ mod literals;
 use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
-use svm_bytecode::{ClassId, ClassSetId, Module, Reg, Routine, RoutineId, SelectorId, Type};
+use svm_bytecode::{Class, ClassId, ClassSetId, Module, Reg, Routine, RoutineId, SelectorId, Type};
 
 pub(crate) use self::layout::{Layout, Slot, holds_reference, width};
 use self::literals::Literals;
-use crate::heap::{Allocator, Heap, Object};
+use crate::heap::{Heap, Object};
 use crate::native::{self, Native};
 use crate::tiering::RoutineState;
 use crate::{LoadError, interp};
@@ -23,6 +23,8 @@ const RUNTIME_STACK: usize = 192 << 10;
 
 pub(crate) struct Program {
     pub module: Arc<Module>,
+    /// Whether it runs under the scheduler. If so, its loops and calls poll.
+    pub is_parallel: bool,
     pub routines: Box<[LoadedRoutine]>,
     pub natives: Box<[&'static Native]>,
     pub globals: Box<[AtomicU64]>,
@@ -30,6 +32,7 @@ pub(crate) struct Program {
     /// The bytes that stay free below a stack's limit.
     pub stack_reserve: usize,
     layouts: Arc<[Layout]>,
+    monitor_class: Class,
     reference_globals: Box<[usize]>,
     /// For each selector, the method of each class.
     method_tables: Box<[OnceLock<MethodTable>]>,
@@ -49,27 +52,42 @@ pub(crate) struct LoadedRoutine {
 impl Program {
     pub fn load(
         module: Arc<Module>,
+        is_parallel: bool,
         layouts: Arc<[Layout]>,
         heap: &Heap,
-        allocator: &mut Allocator,
     ) -> Result<Self, LoadError> {
         let natives = module.natives.iter().map(|import| native::bind(import, &layouts)).collect::<Result<_, _>>()?;
         Ok(Self {
             routines: module.routines.iter().map(|_| LoadedRoutine::default()).collect(),
             natives,
             globals: module.globals.iter().map(|_| AtomicU64::new(0)).collect(),
-            literals: Literals::create(&module, &layouts, heap, allocator).ok_or(LoadError::HeapTooSmall)?,
+            literals: Literals::create(&module, &layouts, heap).ok_or(LoadError::HeapTooSmall)?,
             stack_reserve: RUNTIME_STACK + 2 * largest_compiled_frame(&module),
             reference_globals: (0..module.globals.len()).filter(|&at| module.globals[at].is_reference()).collect(),
             method_tables: module.selectors.iter().map(|_| OnceLock::new()).collect(),
             memberships: module.class_sets.iter().map(|_| OnceLock::new()).collect(),
+            is_parallel,
             layouts,
+            monitor_class: Class { name: "<monitor>".into(), ..Class::default() },
             module,
         })
     }
 
     pub fn routine(&self, id: RoutineId) -> &Routine {
         &self.module.routines[id.index()]
+    }
+
+    /// The classes of the module, and the VM's own.
+    pub fn class_count(&self) -> usize {
+        self.layouts.len()
+    }
+
+    pub fn class(&self, id: ClassId) -> &Class {
+        self.module.classes.get(id.index()).unwrap_or(&self.monitor_class)
+    }
+
+    pub fn monitor_layout(&self) -> &Layout {
+        &self.layouts[self.module.classes.len()]
     }
 
     pub fn layout(&self, class: ClassId) -> &Layout {
@@ -89,7 +107,7 @@ impl Program {
     /// The method of each class for `selector`.
     pub fn method_table(&self, selector: SelectorId) -> &[Option<RoutineId>] {
         self.method_tables[selector.index()].get_or_init(|| {
-            let classes = self.module.classes.iter();
+            let classes = self.module.classes.iter().chain([&self.monitor_class]);
             classes
                 .map(|class| {
                     let found = class.methods.binary_search_by_key(&selector, |method| method.selector);

@@ -14,7 +14,7 @@ use super::definition::natives;
 use super::values::{Bytes, Words};
 use super::{Context, NativeResult};
 
-natives! {
+natives! { slow {
     big_plus: "`a + b`. All `big_` integers are two's complement, low word first, and fault beyond 2^28 bits",
     big_minus: "`a - b`",
     big_times: "`a * b`",
@@ -31,7 +31,7 @@ natives! {
     big_shift: "`a` times 2 to the power `b`, rounded down",
     big_parse: "The optional sign and decimal digits at index `b` of `a`, or 0; faults if `b` is outside `a`",
     big_format: "`a` in base `b`, in upper case and with a `-` if negative; faults unless `b` is from 2 to 36",
-}
+}}
 
 type Integer = NativeResult<Vec<u64>>;
 

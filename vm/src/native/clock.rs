@@ -27,7 +27,7 @@ fn clock_calendar(_: &Context) -> NativeResult<i64> {
 }
 
 fn clock_monotonic(context: &Context) -> NativeResult<i64> {
-    Ok(nanoseconds(context.host.started.elapsed()))
+    Ok(nanoseconds(context.host.uptime()))
 }
 
 fn clock_processor(_: &Context) -> NativeResult<(i64, i64, i64, i64)> {

@@ -55,14 +55,23 @@ impl Native {
 }
 
 /// Makes a `NATIVES` table from `function: "effect"` entries. Each function's name is the native's.
+///
+/// Natives that may take long are listed in `slow { ... }`. Other threads and the collector do not wait for those, so
+/// they must use only the host and their arguments.
 macro_rules! natives {
+    (slow { $($name:ident: $effect:literal,)* }) => {
+        natives!(@table true; $($name: $effect,)*);
+    };
     ($($name:ident: $effect:literal,)*) => {
+        natives!(@table false; $($name: $effect,)*);
+    };
+    (@table $is_slow:literal; $($name:ident: $effect:literal,)*) => {
         pub(super) const NATIVES: &[$crate::native::Native] = &[$($crate::native::Native {
             name: stringify!($name),
             effect: $effect,
             body: $crate::native::Body::General {
                 shape: || $crate::native::definition::Function::shape(&$name),
-                run: |context, cells| $crate::native::definition::Function::run(&$name, context, cells),
+                run: |context, cells| $crate::native::definition::Function::run(&$name, context, cells, $is_slow),
             },
         }),*];
     };
@@ -94,7 +103,7 @@ impl fmt::Display for Shape {
 /// A Rust function that can be a native. `Params` is the tuple of its parameter types.
 pub(super) trait Function<Params> {
     fn shape(&self) -> Shape;
-    fn run(&self, context: &Context<'_>, cells: Cells<'_>) -> Result<(), Unwinding>;
+    fn run(&self, context: &Context<'_>, cells: Cells<'_>, is_slow: bool) -> Result<(), Unwinding>;
 }
 
 macro_rules! functions {
@@ -107,8 +116,10 @@ macro_rules! functions {
                 Shape { params: vec![$($param::KIND),*], results: R::kinds() }
             }
 
-            fn run(&self, context: &Context<'_>, mut cells: Cells<'_>) -> Result<(), Unwinding> {
-                match self(context, $(cells.param::<$param>($index)),*) {
+            #[inline(always)]
+            fn run(&self, context: &Context<'_>, mut cells: Cells<'_>, is_slow: bool) -> Result<(), Unwinding> {
+                let call = || self(context, $(cells.param::<$param>($index)),*);
+                match context.thread.running().filter(|_| is_slow).map_or_else(call, |running| running.outside(call)) {
                     Ok(results) => results.put(&mut cells),
                     Err(stop) => Err(context.thread.stop(stop)),
                 }

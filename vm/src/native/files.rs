@@ -15,7 +15,7 @@ use super::values::Bytes;
 use super::{Context, NativeResult};
 use crate::thread::Stop;
 
-natives! {
+natives! { slow {
     file_open: "A stream on the file `a`, or -1; the mode `b` is C's `r`, `w`, `a`, `r+`, `w+` or `a+`",
     file_open_temporary: "A stream that reads and writes a new file with no name, or -1",
     file_temporary_name: "An unused path in the temporary directory whose name starts with `a`, or void",
@@ -23,7 +23,7 @@ natives! {
     directory_create: "Makes the directory `a`; 1 if that succeeded",
     directory_current: "The absolute path of the working directory, or void",
     directory_names: "The names in the directory `a` in ascending order, each followed by a zero byte; or void",
-}
+}}
 
 const NO_STREAM: i32 = -1;
 
@@ -51,12 +51,11 @@ fn file_open(context: &Context, path: Bytes, mode: Bytes) -> NativeResult<i32> {
     if *mode == *b"a" {
         stream.seek(SeekFrom::End(0));
     }
-    Ok(context.host.streams.lock().add(stream).unwrap_or(NO_STREAM))
+    Ok(context.host.streams.add(stream).unwrap_or(NO_STREAM))
 }
 
 fn file_open_temporary(context: &Context) -> NativeResult<i32> {
-    let add =
-        |file: File| context.host.streams.lock().add(Stream::new(file, "a temporary file".into(), Buffering::Full));
+    let add = |file: File| context.host.streams.add(Stream::new(file, "a temporary file".into(), Buffering::Full));
     Ok(tempfile::tempfile().ok().and_then(add).unwrap_or(NO_STREAM))
 }
 

@@ -16,6 +16,7 @@ mod listing;
 mod maths;
 mod objects;
 mod packed;
+mod parallel;
 mod process;
 mod stream;
 mod stream_table;
@@ -45,7 +46,12 @@ const TABLES: &[&[Native]] = &[
 ];
 
 fn all() -> impl Iterator<Item = &'static Native> {
-    TABLES.iter().copied().flatten()
+    TABLES.iter().chain(parallel::TABLES).copied().flatten()
+}
+
+/// Whether a module that has this import must run under the scheduler.
+pub(crate) fn needs_scheduler(import: &NativeImport) -> bool {
+    parallel::TABLES.iter().copied().flatten().any(|native| native.name == import.name)
 }
 
 /// Finds the native that `import` names, and checks its signature.

@@ -62,7 +62,7 @@ fn contents_may_be_same(program: &Program, pair: Pair, pending: &mut Vec<Pair>) 
 }
 
 fn is_value(program: &Program, object: Object) -> bool {
-    program.module.classes[object.class().index()].is_value
+    program.class(object.class()).is_value
 }
 
 fn object_id(context: &Context, object: Option<Object>) -> NativeResult<i32> {

@@ -15,7 +15,7 @@ use super::{Context, NativeResult};
 use crate::ErrorKind;
 use crate::thread::Stop;
 
-natives! {
+natives! { slow {
     process_argument_count: "The number of the program's arguments, its name included",
     process_argument: "The program's argument number `a`, where 0 is its name; faults if there is none",
     process_exit: "Ends the program with status `a`",
@@ -25,7 +25,7 @@ natives! {
         each item followed by a zero byte",
     environment_value: "The value of the environment variable `a`, or void",
     environment_names: "The names of the environment variables in ascending order, each followed by a zero byte",
-}
+}}
 
 fn process_argument_count(context: &Context) -> NativeResult<i32> {
     Ok(i32::try_from(context.host.arguments.len()).unwrap_or(i32::MAX))

@@ -7,7 +7,10 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
+use std::sync::Arc;
+use std::time::Duration;
 
+use parking_lot::Mutex;
 use svm_bytecode::Fault;
 
 use super::NativeResult;
@@ -19,8 +22,19 @@ const INPUT: i32 = 0;
 const OUTPUT: i32 = 1;
 const ERRORS: i32 = 2;
 
+/// How long the final flush waits for a file that a thread is still using. It may be waiting for input for ever.
+const FLUSH_PATIENCE: Duration = Duration::from_millis(500);
+
+/// Each stream has its own lock, so that a thread that waits for input holds up no other. `None` has been closed.
+type Slot = Mutex<Option<Stream>>;
+
 pub(super) struct StreamTable {
-    streams: BTreeMap<i32, Stream>,
+    standard: [Slot; 3],
+    files: Mutex<Files>,
+}
+
+struct Files {
+    open: BTreeMap<i32, Arc<Slot>>,
     /// Handles are never used again, so that a closed file cannot come to mean another.
     last_handle: i32,
 }
@@ -30,62 +44,87 @@ impl StreamTable {
     pub fn new() -> Self {
         let output_buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Full };
         let standard = [
-            (INPUT, io::stdin().as_fd().try_clone_to_owned(), "standard input", Buffering::None),
-            (OUTPUT, io::stdout().as_fd().try_clone_to_owned(), "standard output", output_buffering),
-            (ERRORS, io::stderr().as_fd().try_clone_to_owned(), "standard error", Buffering::None),
+            (io::stdin().as_fd().try_clone_to_owned(), "standard input", Buffering::None),
+            (io::stdout().as_fd().try_clone_to_owned(), "standard output", output_buffering),
+            (io::stderr().as_fd().try_clone_to_owned(), "standard error", Buffering::None),
         ];
-        let streams = standard.into_iter().filter_map(|(handle, descriptor, name, buffering)| {
-            Some((handle, Stream::new(File::from(descriptor.ok()?), name.into(), buffering)))
+        let standard = standard.map(|(descriptor, name, buffering)| {
+            Mutex::new(descriptor.ok().map(|descriptor| Stream::new(File::from(descriptor), name.into(), buffering)))
         });
-        Self { streams: streams.collect(), last_handle: ERRORS }
+        Self { standard, files: Mutex::new(Files { open: BTreeMap::new(), last_handle: ERRORS }) }
     }
 
     /// Gives the stream a handle, if any are left.
-    pub fn add(&mut self, stream: Stream) -> Option<i32> {
-        self.last_handle = self.last_handle.checked_add(1)?;
-        self.streams.insert(self.last_handle, stream);
-        Some(self.last_handle)
+    pub fn add(&self, stream: Stream) -> Option<i32> {
+        let files = &mut *self.files.lock();
+        files.last_handle = files.last_handle.checked_add(1)?;
+        files.open.insert(files.last_handle, Arc::new(Mutex::new(Some(stream))));
+        Some(files.last_handle)
     }
 
-    pub fn with<T>(&mut self, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
-        let stream = self.streams.get_mut(&handle).ok_or_else(|| not_open(handle))?;
-        let value = action(stream);
-        match stream.unreported_loss.take_if(|error| handle <= ERRORS || is_closed_pipe(error)) {
-            Some(error) => Err(lost_output(&stream.name, &error)),
-            None => Ok(value),
-        }
+    fn with_slot<T>(&self, handle: i32, action: impl FnOnce(&mut Option<Stream>) -> Option<T>) -> NativeResult<T> {
+        let value = match usize::try_from(handle).ok().and_then(|index| self.standard.get(index)) {
+            Some(slot) => action(&mut slot.lock()),
+            None => {
+                let slot = self.files.lock().open.get(&handle).cloned();
+                slot.and_then(|slot| action(&mut slot.lock()))
+            }
+        };
+        value.ok_or_else(|| not_open(handle))
+    }
+
+    pub fn with<T>(&self, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
+        self.with_slot(handle, |slot| slot.as_mut().map(|stream| use_stream(handle, stream, action)))?
     }
 
     /// Like `with`, but first shows any prompt if standard input may have to wait.
     /// `suffices` tells whether the bytes that have been read ahead are enough for `read`.
     pub fn read<T>(
-        &mut self,
+        &self,
         handle: i32,
         suffices: impl FnOnce(&[u8]) -> bool,
         read: impl FnOnce(&mut Stream) -> T,
     ) -> NativeResult<T> {
-        let may_wait = handle == INPUT && !self.with(INPUT, |input| suffices(input.read_ahead()))?;
-        if may_wait && self.streams.contains_key(&OUTPUT) {
-            self.with(OUTPUT, Stream::flush)?;
-        }
-        self.with(handle, read)
+        self.with(handle, |stream| {
+            if handle == INPUT
+                && !suffices(stream.read_ahead())
+                && let Some(output) = &mut *self.standard[OUTPUT as usize].lock()
+            {
+                use_stream(OUTPUT, output, Stream::flush)?;
+            }
+            Ok(read(stream))
+        })?
     }
 
-    pub fn close(&mut self, handle: i32) -> NativeResult<()> {
-        let mut stream = self.streams.remove(&handle).ok_or_else(|| not_open(handle))?;
+    pub fn close(&self, handle: i32) -> NativeResult<()> {
+        let mut stream = self.with_slot(handle, Option::take)?;
+        self.files.lock().open.remove(&handle);
         let name = std::mem::take(&mut stream.name);
         stream.close().map_err(|error| lost_output(&name, &error))
     }
 
     /// Flushes every stream. A real loss is reported in preference to a closed pipe, which would be quiet.
-    pub fn flush_all(&mut self) -> NativeResult<()> {
-        self.streams.values_mut().for_each(Stream::flush);
+    pub fn flush_all(&self) -> NativeResult<()> {
+        let files: Vec<_> = self.files.lock().open.values().cloned().collect();
+        let outputs = self.standard[OUTPUT as usize..].iter().map(Mutex::lock);
         let losses =
-            self.streams.values_mut().filter_map(|stream| Some((stream.unreported_loss.take()?, &stream.name)));
+            outputs.chain(files.iter().filter_map(|file| file.try_lock_for(FLUSH_PATIENCE))).filter_map(|mut slot| {
+                let stream = slot.as_mut()?;
+                stream.flush();
+                Some((stream.unreported_loss.take()?, stream.name.clone()))
+            });
         match losses.min_by_key(|(error, _)| is_closed_pipe(error)) {
-            Some((error, name)) => Err(lost_output(name, &error)),
+            Some((error, name)) => Err(lost_output(&name, &error)),
             None => Ok(()),
         }
+    }
+}
+
+fn use_stream<T>(handle: i32, stream: &mut Stream, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
+    let value = action(stream);
+    match stream.unreported_loss.take_if(|error| handle <= ERRORS || is_closed_pipe(error)) {
+        Some(error) => Err(lost_output(&stream.name, &error)),
+        None => Ok(value),
     }
 }
 

@@ -10,7 +10,7 @@ use super::values::Bytes;
 use super::{Context, NativeResult};
 use crate::thread::Stop;
 
-natives! {
+natives! { slow {
     stream_write: "Writes `b` to stream `a`; 0, 1 and 2 are the standard streams, and one that is not open faults",
     stream_write_byte: "Writes the low 8 bits of `b` to stream `a`",
     stream_flush: "Passes on the buffered output of stream `a`",
@@ -24,13 +24,13 @@ natives! {
     stream_seek: "Moves stream `a`, if it can, to `b` bytes after its start, position or end, as `c` is 0, 1 or 2",
     stream_position: "The offset of stream `a`'s next byte, or -1 if it has none",
     stream_size: "The length of stream `a` in bytes, or -1 if it has none",
-}
+}}
 
 /// One more than an array can hold, so that a longer line faults instead of being cut.
 const LINE_LIMIT: u64 = i32::MAX as u64 + 1;
 
 fn with_stream<T>(context: &Context, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
-    context.host.streams.lock().with(handle, action)
+    context.host.streams.with(handle, action)
 }
 
 fn stream_write(context: &Context, handle: i32, bytes: Bytes) -> NativeResult<()> {
@@ -46,23 +46,26 @@ fn stream_flush(context: &Context, handle: i32) -> NativeResult<()> {
 }
 
 fn stream_close(context: &Context, handle: i32) -> NativeResult<()> {
-    context.host.streams.lock().close(handle)
+    context.host.streams.close(handle)
 }
 
 fn stream_read(context: &Context, handle: i32, limit: i32) -> NativeResult<Vec<u8>> {
     let limit = usize::try_from(limit).map_err(|_| Stop::fault(Fault::Bounds, format!("cannot read {limit} bytes")))?;
-    context.host.streams.lock().read(handle, |ahead| ahead.len() >= limit, |stream| stream.read(limit as u64))
+    context.host.streams.read(handle, |ahead| ahead.len() >= limit, |stream| stream.read(limit as u64))
 }
 
 fn stream_read_byte(context: &Context, handle: i32) -> NativeResult<i32> {
-    let byte = context.host.streams.lock().read(handle, |ahead| !ahead.is_empty(), Stream::read_byte)?;
+    let byte = context.host.streams.read(handle, |ahead| !ahead.is_empty(), Stream::read_byte)?;
     Ok(byte.map_or(-1, i32::from))
 }
 
 fn stream_read_through(context: &Context, handle: i32, delimiter: i32) -> NativeResult<Vec<u8>> {
     let delimiter = delimiter as u8;
-    let mut streams = context.host.streams.lock();
-    streams.read(handle, |ahead| ahead.contains(&delimiter), |stream| stream.read_through(delimiter, LINE_LIMIT))
+    context.host.streams.read(
+        handle,
+        |ahead| ahead.contains(&delimiter),
+        |stream| stream.read_through(delimiter, LINE_LIMIT),
+    )
 }
 
 fn stream_at_end(context: &Context, handle: i32) -> NativeResult<bool> {

@@ -5,6 +5,7 @@
 //! | `i32` | `i32`, `bool` | the same |
 //! | `i64`, `f32`, `f64` | the same | the same |
 //! | any reference | `Option<Object>` | |
+//! | `any` | | `Option<Object>` |
 //! | a class of `u8` elements | [`Bytes`], empty for void | `Vec<u8>`; `Option<Vec<u8>>`, void for `None` |
 //! | a class of `i64` elements | [`Words`], empty for void | `Vec<u64>` |
 //!
@@ -25,6 +26,7 @@ pub(super) enum Kind {
     F32,
     F64,
     Object,
+    Any,
     Bytes,
     Words,
 }
@@ -33,6 +35,7 @@ impl Kind {
     pub fn admits(self, ty: Type, layouts: &[Layout]) -> bool {
         match (self, ty) {
             (Kind::I32, Type::I32) | (Kind::I64, Type::I64) | (Kind::F32, Type::F32) | (Kind::F64, Type::F64) => true,
+            (Kind::Any, _) => ty == Type::Any,
             (Kind::Object, _) => ty.is_reference(),
             (Kind::Bytes, Type::Ref(class)) => layouts[class.index()].is_array_of(Storage::U8),
             (Kind::Words, Type::Ref(class)) => layouts[class.index()].is_array_of(Storage::Full(Type::I64)),
@@ -47,6 +50,7 @@ impl Kind {
             Kind::F32 => "f32",
             Kind::F64 => "f64",
             Kind::Object => "object",
+            Kind::Any => "any",
             Kind::Bytes => "bytes",
             Kind::Words => "words",
         }
@@ -158,6 +162,16 @@ impl Param for Option<Object> {
     unsafe fn from_cell(_: &Thread, cell: u64) -> Self {
         // SAFETY: the cell holds a reference.
         unsafe { Object::from_cell(cell) }
+    }
+}
+
+impl Results for Option<Object> {
+    fn kinds() -> Vec<Kind> {
+        vec![Kind::Any]
+    }
+
+    fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
+        cells.put(self.map_or(0, Object::to_cell))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The messages for failed checks. Both tiers report through here, so they say the same.
 
-use svm_bytecode::{ClassId, Fault, Instruction, Module, SelectorId};
+use svm_bytecode::{ClassId, Fault, Instruction, SelectorId};
 
 use super::{Position, Stop, Thread, Unwinding};
 use crate::load::{Program, class_in};
@@ -44,19 +44,19 @@ impl Thread<'_> {
     /// Stops the program because a dispatched call has found no method.
     #[cold]
     pub fn lack_method(&self, selector: SelectorId, class: ClassId) -> Unwinding {
-        self.stop(missing_method(&self.program().module, selector, class))
+        self.stop(missing_method(self.program(), selector, class))
     }
 }
 
-fn missing_method(module: &Module, selector: SelectorId, class: ClassId) -> Stop {
-    let (class, method) = (&module.classes[class.index()].name, &module.selectors[selector.index()].name);
+fn missing_method(program: &Program, selector: SelectorId, class: ClassId) -> Stop {
+    let (class, method) = (&program.class(class).name, &program.module.selectors[selector.index()].name);
     Stop::fault(Fault::Cast, format!("class {class} has no routine {method}"))
 }
 
 fn explain(program: &Program, position: Position, trap: Trap) -> Stop {
     let module = &program.module;
     let routine = program.routine(position.routine);
-    let class_name = |class: ClassId| &module.classes[class.index()].name;
+    let class_name = |class: ClassId| &program.class(class).name;
     match (trap, &routine.code[position.pc.index()]) {
         (Trap::Fail, Instruction::Fail { fault, message }) => {
             Stop::fault(*fault, String::from_utf8_lossy(&module.constants[message.index()]))
@@ -76,7 +76,7 @@ fn explain(program: &Program, position: Position, trap: Trap) -> Stop {
         (Trap::NegativeLength(length), _) => {
             Stop::fault(Fault::Bounds, format!("an array cannot have the negative size {length}"))
         }
-        (Trap::Class(class), Instruction::Dispatch { selector, .. }) => missing_method(module, *selector, class),
+        (Trap::Class(class), Instruction::Dispatch { selector, .. }) => missing_method(program, *selector, class),
         (Trap::Class(class), Instruction::Cast { dst, .. }) => {
             let needed = class_name(class_in(routine, *dst));
             Stop::fault(Fault::Cast, format!("an object of class {} is not a {needed}", class_name(class)))

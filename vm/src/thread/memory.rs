@@ -4,7 +4,7 @@ use svm_bytecode::{Storage, Type};
 
 use super::{Stop, Thread, Trap, Unwinding, machine};
 use crate::ErrorKind;
-use crate::heap::{Allocator, Depth, Object, Roots, WORD, flag};
+use crate::heap::{Allocator, ClusterId, Depth, Object, Roots, WORD, flag};
 use crate::load::Layout;
 
 impl Thread<'_> {
@@ -27,26 +27,32 @@ impl Thread<'_> {
     #[cold]
     fn allocate_slowly(&self, layout: &Layout, length: u32) -> Result<Object, Unwinding> {
         let heap = &self.runtime.heap;
-        let after_collecting = |depth| {
+        let after_collecting = |depth: Option<Depth>| {
             self.collect(depth);
             let is_hopeless = depth.is_some() && heap.is_nearly_full();
             if is_hopeless { None } else { self.with_allocator(|allocator| heap.allocate(allocator, layout, length)) }
         };
+        // Other workers may take all that a collection has freed before this one gets any.
+        let last_resorts = 2 * self.runtime.topology.workers() - 1;
         self.with_allocator(|allocator| heap.allocate_if_not_due(allocator, layout, length))
             .or_else(|| after_collecting(None))
-            .or_else(|| after_collecting(Some(Depth::Major)))
+            .or_else(|| (0..last_resorts).find_map(|_| after_collecting(Some(Depth::Major))))
             .ok_or_else(|| {
                 let message = format!("heap exhausted: the limit is {} MB", heap.max_bytes().div_ceil(1 << 20));
                 self.stop(Stop::error(ErrorKind::HeapExhausted, message))
             })
     }
 
+    /// With no `depth`, goes as deep as is due.
     fn collect(&self, depth: Option<Depth>) {
+        if let Some(running) = self.running() {
+            return running.collect(depth);
+        }
         machine::with_registers_saved(|stack_pointer| {
-            let stack = stack_pointer..self.register_top.get() as usize;
-            let roots = Roots { program: self.program(), stacks: std::slice::from_ref(&stack) };
+            let (heap, stack) = (&self.runtime.heap, stack_pointer..self.register_top.get() as usize);
+            let roots = Roots { program: self.program(), stacks: std::slice::from_ref(&stack), objects: &[] };
             // SAFETY: this is the only thread, its two stacks meet in the middle, and its registers are on them.
-            self.with_allocator(|allocator| unsafe { self.runtime.heap.collect(depth, &mut [allocator], &roots) });
+            unsafe { heap.collect(depth.unwrap_or_else(|| heap.due_depth()), ClusterId::FIRST, &roots, None) };
         });
     }
 

@@ -4,67 +4,97 @@
 //! is in cells, because the interpreter, compiled code and the runtime call one another and each holds a reference.
 
 mod backtrace;
+mod ending;
 mod fault;
 mod machine;
 mod memory;
 mod stack;
 mod unwind;
 
-use std::cell::{Cell, RefCell, UnsafeCell};
-use std::ops::Range;
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub(crate) use self::backtrace::Position;
 use self::backtrace::Trace;
+pub(crate) use self::ending::Ending;
 pub(crate) use self::fault::Trap;
-pub(crate) use self::stack::Stack;
+pub(crate) use self::machine::with_registers_saved;
+pub(crate) use self::stack::{Stack, StackBounds};
 pub(crate) use self::unwind::{Stop, Unwinding};
-use crate::heap::{Allocator, Object};
+use crate::heap::{Allocator, ClusterId, Object};
 use crate::load::Program;
 use crate::runtime::Runtime;
+use crate::sched::{Running, Seat};
+
+/// Calls and backward branches between samples. It is prime, so that it does not fall into step with a loop.
+const SAMPLE_INTERVAL: u32 = 251;
 
 pub(crate) struct Thread<'vm> {
     pub runtime: &'vm Runtime,
     /// A native frame below this address is too deep.
     pub stack_limit: Cell<usize>,
+    /// This and the next belong to the worker that is running the thread.
     pub allocator: Cell<*mut Allocator>,
+    pub attention: Cell<*const AtomicBool>,
     /// What is being raised. While this is `None`, unwinding is for `stop`, and no handler may take it.
     pub exception: Cell<Option<Object>>,
-    /// The result of compiled code's latest slow allocation.
-    pub allocated: Cell<Option<Object>>,
+    /// The result of the latest helper that compiled code called in a way that cannot return one.
+    pub helper_result: Cell<u64>,
     /// The interpreter's calls and backward branches before its next sample.
     pub ticks_left: Cell<u32>,
     /// The end of the innermost interpreter frame.
     pub register_top: Cell<*mut u64>,
-    /// The addresses that interpreter frames may have. Native frames lie just below.
-    pub registers: Range<usize>,
+    /// An interpreter frame that ends above this address is too deep.
+    pub register_limit: usize,
+    seat: Option<&'vm Seat>,
     stop: Cell<Option<Stop>>,
     trace: RefCell<Trace>,
 }
 
 impl<'vm> Thread<'vm> {
-    /// Runs `body` as a thread on `stack`.
-    pub fn run<T>(
-        runtime: &'vm Runtime,
-        allocator: &'vm UnsafeCell<Allocator>,
-        stack: &mut Stack,
-        body: impl FnOnce(&Thread<'vm>) -> T,
-    ) -> T {
-        let (native, registers) = (stack.native(), stack.registers());
-        corosensei::on_stack(stack, || {
-            // The thread lives on its own stack, so the objects in its fields are roots.
-            body(&Thread {
-                runtime,
-                stack_limit: Cell::new(native.start),
-                allocator: Cell::new(allocator.get()),
-                exception: Cell::new(None),
-                allocated: Cell::new(None),
-                ticks_left: Cell::new(1),
-                register_top: Cell::new(registers.start as *mut u64),
-                registers,
-                stop: Cell::new(None),
-                trace: RefCell::default(),
-            })
-        })
+    /// The thread must live on its own stack, where the objects in its fields are roots. `run_on` comes next.
+    pub fn new(runtime: &'vm Runtime, stack: StackBounds, seat: Option<&'vm Seat>) -> Self {
+        Self {
+            runtime,
+            stack_limit: Cell::new(stack.lowest),
+            allocator: Cell::new(std::ptr::null_mut()),
+            attention: Cell::new(runtime.attention(0)),
+            exception: Cell::new(None),
+            helper_result: Cell::new(0),
+            ticks_left: Cell::new(1),
+            register_top: Cell::new(stack.middle as *mut u64),
+            register_limit: stack.highest,
+            seat,
+            stop: Cell::new(None),
+            trace: RefCell::default(),
+        }
+    }
+
+    /// Makes the thread use `worker`'s part of `cluster`'s heap.
+    ///
+    /// # Safety
+    /// No other thread may use that worker until this one has suspended or ended.
+    pub unsafe fn run_on(&self, worker: usize, cluster: ClusterId) {
+        // SAFETY: the caller has the worker.
+        self.allocator.set(unsafe { self.runtime.heap.allocator(worker, cluster) });
+        self.attention.set(self.runtime.attention(worker));
+    }
+
+    /// The thread as a task, if the program is parallel.
+    #[inline]
+    pub fn running(&self) -> Option<Running<'_>> {
+        self.seat.map(|seat| Running::new(seat, self))
+    }
+
+    /// Answers a call for attention, if there is one. Loops and calls do this, so none holds up the other threads.
+    #[inline]
+    pub fn poll(&self) -> Result<(), Unwinding> {
+        // SAFETY: the flag is the runtime's, which outlives the thread.
+        let is_called = unsafe { &*self.attention.get() }.load(Relaxed);
+        let Some(running) = self.running().filter(|_| is_called) else { return Ok(()) };
+        running.attend();
+        if running.seat.is_stopping() { Err(self.stop(Stop::Cancelled { waiting_for: "its turn" })) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -75,8 +105,13 @@ impl<'vm> Thread<'vm> {
     /// Counts a call or a backward branch, and tells whether it is time for a sample.
     #[inline(always)]
     pub fn tick(&self) -> bool {
-        self.ticks_left.set(self.ticks_left.get().wrapping_sub(1));
-        self.ticks_left.get() == 0
+        let left = self.ticks_left.get() - 1;
+        self.ticks_left.set(left);
+        if left == 0 {
+            std::hint::cold_path();
+            self.ticks_left.set(SAMPLE_INTERVAL);
+        }
+        left == 0
     }
 
     /// Fails if the native stack is too deep for another call.

@@ -4,39 +4,63 @@
 //! | reserve | native frames, growing down <-|-> interpreter registers, growing up |
 //! ```
 //!
-//! The two halves start from the middle, so a shallow thread touches one or two pages. Both tiers test their limit, so
-//! there is no guard page; the reserve is for code that does not.
+//! The two parts start from one page, so a shallow thread touches only that. Both tiers test their limit, so there is
+//! no guard page; the reserve is for code that does not.
 
 use std::io;
-use std::ops::Range;
+use std::sync::Arc;
 
 use corosensei::stack::StackPointer;
 use memmap2::{MmapMut, MmapOptions};
 
-/// Each half of the main thread's stack. The system backs only what is used.
-const MAIN_HALF: usize = 128 << 20;
+/// The bytes for the frames of the first thread. The system backs only what is used.
+const MAIN_SIZE: usize = 256 << 20;
+/// Of the page where the two parts meet, the native frames get this much, as they are the larger.
+const NATIVE_SHARE: usize = 3 << 10;
 
 pub(crate) struct Stack {
-    mapping: MmapMut,
+    /// Shared with the stacks that were made along with this one.
+    _mapping: Arc<MmapMut>,
+    bounds: StackBounds,
     reserve: usize,
 }
 
+/// The addresses that frames may have.
+#[derive(Clone, Copy)]
+pub(crate) struct StackBounds {
+    pub lowest: usize,
+    pub middle: usize,
+    pub highest: usize,
+}
+
 impl Stack {
+    /// Makes do with less where the address space is limited.
     pub fn for_main(reserve: usize) -> io::Result<Self> {
+        Ok(Self::map(1, MAIN_SIZE, reserve).or_else(|_| Self::map(1, MAIN_SIZE / 16, reserve))?.remove(0))
+    }
+
+    /// Makes `count` stacks, each with `size` bytes for frames, in one mapping.
+    pub fn map(count: usize, size: usize, reserve: usize) -> io::Result<Vec<Self>> {
         let reserve = reserve.next_multiple_of(1 << 16);
-        let mapping = MmapOptions::new().len(reserve + 2 * MAIN_HALF).no_reserve_swap().map_anon()?;
-        Ok(Self { mapping, reserve })
+        let mapping = Arc::new(MmapOptions::new().len(count * (reserve + size)).no_reserve_swap().map_anon()?);
+        // Otherwise touching one page could cost two megabytes. A system that refuses has no huge pages.
+        #[cfg(target_os = "linux")]
+        let _ = mapping.advise(memmap2::Advice::NoHugePage);
+        let stack = |index| {
+            let lowest = mapping.as_ptr() as usize + index * (reserve + size) + reserve;
+            let bounds = StackBounds { lowest, middle: lowest + size / 2 + NATIVE_SHARE, highest: lowest + size };
+            Self { _mapping: Arc::clone(&mapping), bounds, reserve }
+        };
+        Ok((0..count).map(stack).collect())
     }
 
-    /// The addresses that native frames may have.
-    pub fn native(&self) -> Range<usize> {
-        let start = self.mapping.as_ptr() as usize + self.reserve;
-        start..start + MAIN_HALF
+    pub fn bounds(&self) -> StackBounds {
+        self.bounds
     }
 
-    /// The addresses that interpreter frames may have.
-    pub fn registers(&self) -> Range<usize> {
-        self.native().end..self.native().end + MAIN_HALF
+    /// The bytes for frames.
+    pub fn size(&self) -> usize {
+        self.bounds.highest - self.bounds.lowest
     }
 }
 
@@ -44,10 +68,10 @@ impl Stack {
 // recurses on it tests the limit, above a reserve that is large enough for what does not.
 unsafe impl corosensei::stack::Stack for Stack {
     fn base(&self) -> StackPointer {
-        StackPointer::new(self.native().end).expect("a mapping is not at address zero")
+        StackPointer::new(self.bounds.middle).expect("a mapping is not at address zero")
     }
 
     fn limit(&self) -> StackPointer {
-        StackPointer::new(self.mapping.as_ptr() as usize).expect("a mapping is not at address zero")
+        StackPointer::new(self.bounds.lowest - self.reserve).expect("a mapping is not at address zero")
     }
 }

@@ -18,6 +18,10 @@ pub(crate) struct Unwinding;
 pub(crate) enum Stop {
     /// It asked to, with this status.
     Exit(i32),
+    /// Another thread has ended it, or all are blocked.
+    Cancelled {
+        waiting_for: &'static str,
+    },
     Error {
         kind: ErrorKind,
         message: String,

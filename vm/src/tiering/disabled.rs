@@ -30,10 +30,15 @@ impl MachineCode {
     }
 }
 
-pub(crate) fn on_call(_: &Thread, _: RoutineId) -> Option<MachineCode> {
-    None
+pub(crate) fn on_call(thread: &Thread, _: RoutineId) -> Result<Option<MachineCode>, Unwinding> {
+    poll_now_and_then(thread)
 }
 
-pub(crate) fn on_back_edge(_: &Thread, _: impl FnOnce() -> Position) -> Option<MachineCode> {
-    None
+pub(crate) fn on_back_edge(thread: &Thread, _: impl FnOnce() -> Position) -> Result<Option<MachineCode>, Unwinding> {
+    poll_now_and_then(thread)
+}
+
+#[inline(always)]
+fn poll_now_and_then(thread: &Thread) -> Result<Option<MachineCode>, Unwinding> {
+    if thread.tick() { thread.poll().map(|()| None) } else { Ok(None) }
 }

@@ -13,15 +13,16 @@ use svm_bytecode::RoutineId;
 pub(crate) use self::state::{MachineCode, RoutineState};
 use crate::jit::{Background, Request};
 use crate::load::Program;
-use crate::thread::{Position, Thread};
+use crate::thread::{Position, Thread, Unwinding};
 use crate::{Stats, Tier};
 
-/// Calls and backward branches between samples. It is prime, so that it does not fall into step with a loop.
-const SAMPLE_INTERVAL: u32 = 251;
 /// The samples that make a routine hot.
 const HOT: u32 = 16;
 /// The further samples that justify compiling a routine once more for another loop: about the time that takes.
 const STILL_HOT: u32 = 256;
+
+/// A sample also polls, which may end the thread.
+type Choice = Result<Option<MachineCode>, Unwinding>;
 
 pub(crate) struct Tiering {
     tier: Tier,
@@ -40,18 +41,19 @@ impl Tiering {
 
 /// The machine code to run for a call of `routine`, if it is not to be interpreted.
 #[inline(always)]
-pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Option<MachineCode> {
+pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Choice {
     let state = &thread.program().routines[routine.index()].tiering;
-    state.machine_code().or_else(|| {
-        state.count_call();
-        if thread.tick() { sample_call(thread, routine) } else { None }
-    })
+    if let Some(machine_code) = state.machine_code() {
+        return Ok(Some(machine_code));
+    }
+    state.count_call();
+    if thread.tick() { thread.poll().map(|()| sample_call(thread, routine)) } else { Ok(None) }
 }
 
 /// The machine code to finish the running call in, from the loop header that a backward branch has just reached.
 #[inline(always)]
-pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -> Option<MachineCode> {
-    if thread.tick() { sample_loop(thread, header()) } else { None }
+pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -> Choice {
+    if thread.tick() { thread.poll().map(|()| sample_loop(thread, header())) } else { Ok(None) }
 }
 
 #[cold]
@@ -91,6 +93,8 @@ fn sample_loop(thread: &Thread, header: Position) -> Option<MachineCode> {
 
 fn start_sample<'a>(thread: &'a Thread, routine: RoutineId) -> (&'a Tiering, &'a RoutineState) {
     let tiering = &thread.runtime.tiering;
-    thread.ticks_left.set(if matches!(tiering.tier, Tier::Jit | Tier::Osr) { 1 } else { SAMPLE_INTERVAL });
+    if matches!(tiering.tier, Tier::Jit | Tier::Osr) {
+        thread.ticks_left.set(1);
+    }
     (tiering, &thread.program().routines[routine.index()].tiering)
 }

@@ -19,6 +19,14 @@ use crate::thread::Position;
 /// The loops further out than this are entered in the middle, which bounds the size of the code.
 const MOST_COPIES: usize = 4;
 
+/// How branches and handlers reach an instruction.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Arrival {
+    Never,
+    Forwards,
+    Backwards,
+}
+
 pub(super) struct Activation<'p> {
     pub id: RoutineId,
     pub routine: &'p Routine,
@@ -36,7 +44,7 @@ pub(super) struct Activation<'p> {
     pub copy: usize,
     /// Blocks that have yet to be filled, with their copy and first instruction.
     pub pending: Vec<(Block, usize, Pc)>,
-    is_target: Vec<bool>,
+    arrivals: Vec<Arrival>,
     blocks: FxHashMap<(usize, Pc), Block>,
     /// The first and last instruction of each loop around the entry, innermost first.
     enclosing_loops: Vec<(Pc, Pc)>,
@@ -53,9 +61,17 @@ impl<'p> Activation<'p> {
 
     pub fn new(builder: &mut FunctionBuilder<'_>, program: &'p Program, id: RoutineId) -> Self {
         let routine = program.routine(id);
-        let mut is_target = vec![false; routine.code.len()];
-        routine.code.iter().for_each(|instruction| instruction.for_each_target(|pc| is_target[pc.index()] = true));
-        routine.handlers.iter().for_each(|handler| is_target[handler.target.index()] = true);
+        let mut arrivals = vec![Arrival::Never; routine.code.len()];
+        let mut note = |from: usize, to: Pc| {
+            let arrival = if to.index() <= from { Arrival::Backwards } else { Arrival::Forwards };
+            arrivals[to.index()] = arrivals[to.index()].max(arrival);
+        };
+        routine
+            .code
+            .iter()
+            .enumerate()
+            .for_each(|(from, instruction)| instruction.for_each_target(|to| note(from, to)));
+        routine.handlers.iter().for_each(|handler| note(handler.end.index().saturating_sub(1), handler.target));
         let types = routine.signature.params.iter().chain(&routine.locals);
         let failed = builder.create_block();
         builder.set_cold_block(failed);
@@ -70,7 +86,7 @@ impl<'p> Activation<'p> {
             pc: Pc(0),
             copy: 0,
             pending: Vec::new(),
-            is_target,
+            arrivals,
             blocks: FxHashMap::default(),
             enclosing_loops: Vec::new(),
         }
@@ -81,7 +97,11 @@ impl<'p> Activation<'p> {
     }
 
     pub fn is_target(&self, pc: Pc) -> bool {
-        self.is_target[pc.index()]
+        self.arrivals[pc.index()] != Arrival::Never
+    }
+
+    pub fn is_loop_header(&self, pc: Pc) -> bool {
+        self.arrivals[pc.index()] == Arrival::Backwards
     }
 
     /// The block to go to for `target`, from the current copy.

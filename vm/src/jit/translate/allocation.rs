@@ -86,6 +86,9 @@ impl Translator<'_, '_> {
         let length = self.builder.ins().ishl_imm_u(length, 8 * LENGTH_OFFSET as i64);
         let header = self.builder.ins().bor_imm_u(length, Object::header(layout.class) as i64);
         self.store(Region::Header, ADDRESS, cell, 0, header);
+        if self.program.is_parallel && !cfg!(target_arch = "x86_64") {
+            self.builder.ins().fence();
+        }
         self.builder.ins().jump(exits.done, &[cell.into()]);
     }
 
@@ -94,7 +97,7 @@ impl Translator<'_, '_> {
         self.enter(exits.slow);
         let (allocate, class) = (self.preserving(Helper::Allocate)?, self.word(layout.class.index()));
         self.builder.ins().call(allocate, &[class, length]);
-        let object = self.load_from_thread(offset_of!(Thread, allocated));
+        let object = self.load_from_thread(offset_of!(Thread, helper_result));
         let exhausted = self.cold_block();
         self.builder.ins().brif(object, exits.done, &[object.into()], exhausted, &[]);
         self.enter(exhausted);

@@ -20,6 +20,9 @@ impl Translator<'_, '_> {
         while let Some((block, copy, pc)) = self.current.pending.pop() {
             self.builder.switch_to_block(block);
             (self.current.copy, self.current.pc, self.newest_object) = (copy, pc, None);
+            if self.current.is_loop_header(pc) {
+                self.poll()?;
+            }
             self.translate_block()?;
         }
         self.fill_trap_block();

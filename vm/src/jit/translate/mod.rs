@@ -14,9 +14,9 @@ mod inlining;
 mod memory;
 mod numbers;
 mod objects;
+mod polls;
 
 use cranelift_codegen::Context;
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::FuncId;
@@ -26,11 +26,9 @@ use svm_bytecode::{Instruction, Pc, Reg, Type};
 use self::activation::Activation;
 use self::checks::Checks;
 use super::abi::{self, POINTER};
-use super::helpers::Helper;
 use super::linker::Linker;
 use super::{CompileError, Request};
 use crate::load::{Program, type_in};
-use crate::thread::Thread;
 
 struct Translator<'a, 'p> {
     builder: FunctionBuilder<'a>,
@@ -105,6 +103,7 @@ impl Translator<'_, '_> {
                 // The stack's reserve has room for one more frame, which is all that a leaf needs.
                 if routine.code.iter().any(makes_calls) {
                     self.check_stack();
+                    self.poll()?;
                 }
                 self.translate_activation(params, Pc(0))?;
             }
@@ -130,16 +129,6 @@ impl Translator<'_, '_> {
             self.builder.ins().store(ir::MemFlagsData::trusted(), void, frame, abi::cell_offset(index));
         }
         registers
-    }
-
-    fn check_stack(&mut self) {
-        let limit = self.load_from_thread(std::mem::offset_of!(Thread, stack_limit));
-        let pointer = self.builder.ins().get_stack_pointer(POINTER);
-        let is_too_deep = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
-        self.leave_if(is_too_deep, |this| {
-            this.call_helper(Helper::ExhaustStack, &[]);
-            this.builder.ins().jump(this.current.failed, &[]);
-        });
     }
 
     fn type_of(&self, register: Reg) -> Type {

@@ -1,0 +1,55 @@
+//! The natives of parallel programs. A module that imports any of them runs under the scheduler.
+//!
+//! Those that can wait have a last result, *cleared*, which is 1 if they did nothing because the thread's gate has been
+//! cleared. That happens once to a thread, and the source language makes an exception of it.
+
+mod clusters;
+mod gates;
+mod locks;
+mod threads;
+mod whole_values;
+
+use svm_bytecode::Fault;
+
+use super::{Context, Native, NativeResult};
+use crate::heap::Object;
+use crate::sched::{LockObject, Running, monitor_in};
+use crate::sync::Interrupted;
+use crate::thread::Stop;
+
+pub(super) const TABLES: &[&[Native]] =
+    &[clusters::NATIVES, gates::NATIVES, locks::NATIVES, threads::NATIVES, whole_values::NATIVES];
+
+impl<'a> Context<'a> {
+    fn running(&self) -> Running<'a> {
+        self.thread.running().expect("a module that imports this native runs under the scheduler")
+    }
+
+    fn monitor(&self, object: Option<Object>) -> NativeResult<LockObject> {
+        let object = object.ok_or_else(|| Stop::fault(Fault::Void, "the lock or gate is void"))?;
+        monitor_in(self.thread.program(), object).ok_or_else(|| Stop::fault(Fault::Cast, "the object is not a lock"))
+    }
+
+    /// Runs an operation that can wait. Gives its result, or the default and *cleared*.
+    fn waiting_for<T: Default>(
+        &self,
+        what: &'static str,
+        operation: impl FnOnce(&Running<'a>) -> Result<T, Interrupted>,
+    ) -> NativeResult<(T, bool)> {
+        let running = self.running();
+        match running.check().and_then(|()| operation(&running)) {
+            Ok(result) => Ok((result, false)),
+            Err(Interrupted) if running.seat.is_stopping() => Err(Stop::Cancelled { waiting_for: what }),
+            Err(Interrupted) => Ok((T::default(), true)),
+        }
+    }
+
+    /// The same for an operation with no result.
+    fn cleared_during(
+        &self,
+        what: &'static str,
+        operation: impl FnOnce(&Running<'a>) -> Result<(), Interrupted>,
+    ) -> NativeResult<bool> {
+        self.waiting_for(what, operation).map(|((), is_cleared)| is_cleared)
+    }
+}
