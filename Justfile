@@ -17,7 +17,7 @@ run *arguments:
     cargo run --quiet --release -p svm -- run "$@"
 
 # Run the tests, or those whose names hold a filter: just test fatal/
-test *filter:
+test filter="":
     cargo test --workspace -- "$@"
 
 # Time the benchmarks against their C twins: just bench --only sieve

@@ -17,7 +17,7 @@ pub struct Case {
     /// The suite and the case, as in `fatal/assert-fails`.
     pub name: String,
     pub sources: Vec<PathBuf>,
-    pub input: Option<PathBuf>,
+    pub input: Vec<u8>,
     pub compile_flags: Vec<String>,
     pub run_flags: Vec<String>,
     pub arguments: Vec<String>,
@@ -42,7 +42,7 @@ impl Case {
         let beside = |extension| path.with_file_name(format!("{}.{extension}", name.display()));
         let mut case = Self {
             name: format!("{}/{}", path.parent()?.file_name()?.display(), name.display()),
-            input: Some(beside("in")).filter(|input| input.exists()),
+            input: fs::read(beside("in")).unwrap_or_default(),
             output: fs::read(beside("out")).ok(),
             ..Self::default()
         };

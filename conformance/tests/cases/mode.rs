@@ -1,6 +1,6 @@
 //! The ways of running a case. All must give the same result.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 
 use crate::case::{Case, Marker};
 use crate::process::{self, Outcome};
@@ -44,7 +44,7 @@ impl Mode {
 
     fn run(&self, case: &Case) -> Result<Outcome, String> {
         let (scratch, elsewhere) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-        let svm = |words: &[&[OsString]]| process::svm(&words.concat(), scratch.path(), case.input.as_deref());
+        let svm = |words: &[&[OsString]]| process::svm(&words.concat(), scratch.path(), &case.input);
 
         let mut program = [words(&case.sources), words(&case.compile_flags), words(self.compile_flags)].concat();
         if self.via_module {
@@ -60,6 +60,6 @@ impl Mode {
     }
 }
 
-fn words(items: &[impl AsRef<std::ffi::OsStr>]) -> Vec<OsString> {
+fn words(items: &[impl AsRef<OsStr>]) -> Vec<OsString> {
     items.iter().map(|item| item.as_ref().to_owned()).collect()
 }

@@ -1,8 +1,7 @@
 //! Runs svm as a child process, so that a crash or a hang fails one case and not the harness.
 
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
@@ -25,16 +24,19 @@ pub struct Outcome {
     pub errors: String,
 }
 
-pub fn svm(words: &[OsString], folder: &Path, input: Option<&Path>) -> Result<Outcome, String> {
+pub fn svm(words: &[OsString], folder: &Path, input: &[u8]) -> Result<Outcome, String> {
     let mut child = Command::new(env::current_exe().unwrap())
         .arg0(SVM)
         .args(words)
         .current_dir(folder)
-        .stdin(input.map_or_else(Stdio::null, |path| File::open(path).unwrap().into()))
+        .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn()
         .map_err(|error| format!("cannot start svm: {error}"))?;
+    let (mut pipe, input) = (child.stdin.take().unwrap(), input.to_vec());
+    // A program need not read all its input, so the result of writing it does not matter.
+    thread::spawn(move || pipe.write_all(&input));
     let (output, errors) = (collect(child.stdout.take().unwrap()), collect(child.stderr.take().unwrap()));
 
     // Standard error closes when the child ends.
