@@ -27,7 +27,18 @@ pub(crate) struct TooLarge {
 
 /// Translates a program that [`crate::opt::optimize`] has been through, at any level.
 pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
-    let Program { mut classes, class_sets, globals, constants, natives, initializer, entry, thread_entry, describe, .. } = program;
+    let Program {
+        mut classes,
+        class_sets,
+        globals,
+        constants,
+        natives,
+        initializer,
+        entry,
+        thread_entry,
+        describe,
+        ..
+    } = program;
     for class in &mut classes {
         if class.fields.len() > MAX_SLOTS {
             return Err(TooLarge { routine: class.name.clone() });

@@ -83,6 +83,13 @@ impl Chooser {
             {
                 *inst = Inst::constant(inst.results[0], bits);
             }
+            if let Some(outcome) = self.known_outcome(id, inst)
+                && let Some(target) = block.terminator.target_for(outcome.into())
+            {
+                block.terminator = Terminator::Jump(target);
+                block.insts.pop();
+                return;
+            }
             self.use_immediate(id, inst);
             if let Some(header) = outer_loop {
                 inst.args.iter_mut().for_each(|arg| self.hoist(id, arg, header));
@@ -95,6 +102,15 @@ impl Chooser {
 
     fn constant(&self, block: BlockId, var: Var) -> Option<i64> {
         self.constants[var.index()].filter(|known| known.0 == block).map(|known| known.1)
+    }
+
+    /// The copied test at the entry of a rotated loop often compares two constants.
+    fn known_outcome(&self, block: BlockId, inst: &Inst) -> Option<bool> {
+        let Op::Compare(condition) = inst.op else { return None };
+        let ty = self.types[inst.args[0].index()];
+        let (lhs, rhs) = (self.constant(block, inst.args[0])?, self.constant(block, inst.args[1])?);
+        (self.operands[inst.results[0].index()] == Operand::Fused)
+            .then(|| condition.holds(ty, ty.cell(lhs), ty.cell(rhs)))
     }
 
     fn use_immediate(&mut self, block: BlockId, inst: &mut Inst) {

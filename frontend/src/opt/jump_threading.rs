@@ -31,6 +31,9 @@ fn path_to_decided_test(function: &Function, cfg: &Cfg, start: BlockId) -> Optio
     let (Terminator::Jump(first), None) = (&function[start].terminator, function[start].handler) else { return None };
     let mut decided = Decided::default();
     let insts = &function[start].insts;
+    if insts.len() <= MAX_COPIED_INSTS {
+        decided.0.extend(tested_for_void(function, cfg, start));
+    }
     for inst in &insts[insts.len().saturating_sub(MAX_COPIED_INSTS)..] {
         decided.record(inst, matches!(inst.op, Op::Compare(_)) || decided.covers(inst));
     }
@@ -53,11 +56,22 @@ fn path_to_decided_test(function: &Function, cfg: &Cfg, start: BlockId) -> Optio
     None
 }
 
+/// The reference that the branch into `block` has just compared with void.
+fn tested_for_void(function: &Function, cfg: &Cfg, block: BlockId) -> Option<Var> {
+    let &[before] = cfg.predecessors(block) else { return None };
+    let [.., void, test] = &function[before].insts[..] else { return None };
+    let tests_void = void.op == Op::Const(0)
+        && matches!(test.op, Op::Compare(_))
+        && test.args[1] == void.results[0]
+        && function[before].terminator.args() == &test.results[..];
+    tests_void.then(|| test.args[0]).filter(|&tested| function.type_of(tested).is_reference())
+}
+
 fn is_free(inst: &Inst) -> bool {
     matches!(inst.op, Op::Move | Op::Const(_) | Op::Compare(_) | Op::Binary(BinaryOp::Xor))
 }
 
-/// The variables that hold a constant or the outcome of a comparison.
+/// The variables that hold a constant, the outcome of a comparison, or a reference known to be void or not.
 #[derive(Default)]
 struct Decided(SmallVec<[Var; 8]>);
 

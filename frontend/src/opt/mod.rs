@@ -4,6 +4,7 @@
 //! status or the line of a fault.
 
 mod call_graph;
+mod dead_params;
 mod devirtualize;
 mod effects;
 mod escape;
@@ -50,6 +51,7 @@ pub(crate) fn optimize(program: &mut Program, level: Level) {
     if level == Level::Full {
         routines::optimize_routines(program);
         prune::prune(program);
+        dead_params::remove_dead_params(program);
         program.functions.iter_mut().for_each(rotate::rotate_loops);
         ir::debug_validate(program, "optimising routines");
     }

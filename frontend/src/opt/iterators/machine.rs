@@ -57,12 +57,12 @@ pub(super) fn build(mut iterator: Function, class: ClassId, sites: &SiteVars, to
     let start = builder.start_routine(&liveness);
     builder.store_changes(&liveness);
     let exits = builder.cut_at_exits();
-    let dispatch = builder.add_dispatch();
+    let (dispatch, beginning) = builder.add_dispatch();
     for (block, exit) in exits {
         match exit {
             Exit::Yield(values) => builder.finish_yield(block, values),
             Exit::Quit => builder.finish_quit(block, dispatch, if sites.keeps_frames { &[] } else { &sites.frames }),
-            Exit::Delegate(inner) => builder.finish_delegation(block, inner, dispatch, too_deep),
+            Exit::Delegate(inner) => builder.finish_delegation(block, inner, beginning, too_deep),
         }
     }
 
@@ -262,8 +262,8 @@ impl Builder {
         exits
     }
 
-    /// Gives the block that goes on with whichever frame is in `self.frame`.
-    fn add_dispatch(&mut self) -> BlockId {
+    /// Gives two blocks that go on with the frame in `self.frame`: one for any state, and one for a frame just started.
+    fn add_dispatch(&mut self) -> (BlockId, BlockId) {
         let loaders: Vec<BlockId> = (self.resume_points.iter())
             .map(|&point| self.code.add_block(Block::new(Vec::new(), Terminator::Jump(point))))
             .collect();
@@ -284,7 +284,7 @@ impl Builder {
                 self.code[loader].insts.push(inst);
             }
         }
-        dispatch
+        (dispatch, loaders[0])
     }
 
     fn finish_yield(&mut self, block: BlockId, mut values: Vec<Var>) {
@@ -311,13 +311,13 @@ impl Builder {
     }
 
     /// An inner frame keeps its place in the chain, so it is linked only when it is new.
-    fn finish_delegation(&mut self, block: BlockId, inner: Var, dispatch: BlockId, too_deep: ConstantId) {
+    fn finish_delegation(&mut self, block: BlockId, inner: Var, beginning: BlockId, too_deep: ConstantId) {
         let (code, frame) = (&mut self.code, self.frame);
         let at = code[block].end_at;
         let (parent, depth) = (code.add_var(code.type_of(frame)), code.add_var(Type::I32));
         code[block].insts.push(get(parent, inner, PARENT));
         let (link, enter) = branch_on_void(code, block, parent);
-        code[enter] = Block::new(vec![Inst::copy(frame, inner)], Terminator::Jump(dispatch));
+        code[enter] = Block::new(vec![Inst::copy(frame, inner)], Terminator::Jump(beginning));
 
         let [one, limit] = [1, MAX_DEPTH].map(|bits| constant(code, link, Type::I32, bits));
         let deeper = Inst::new(Op::Binary(BinaryOp::Add), &[depth, one], &[depth]);

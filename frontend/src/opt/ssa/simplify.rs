@@ -6,10 +6,12 @@
 
 use std::mem::take;
 
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use svm_bytecode::{Condition, FieldIndex, Storage, Type};
 
 use super::scopes::{ScopedMap, ScopedTable};
-use super::{Comparison, Context, Ssa, algebra, memory};
+use super::{Comparison, Context, Ssa, Vars, algebra, memory};
 use crate::ir::{BlockId, Callee, Inst, Op, Terminator, Var};
 use crate::opt::devirtualize::method_of;
 use crate::opt::effects::Cells;
@@ -108,7 +110,7 @@ impl Simplifier<'_> {
         self.non_void.enter(block, &self.ssa.dominators);
         self.versions.enter(block, &self.ssa.dominators);
         self.overwrite(writes_before);
-        self.replace_uniform_params();
+        self.replace_redundant_params();
         if let Some(comparison) = self.ssa.proven_on_entry(block) {
             self.assume(comparison);
         }
@@ -118,22 +120,26 @@ impl Simplifier<'_> {
         self.visit_terminator();
     }
 
-    /// A parameter that is always given the same value is that value.
-    fn replace_uniform_params(&mut self) {
+    /// A parameter that is always given the same value is that value, and two that are always given equal values are one.
+    fn replace_redundant_params(&mut self) {
         let (cfg, block) = (&self.ssa.cfg, self.block);
+        let params = &self.ssa.params[block.index()];
+        let is_taken = |from: &BlockId| self.reached[from.index()] || cfg.is_retreating(*from, block);
+        let edges: SmallVec<[BlockId; 4]> = cfg.predecessors(block).iter().copied().filter(is_taken).collect();
         // What only later blocks pass has not been simplified yet.
-        if !cfg.predecessors(block).iter().any(|&from| self.reached[from.index()] && !cfg.is_retreating(from, block)) {
+        if params.is_empty() || cfg.is_retreating(edges[0], block) {
             return;
         }
-        for (position, &param) in self.ssa.params[block.index()].iter().enumerate() {
-            let edges = cfg.predecessors(block).iter();
-            let live = edges.filter(|&&from| self.reached[from.index()] || cfg.is_retreating(from, block));
-            let mut args =
-                live.map(|from| self.resolve(self.ssa.jump_args[from.index()][position])).filter(|&arg| arg != param);
-            let first = args.next();
-            if args.all(|arg| Some(arg) == first) {
-                self.replacements[param.index()] = first;
-            }
+        let mut earlier = FxHashMap::default();
+        for (position, &param) in params.iter().enumerate() {
+            let args: Vars =
+                edges.iter().map(|from| self.resolve(self.ssa.jump_args[from.index()][position])).collect();
+            let value = if args.iter().all(|&arg| arg == args[0] || arg == param) {
+                args[0]
+            } else {
+                *earlier.entry((self.ssa.code.type_of(param), args)).or_insert(param)
+            };
+            self.replacements[param.index()] = Some(value);
         }
     }
 

@@ -355,12 +355,21 @@ impl<'a> Generator<'a> {
         let counter = self.code.int(first);
         let last = if first == 0 && self.random.below(2) == 0 { self.index() } else { self.code.int(last) };
         let header = self.code.open_loop();
-        let goes_on = self.code.compare(condition, counter, last);
-        self.code.leave_loop_unless(goes_on);
+        let test = |code: &mut Builder| {
+            let goes_on = code.compare(condition, counter, last);
+            code.leave_loop_unless(goes_on);
+        };
+        let tests_first = self.random.below(3) > 0;
+        if tests_first {
+            test(&mut self.code);
+        }
         let copy = self.code.value(INT, Op::Move, &[counter]);
         self.ints.push(copy);
         self.statements(depth);
         self.ints.pop();
+        if !tests_first {
+            test(&mut self.code);
+        }
         self.code.increment(counter, step);
         self.code.close_loop(header);
     }
