@@ -5,8 +5,10 @@ const LONGEST_NAME: usize = 64;
 
 /// The candidate that differs least from `wrong`, if it is close. Ties go to the first in alphabetical order.
 pub(crate) fn closest<'n>(wrong: &str, candidates: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
-    let allowed =
-        if wrong.len() > LONGEST_NAME { return None } else { wrong.len().div_ceil(2).min(wrong.len() / 3 + 1) };
+    if wrong.len() > LONGEST_NAME {
+        return None;
+    }
+    let allowed = (wrong.len() / 3).max(1);
     candidates
         .into_iter()
         .filter(|candidate| *candidate != wrong && candidate.len().abs_diff(wrong.len()) <= allowed)
@@ -43,6 +45,7 @@ mod tests {
     #[test]
     fn only_close_names_are_offered() {
         assert_eq!(closest("szie", ["seize", "size", "str"]), Some("size"));
+        assert_eq!(closest("GATE", ["MAT"]), None);
         assert_eq!(closest("elt", ["elt!", "set!"]), Some("elt!"));
         assert_eq!(closest("x", ["y", "count"]), None);
     }

@@ -6,27 +6,29 @@ use super::syntax::tree::Mode;
 use crate::diagnostics::{Diagnostic, closest};
 
 /// The `main` of the class called `requested` or, by default, of `MAIN` or of the only class that has one.
-/// Gives nothing if no class was asked for and none has a `main`.
-pub(super) fn find_main(universe: &mut Universe, requested: Option<&str>) -> Result<Option<MemberId>, Diagnostic> {
+/// Gives nothing after reporting an error, or if no class was asked for and none has a `main`.
+pub(super) fn find_main(universe: &mut Universe, requested: Option<&str>) -> Option<MemberId> {
     let mut classes = universe.plain_program_classes();
     classes.retain(|&class| matches!(universe.category(class), Category::Reference | Category::Immutable));
     let names: Vec<String> = classes.iter().map(|&class| universe.type_name(class)).collect();
     let wanted = requested.unwrap_or(universe.names.text(Known::MainClass.into()));
     if let Some(position) = names.iter().position(|name| name == wanted) {
-        return main_of(universe, classes[position]).map(Some);
+        return main_of(universe, classes[position]);
     }
     if requested.is_some() {
         let error = Diagnostic::general(format!("the program has no class `{wanted}` that could be its main class"));
-        return Err(error.suggest(closest(wanted, names.iter().map(String::as_str))));
+        universe.report(error.suggest(closest(wanted, names.iter().map(String::as_str))));
+        return None;
     }
     classes.retain(|&class| !public_mains(universe, class).is_empty());
     match classes[..] {
-        [] => Ok(None),
-        [only] => main_of(universe, only).map(Some),
+        [] => None,
+        [only] => main_of(universe, only),
         _ => {
             let names: Vec<String> = classes.iter().map(|&class| format!("`{}`", universe.type_name(class))).collect();
             let error = Diagnostic::general(format!("several classes have a `main`: {}", names.join(", ")));
-            Err(error.help("choose one with `--main CLASS`"))
+            universe.report(error.help("choose one with `--main CLASS`"));
+            None
         }
     }
 }
@@ -41,19 +43,21 @@ fn public_mains(universe: &mut Universe, class: TypeId) -> Vec<MemberId> {
     members.filter(|&id| !universe.member(id).is_private).collect()
 }
 
-fn main_of(universe: &mut Universe, class: TypeId) -> Result<MemberId, Diagnostic> {
+fn main_of(universe: &mut Universe, class: TypeId) -> Option<MemberId> {
     let mut mains = public_mains(universe, class);
     let first = mains.first().and_then(|&id| universe.member(id).span());
     mains.retain(|&id| can_start(universe, &universe.member(id)));
     let (fault, span) = match mains[..] {
-        [only] => return Ok(only),
+        [only] => return Some(only),
         [] if first.is_none() => ("has no public `main`", universe.class_text(class).map(|(class, _)| class.name.span)),
         [] => ("has no `main` of a form that can start a program", first),
         [_, second, ..] => ("has more than one `main`", universe.member(second).span()),
     };
     let mut error = Diagnostic::general(format!("the main class `{}` {fault}", universe.type_name(class)));
     error.span = span;
-    Err(error.note("the forms are `main`, `main:INT`, `main(args:ARRAY{STR})` and `main(args:ARRAY{STR}):INT`"))
+    let forms = "the forms are `main`, `main:INT`, `main(args:ARRAY{STR})` and `main(args:ARRAY{STR}):INT`";
+    universe.report(error.note(forms));
+    None
 }
 
 fn can_start(universe: &Universe, main: &Member) -> bool {

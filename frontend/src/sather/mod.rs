@@ -18,13 +18,14 @@ mod syntax;
 use std::path::Path;
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 use svm_stdlib::Library;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::Program;
 use crate::{Options, Source};
 use bodies::Bodies;
-use classes::{MemberId, Universe};
+use classes::Universe;
 
 /// The program in `sources` as IR, and the warnings.
 pub(crate) fn compile(sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
@@ -49,12 +50,7 @@ pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics
 /// Checks the declarations and what `main` reaches. Gives IR if there is a `main` and no error.
 fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
     universe.validate_program();
-    let main: Option<MemberId> =
-        main_class::find_main(universe, options.main_class.as_deref()).unwrap_or_else(|error| {
-            universe.report(error);
-            None
-        });
-    let (program, mut bodies) = match main {
+    let (program, mut bodies) = match main_class::find_main(universe, options.main_class.as_deref()) {
         Some(main) => lower::lower(universe, main, options.checks),
         None => (None, Bodies::new(options.checks)),
     };
@@ -71,11 +67,10 @@ fn with_universe<T>(
 ) -> Result<(T, Diagnostics), Diagnostics> {
     let (arena, library) = (Bump::new(), library()?);
     let mut universe = Universe::new(&arena, &library);
-    for (position, source) in sources.iter().enumerate() {
-        let is_same_file = |other: &Source| other.name() == source.name() && other.bytes() == source.bytes();
-        if !sources[..position].iter().any(is_same_file) {
-            universe.add_source(source.clone());
-        }
+    // Naming a file twice is harmless.
+    let mut seen = FxHashSet::default();
+    for source in sources.iter().filter(|source| seen.insert((source.name(), source.bytes()))) {
+        universe.add_source(source.clone());
     }
     let outcome = if universe.has_errors() { None } else { work(&mut universe) };
     let outcome = outcome.filter(|_| !universe.has_errors());

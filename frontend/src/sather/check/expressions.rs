@@ -67,7 +67,12 @@ impl<'a> Checker<'a, '_> {
             Syntax::ClusterSize => self.unsupported("cluster_size", span),
             _ => {
                 let error = Diagnostic::error(span, "nothing here tells what type this has");
-                self.fail(span, error.help("name the class after `#`, or assign it to a variable with a declared type"))
+                let advice = match expr.kind {
+                    Syntax::Create(..) => "name the class after the `#`",
+                    Syntax::Void => "test for void with `void(x)`, or assign it to a variable with a declared type",
+                    _ => "assign it to a variable with a declared type, as in `a:ARRAY{INT} := |1, 2|`",
+                };
+                self.fail(span, error.help(advice))
             }
         }
     }

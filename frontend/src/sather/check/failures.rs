@@ -9,8 +9,6 @@ use crate::sather::syntax::tree::{ExprKind as Syntax, VariableKind};
 use crate::source::Span;
 
 const MOST_CANDIDATES_SHOWN: usize = 8;
-/// Looking for similar names takes time in proportion to the class, so it stops once this many faults are known.
-const MOST_SUGGESTIONS: usize = 200;
 
 impl<'a> Checker<'a, '_> {
     #[cold]
@@ -36,7 +34,7 @@ impl<'a> Checker<'a, '_> {
     fn no_such_feature(&mut self, request: Request, span: Span) -> Diagnostic {
         let is_own = request.receiver == self.scope.same;
         let mut known = Vec::new();
-        if self.universe.diagnostics.len() < MOST_SUGGESTIONS {
+        if self.universe.offers_suggestions() {
             known = self.universe.member_names(request.receiver);
             known.extend(self.locals.names().filter(|_| is_own));
         }

@@ -2,7 +2,7 @@
 
 use super::overloads::Usage;
 use super::typed::{Block, Case, Expr, Stmt};
-use super::{Checker, Construct, invalid};
+use super::{Checker, Construct, invalid, void};
 use crate::diagnostics::Diagnostic;
 use crate::options::Checks;
 use crate::sather::classes::{Category, TypeId};
@@ -189,6 +189,13 @@ impl<'a> Checker<'a, '_> {
 
     fn is_case(&mut self, subject: Expr<'a>, value: &'a tree::Expr<'a>) -> Expr<'a> {
         let operands = [self.operand(value)];
+        // `is_eq($OB)` would accept this, and never match.
+        let is_primitive = |ty: &TypeId| self.universe.primitive(*ty).is_some();
+        if let Some(ty) =
+            operands[0].ty().filter(|ty| is_primitive(ty) && is_primitive(&subject.ty) && *ty != subject.ty)
+        {
+            return self.require(void(ty, value.span), subject.ty);
+        }
         let call = self.call(subject, Name { symbol: Known::IsEq.into(), span: value.span }, &operands, Usage::Value);
         let (test, bool) = (self.result_of(call, value.span), self.universe.builtin(Known::Bool));
         self.require(test, bool)

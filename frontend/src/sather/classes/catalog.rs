@@ -150,6 +150,10 @@ impl<'a> Universe<'a> {
     /// The error for a class that [`Self::find_definition`] did not find.
     pub(super) fn unknown_class(&self, origin: Origin, name: Name, count: usize) -> Diagnostic {
         let text = self.names.text(name.symbol);
+        let missing = Diagnostic::error(name.span, format!("there is no class `{text}`"));
+        if !self.offers_suggestions() {
+            return missing;
+        }
         let own = self.catalog.definitions.iter().filter(|definition| definition.origin == origin);
         let visible = own
             .map(|definition| (self.names.text(definition.name), definition.parameter_count))
@@ -159,8 +163,7 @@ impl<'a> Universe<'a> {
                 let plural = if expected == 1 { "" } else { "s" };
                 Diagnostic::error(name.span, format!("`{text}` takes {expected} type argument{plural}, not {count}"))
             }
-            None => Diagnostic::error(name.span, format!("there is no class `{text}`"))
-                .suggest(closest(text, visible.map(|(other, _)| other))),
+            None => missing.suggest(closest(text, visible.map(|(other, _)| other))),
         }
     }
 }

@@ -10,7 +10,9 @@ use crate::sather::syntax::tree::{Element, ElementKind, Expr, ExprKind, Literal,
 
 /// An immutable value lives in registers, of which a routine has 65,536.
 const MOST_SCALARS_IN_VALUE: usize = 1_024;
-const MOST_SCALARS_IN_OBJECT: usize = 65_535;
+const MOST_SCALARS_IN_OBJECT: usize = svm_bytecode::limits::MAX_FIELDS;
+/// How many immutable values may lie one inside another. It bounds the recursion here.
+const DEEPEST_VALUE: usize = 1_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scalar {
@@ -42,6 +44,8 @@ pub(super) struct Layouts<'a> {
     by_type: FxHashMap<TypeId, Option<Layout<'a>>>,
     scalars: FxHashMap<TypeId, &'a [Scalar]>,
     offsets: FxHashMap<VariableKey, usize>,
+    /// How many layouts are being worked out.
+    depth: usize,
 }
 
 impl<'a> Universe<'a> {
@@ -129,7 +133,14 @@ impl<'a> Universe<'a> {
             let note = "an immutable value holds its parts in place; only a reference class can be recursive";
             return self.refuse_layout(container, "contains itself", note.to_owned());
         }
-        Some(self.scalars(part))
+        if self.layouts.depth == DEEPEST_VALUE {
+            let note = format!("immutable values may lie {DEEPEST_VALUE} deep in one another");
+            return self.refuse_layout(container, "is nested too deeply", note);
+        }
+        self.layouts.depth += 1;
+        let scalars = self.scalars(part);
+        self.layouts.depth -= 1;
+        Some(scalars)
     }
 
     /// The value of the `asize` of a class that includes `AVAL`.

@@ -9,6 +9,9 @@ use crate::sather::syntax::tree::{self, Body, ElementKind, Mode, VariableKind, V
 use crate::sather::syntax::{Known, Symbol};
 use crate::source::Span;
 
+/// How many supertypes an abstract class may have. It bounds the recursion that finds inherited signatures.
+const MOST_SUPERTYPES: usize = 1_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MemberId(u32);
 
@@ -289,6 +292,11 @@ impl<'a> Universe<'a> {
         let owner = class.scope.same;
         let mut signatures = self.features(class, name);
         let own_count = signatures.len();
+        if self.supertypes(owner).len() > MOST_SUPERTYPES {
+            let message = format!("`{}` has more than {MOST_SUPERTYPES} supertypes", self.type_name(owner));
+            self.error(class.class.name.span, message);
+            return signatures;
+        }
         for &(supertype, clause) in self.declared_supertypes(owner) {
             for &id in self.members_named(supertype, name) {
                 let MemberKind::Abstract(routine, scope) = self.member(id).kind else { continue };

@@ -69,6 +69,12 @@ impl<'a> Universe<'a> {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// Whether to look for what a wrong name was meant to be. That takes time, so it stops after many faults.
+    pub fn offers_suggestions(&self) -> bool {
+        const MOST_SUGGESTIONS: usize = 200;
+        self.diagnostics.len() < MOST_SUGGESTIONS
+    }
+
     /// Whether faults in the declarations of a class from `origin` are looked for.
     fn validates(&self, origin: Origin) -> bool {
         origin == Origin::Program || self.distrusts_library

@@ -198,7 +198,8 @@ impl<'a> Universe<'a> {
 
     /// As [`Category::Abstract`], but without parsing the class.
     pub fn is_abstract(&self, ty: TypeId) -> bool {
-        matches!(self.kind(ty), TypeKind::Class(class, _) if self.names.text(self.catalog.get(class).name).starts_with('$'))
+        let TypeKind::Class(definition, _) = self.kind(ty) else { return false };
+        self.names.text(self.catalog.get(definition).name).starts_with('$')
     }
 
     pub fn category(&mut self, ty: TypeId) -> Category {

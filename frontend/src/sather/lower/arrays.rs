@@ -44,7 +44,10 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             }
             ("ARRAY_GET", &[index]) => {
                 let value = self.variables(element);
-                self.access_parts(array, index, &value, |part, var| (Op::GetElement(part), None, Some(var)));
+                for (part, &var) in (0..).zip(&value) {
+                    self.code.emit(Op::GetElement(PartIndex(part)), &[array, index], &[var]);
+                }
+                self.require_element(array, index, &value);
                 return Some(value);
             }
             ("ARRAY_SET", [index, value @ ..]) => self.set_element(array, *index, value),
@@ -57,22 +60,14 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     pub(super) fn set_element(&mut self, array: Var, index: Var, value: &[Var]) {
-        self.access_parts(array, index, value, |part, var| (Op::SetElement(part), Some(var), None));
+        for (part, &var) in (0..).zip(value) {
+            self.code.emit(Op::SetElement(PartIndex(part)), &[array, index, var], &[]);
+        }
+        self.require_element(array, index, value);
     }
 
-    /// `access` gives the operation on one part, and its further argument or its result.
-    fn access_parts(
-        &mut self,
-        array: Var,
-        index: Var,
-        value: &[Var],
-        access: fn(PartIndex, Var) -> (Op, Option<Var>, Option<Var>),
-    ) {
-        for (part, &var) in (0..).zip(value) {
-            let (op, argument, result) = access(PartIndex(part), var);
-            self.code.emit(op, &[array, index].into_iter().chain(argument).collect::<Value>(), result.as_slice());
-        }
-        // Elements that take no space still have bounds.
+    /// An element that takes no space is still not there outside the bounds.
+    fn require_element(&mut self, array: Var, index: Var, value: &[Var]) {
         if value.is_empty() {
             self.code.emit(Op::Require, &[array], &[]);
             let length = self.code.compute(Op::Length, &[array], Type::I32);

@@ -110,8 +110,10 @@ impl<'a> ProgramLowering<'a, '_> {
         for position in 0..self.dispatch.promises.len() {
             let (promise, selector, done) = self.dispatch.promises[position];
             let member = self.universe.member(promise);
-            for object in self.extent(member.owner)[done..].to_vec() {
-                (has_added, self.dispatch.promises[position].2) = (true, self.dispatch.promises[position].2 + 1);
+            let newcomers = self.extent(member.owner)[done..].to_vec();
+            self.dispatch.promises[position].2 += newcomers.len();
+            has_added |= !newcomers.is_empty();
+            for object in newcomers {
                 if let Some(target) = self.universe.implementation(object.0, promise) {
                     self.bodies.reach_through(target, promise);
                     self.add_method(object, selector, member.signature, target);

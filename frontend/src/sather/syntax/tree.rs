@@ -19,8 +19,8 @@ pub(crate) struct Class<'a> {
     pub elements: &'a [Element<'a>],
     /// Every type that is written anywhere in the class, other than as part of another type.
     pub written_types: &'a [Type<'a>],
-#[expect(dead_code, reason = "every node has its extent, for tools")]
-pub span: Span,
+    #[expect(dead_code, reason = "every node has its extent, for tools")]
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub(crate) enum Language {
 pub(crate) struct TypeParameter<'a> {
     pub name: Name,
     #[expect(dead_code, reason = "bounds are not enforced")]
-pub bound: Option<Type<'a>>,
+    pub bound: Option<Type<'a>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -109,8 +109,8 @@ pub(crate) enum Visibility {
 pub(crate) struct Element<'a> {
     pub visibility: Visibility,
     pub kind: ElementKind<'a>,
-#[expect(dead_code, reason = "every node has its extent, for tools")]
-pub span: Span,
+    #[expect(dead_code, reason = "every node has its extent, for tools")]
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -37,6 +37,7 @@ pub(crate) fn parse<'a>(
         position: 0,
         last_error: None,
         depth: 0,
+        was_too_deep: false,
         written_types: Vec::new(),
         arena,
         names,
@@ -58,6 +59,8 @@ struct Parser<'a, 'p> {
     /// The position of the token last complained of. Further errors there only follow from the first.
     last_error: Option<usize>,
     depth: u32,
+    /// Whether the limit on nesting has been reported, which is done once.
+    was_too_deep: bool,
     /// The types met so far in the current class.
     written_types: Vec<Type<'a>>,
     arena: &'a Bump,
@@ -160,7 +163,10 @@ impl<'a, 'p> Parser<'a, 'p> {
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == DEEPEST_NESTING {
             let message = format!("this is nested more than {DEEPEST_NESTING} deep");
-            return Err(self.report(Diagnostic::error(self.span(), message)));
+            if !std::mem::replace(&mut self.was_too_deep, true) {
+                self.diagnostics.push(Diagnostic::error(self.span(), message));
+            }
+            return Err(Stop);
         }
         self.depth += 1;
         let parsed = rule(self);
