@@ -32,6 +32,7 @@ mod evaluate;
 mod format;
 mod id;
 mod instruction;
+mod library;
 pub mod limits;
 #[cfg(test)]
 mod listing;
@@ -46,6 +47,7 @@ pub use disassemble::disassemble;
 pub use format::{FORMAT_VERSION, ReadError, is_module, read, write};
 pub use id::{ClassId, ClassSetId, ConstantId, FileId, GlobalId, LocationId, NameId, NativeId, RoutineId, SelectorId};
 pub use instruction::Instruction;
+pub use library::{Dependency, Library, LibraryFile, Token};
 pub use module::{Class, ClassSet, DebugInfo, Handler, Location, Method, Module, NativeImport, Routine, Selector};
 pub use operand::{FieldIndex, PartIndex, Pc, Reg};
 pub use operator::{BinaryOp, Condition, Conversion, Fault, UnaryOp};

@@ -1,6 +1,6 @@
 //! A module in memory: what the reader gives and the writer takes.
 
-use crate::{ClassId, FileId, Instruction, LocationId, NameId, Pc, Reg, RoutineId, SelectorId};
+use crate::{ClassId, FileId, Instruction, Library, LocationId, NameId, Pc, Reg, RoutineId, SelectorId};
 use crate::{Signature, Storage, Type};
 
 /// A whole program.
@@ -31,6 +31,8 @@ pub struct Module {
     pub describe: Option<SelectorId>,
     /// Source positions. Empty in a stripped module.
     pub debug: DebugInfo,
+    /// In a library, the classes that other code can be compiled against.
+    pub library: Option<Library>,
 }
 
 impl Module {
@@ -38,6 +40,7 @@ impl Module {
     pub fn strip(&mut self) {
         self.debug = DebugInfo::default();
         self.routines.iter_mut().for_each(|routine| routine.locations = Vec::new());
+        self.library.iter_mut().for_each(Library::strip);
     }
 }
 
@@ -156,7 +159,7 @@ pub struct DebugInfo {
 pub struct Location {
     /// The source file.
     pub file: FileId,
-    /// Counted from 1.
+    /// Counted from 1, or 0 if only the routine is known.
     pub line: u32,
     /// Counted from 1, in characters.
     pub column: u32,

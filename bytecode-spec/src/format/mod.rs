@@ -5,6 +5,7 @@
 
 mod debug;
 mod entries;
+mod library;
 mod reader;
 pub(crate) mod wire;
 mod writer;
@@ -35,12 +36,13 @@ enum Section {
     Routines,
     Start,
     Debug,
+    Library,
 }
 
 impl Section {
-    const ALL: [Section; 9] = {
+    const ALL: [Section; 10] = {
         use Section::*;
-        [Classes, ClassSets, Selectors, Globals, Constants, Natives, Routines, Start, Debug]
+        [Classes, ClassSets, Selectors, Globals, Constants, Natives, Routines, Start, Debug, Library]
     };
 
     const fn name(self) -> &'static str {
@@ -54,6 +56,7 @@ impl Section {
             Section::Routines => "routines",
             Section::Start => "start",
             Section::Debug => "debug",
+            Section::Library => "library",
         }
     }
 }

@@ -123,6 +123,7 @@ fn decode_section(section: Section, input: &mut Input<'_>, module: &mut Module) 
             module.describe = input.get()?;
         }
         Section::Debug => debug::decode(module, input)?,
+        Section::Library => module.library = Some(input.get()?),
     }
     if input.is_empty() { Ok(()) } else { Err("a section has bytes left over") }
 }

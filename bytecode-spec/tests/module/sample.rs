@@ -65,6 +65,7 @@ pub fn module() -> Module {
             names: vec!["MAIN::main".into(), "POINT::x".into()],
             locations: vec![location(300, 0, None), location(7, 1, Some(LocationId(0))), location(301, 0, None)],
         },
+        library: None,
     }
 }
 

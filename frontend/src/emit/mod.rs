@@ -65,6 +65,7 @@ pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
         thread_entry,
         describe,
         debug,
+        library: None,
     };
     if cfg!(debug_assertions)
         && let Err(error) = svm_bytecode::verify(&module)

@@ -71,7 +71,11 @@ fn add_source_calls(module: &Module, position: Position, frames: &mut Vec<Backtr
         let file = debug.files[location.file.index()].clone();
         frames.push(BacktraceFrame {
             routine: debug.names[location.routine.index()].clone(),
-            position: Some(SourcePosition { file, line: location.line, column: location.column }),
+            position: (location.line > 0).then_some(SourcePosition {
+                file,
+                line: location.line,
+                column: location.column,
+            }),
         });
         next = location.inlined_at;
     }
