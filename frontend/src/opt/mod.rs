@@ -16,6 +16,7 @@ mod prune;
 mod reach;
 mod rotate;
 mod routines;
+mod select;
 mod splice;
 mod ssa;
 #[cfg(test)]
@@ -52,7 +53,10 @@ pub(crate) fn optimize(program: &mut Program, level: Level) {
         routines::optimize_routines(program);
         prune::prune(program);
         dead_params::remove_dead_params(program);
-        program.functions.iter_mut().for_each(rotate::rotate_loops);
+        for function in &mut program.functions {
+            select::form_selects(function);
+            rotate::rotate_loops(function);
+        }
         ir::debug_validate(program, "optimising routines");
     }
 }

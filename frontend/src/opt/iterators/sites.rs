@@ -11,6 +11,9 @@ use svm_bytecode::{SelectorId, Type};
 use super::machine::Machine;
 use crate::ir::{self, Block, BlockId, Callee, Function, Inst, Op, SiteId, Terminator, Var};
 
+/// A frame that is kept for reuse is live throughout its routine, so only this many sites keep theirs.
+const MAX_KEPT_FRAMES: usize = 64;
+
 /// What has taken the place of the program's iterators, by their old ids.
 pub(super) struct Machines {
     pub of_iterator: Vec<Option<Machine>>,
@@ -58,6 +61,7 @@ struct Home {
     /// Passes finished frames between the sites of an iterator that have one callee. A recursion then needs one
     /// frame for each level, and not one for each call.
     spare: Option<Var>,
+    is_kept: bool,
     start: Callee,
     resume: Callee,
 }
@@ -103,7 +107,8 @@ impl Lowering<'_> {
             } else {
                 (new_frame(), None)
             };
-            self.homes.insert(site, Home { frame, spare, start, resume });
+            let is_kept = is_iterator || (ty != Type::Any && self.homes.len() < MAX_KEPT_FRAMES);
+            self.homes.insert(site, Home { frame, spare, is_kept, start, resume });
         }
     }
 
@@ -117,7 +122,11 @@ impl Lowering<'_> {
 
     fn inst(&mut self, function: &mut Function, block: BlockId, mut inst: Inst) {
         match inst.op {
-            Op::ResetIterator(site) => inst = Inst::constant(self.flag(function, site), 0),
+            Op::ResetIterator(site) => {
+                let dropped = self.homes.get(&site).filter(|home| !home.is_kept);
+                function[block].insts.extend(dropped.map(|home| Inst::constant(home.frame, 0)));
+                inst = Inst::constant(self.flag(function, site), 0);
+            }
             Op::StartIterator(site, _) => {
                 let home = self.homes[&site];
                 if let Callee::Direct(_) = home.start {

@@ -12,6 +12,8 @@ use smallvec::SmallVec;
 use crate::ir::{Block, BlockId, Cfg, Function, Liveness, Op, Terminator, Var};
 
 const MAX_COPIES_OF_BLOCK: usize = 8;
+/// How many variables may be threaded through one block.
+const MAX_STATE_SIZE: usize = 24;
 /// How much code one variable may cause to be copied.
 const MAX_COPIED_WEIGHT: usize = 64;
 
@@ -24,6 +26,7 @@ pub(super) fn thread_states(function: &mut Function, state_vars: &[Var]) {
     let liveness = Liveness::of_some(function, &Cfg::new(function), |var| threaded[var.index()]);
     let mut threader = Threader { function, liveness, threaded, states: Vec::new() };
     threader.give_up_on_handled_writes();
+    threader.give_up_on_large_states();
     while !(threader.explore() && threader.check_cost()) {}
     function.blocks = threader.copy_blocks();
 }
@@ -43,6 +46,16 @@ impl Threader<'_> {
             let Some(handler) = block.handler else { continue };
             for &written in block.insts.iter().flat_map(|inst| &inst.results) {
                 self.threaded[written.index()] &= !self.liveness.is_live_in(handler.target, written);
+            }
+        }
+    }
+
+    fn give_up_on_large_states(&mut self) {
+        for block in self.function.block_ids() {
+            let mut size = 0;
+            for var in self.liveness.live_in(block) {
+                size += usize::from(self.threaded[var.index()]);
+                self.threaded[var.index()] &= size <= MAX_STATE_SIZE;
             }
         }
     }

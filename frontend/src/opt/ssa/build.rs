@@ -95,11 +95,13 @@ fn merged_vars(code: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<Vars>
         return merged;
     }
     let frontiers = frontiers(cfg, dominators);
-    let liveness = Liveness::new(code, cfg);
+    let may_merge = vars_with_several_values(code, dominators);
+    let liveness = Liveness::of_some(code, cfg, |var| may_merge[var.index()]);
     let mut writes: Vec<(Var, BlockId)> = Vec::new();
     for &id in cfg.order.iter().filter(|id| !frontiers[id.index()].is_empty()) {
         writes.extend(code[id].insts.iter().flat_map(|inst| &inst.results).map(|&var| (var, id)));
     }
+    writes.retain(|(var, _)| may_merge[var.index()]);
     writes.sort_unstable();
     let mut pending = Vec::new();
     for (var, writer) in writes {
@@ -114,6 +116,25 @@ fn merged_vars(code: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<Vars>
         }
     }
     merged
+}
+
+/// The others are in SSA form already: one write comes before every read. Leaving them out keeps liveness small.
+fn vars_with_several_values(code: &Function, dominators: &Dominators) -> Vec<bool> {
+    let mut several = vec![false; code.vars.len()];
+    let mut written_in = vec![None; code.vars.len()];
+    code.params.iter().for_each(|param| written_in[param.index()] = Some(BlockId::ENTRY));
+    for &id in &dominators.preorder {
+        let steps = code[id].insts.iter().map(|inst| (&inst.args[..], &inst.results[..]));
+        for (args, results) in steps.chain([(code[id].terminator.args(), &[][..])]) {
+            for arg in args {
+                several[arg.index()] |= !written_in[arg.index()].is_some_and(|writer| dominators.dominates(writer, id));
+            }
+            results
+                .iter()
+                .for_each(|result| several[result.index()] |= written_in[result.index()].replace(id).is_some());
+        }
+    }
+    several
 }
 
 fn frontiers(cfg: &Cfg, dominators: &Dominators) -> Vec<SmallVec<[BlockId; 4]>> {
