@@ -24,8 +24,6 @@ const EXCEPTIONS: &[(&str, &[&str])] = &[
     (ANY_CLASS, &["array_ptr", "fp", "stdin_macro", "stdout_macro", "stderr_macro"]),
     ("STR", &["create_from_c_string", "create_from_memory_area"]),
     ("SYS", &["ext_ob_for", "inlined_C"]),
-    // These mean something only in pSather.
-    ("SYS", &["builtin_clusters!", "psather_statistics", "psather_trace"]),
 ];
 
 const ANY_CLASS: &str = "";

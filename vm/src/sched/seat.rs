@@ -31,6 +31,8 @@ pub(crate) struct Seat {
     /// Whether being cleared interrupts the task.
     pub traps_clear: Cell<bool>,
     has_noticed_clear: Cell<bool>,
+    /// For the program to use.
+    pub flag: Cell<bool>,
 }
 
 impl Seat {
@@ -45,8 +47,8 @@ impl Seat {
         // SAFETY: the caller vouches for the pointers, and these are never dropped.
         let (scheduler, task) = unsafe { (Arc::from_raw(scheduler), Arc::from_raw(task)) };
         let (scheduler, task) = (ManuallyDrop::new(scheduler), ManuallyDrop::new(task));
-        let (traps_clear, has_noticed_clear) = (Cell::new(true), Cell::new(false));
-        Self { scheduler, task, yielder, worker: Cell::new(worker), traps_clear, has_noticed_clear }
+        let [traps_clear, has_noticed_clear, flag] = [true, false, false].map(Cell::new);
+        Self { scheduler, task, yielder, worker: Cell::new(worker), traps_clear, has_noticed_clear, flag }
     }
 
     /// The whole life of the task.

@@ -62,9 +62,7 @@ impl<'a> Checker<'a, '_> {
             && self.is_parallel_word(call.name, call.arguments.len())
             && self.universe.members_named(receiver.ty, call.name.symbol).is_empty()
         {
-            let word = self.text(call.name).to_owned();
-            self.unsupported(&word, call.name.span);
-            return None;
+            return self.parallel_word(call, usage);
         }
         let operands = self.operands(call.arguments);
         self.call(receiver, call.name, &operands, usage)

@@ -61,10 +61,10 @@ impl<'a> Checker<'a, '_> {
             },
             Syntax::Initial(operand) => self.initial(operand, span),
             Syntax::Hole(_) => self.fail_with(span, "`_` can only be the receiver or an argument of a bound call"),
-            Syntax::At(..) => self.unsupported("@", span),
-            Syntax::Cohort => self.unsupported("cohort", span),
-            Syntax::Clusters => self.unsupported("clusters", span),
-            Syntax::ClusterSize => self.unsupported("cluster_size", span),
+            Syntax::At(value, place) => self.value_at(place, |checker| checker.value(value)),
+            Syntax::Cohort => self.innermost_cohort("cohort", span),
+            Syntax::Clusters => self.runtime_value("cluster_count", &[], span),
+            Syntax::ClusterSize => self.runtime_value("workers_in_cluster", &[], span),
             _ => {
                 let error = Diagnostic::error(span, "nothing here tells what type this has");
                 let advice = match expr.kind {
@@ -87,6 +87,7 @@ impl<'a> Checker<'a, '_> {
                 let call = self.creation(wanted, arguments, span, Usage::Value);
                 self.result_of(call, span)
             }
+            Syntax::At(value, place) => self.value_at(place, |checker| checker.value_as(value, wanted)),
             Syntax::Array(elements) => self.array(elements, wanted, span),
             Syntax::Bind(bind) => self.bind(bind, self.universe.closure(wanted), span),
             _ => self.value(expr),

@@ -1,5 +1,7 @@
 //! Local variables and their scopes.
 
+use std::cell::RefCell;
+
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -24,11 +26,18 @@ pub(super) struct Locals {
     visible: FxHashMap<Symbol, Binding>,
     /// Each name that was bound, and what it stood for before.
     history: Vec<(Symbol, Option<Binding>)>,
+    /// Every use of a local so far, and whether it assigns it. The uses inside a thread tell what it captures.
+    mentions: RefCell<Vec<(LocalId, bool)>>,
 }
+
+/// How many locals and mentions there were when the code of a thread began.
+#[derive(Clone, Copy)]
+pub(super) struct CaptureStart(usize, usize);
 
 impl Locals {
     pub fn new(same: TypeId) -> Self {
-        let mut locals = Self { all: Vec::new(), visible: FxHashMap::default(), history: Vec::new() };
+        let mut locals =
+            Self { all: Vec::new(), visible: FxHashMap::default(), history: Vec::new(), mentions: RefCell::default() };
         locals.temporary(same);
         locals
     }
@@ -48,7 +57,27 @@ impl Locals {
     }
 
     pub fn read<'a>(&self, local: LocalId, span: Span) -> Expr<'a> {
+        self.mention(local, false);
         Expr { kind: ExprKind::Local(local), ty: self.ty(local), span }
+    }
+
+    fn mention(&self, local: LocalId, assigns: bool) {
+        self.mentions.borrow_mut().push((local, assigns));
+    }
+
+    pub fn start_capture(&self) -> CaptureStart {
+        CaptureStart(self.all.len(), self.mentions.borrow().len())
+    }
+
+    /// The locals from before `start` that have been mentioned since, and those of them that have been assigned.
+    pub fn captured_since(&self, CaptureStart(locals, mentions): CaptureStart) -> (Vec<LocalId>, Vec<LocalId>) {
+        let mut outer: Vec<_> =
+            self.mentions.borrow()[mentions..].iter().copied().filter(|it| it.0.0 < locals).collect();
+        outer.sort_unstable();
+        outer.dedup();
+        let assigned = outer.iter().filter(|&&(_, assigns)| assigns).map(|&(local, _)| local).collect();
+        outer.dedup_by_key(|&mut (local, _)| local);
+        (outer.into_iter().map(|(local, _)| local).collect(), assigned)
     }
 
     pub fn pass_back(&mut self, local: LocalId) {
@@ -56,7 +85,7 @@ impl Locals {
     }
 
     pub fn find(&self, name: Symbol) -> Option<Binding> {
-        self.visible.get(&name).copied()
+        self.visible.get(&name).copied().inspect(|binding| self.mention(binding.local, false))
     }
 
     /// The local that `expr` is, if it is a bare name and one is in scope.
@@ -121,6 +150,7 @@ impl Checker<'_, '_> {
             let error = Diagnostic::error(span, "the variable of a `typecase` cannot be assigned in a `when` branch");
             self.universe.report(error.related(binding.declared_at, "its type is tested here"));
         }
+        self.locals.mention(binding.local, true);
         binding.local
     }
 }

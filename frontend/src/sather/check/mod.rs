@@ -68,7 +68,13 @@ enum Construct {
     Protect(Span),
     /// A handler, and the local that `exception` stands for.
     Handler(Span, LocalId),
+    /// The code of another thread.
     Parallel(Span),
+    /// A branch of a `lock`, or its `else`.
+    Lock {
+        span: Span,
+        is_held: bool,
+    },
 }
 
 /// What is gathered while a postcondition is checked.
@@ -87,6 +93,7 @@ struct Checker<'a, 'u> {
     /// Innermost last.
     enclosing: Vec<Construct>,
     postcondition: Option<PostconditionState<'a>>,
+    parallel: parallel::ParallelState,
     calls: Vec<(MemberId, Span)>,
     /// The call of an iterator that was checked last.
     last_iterator_call: Option<Span>,
@@ -102,6 +109,7 @@ impl<'a, 'u> Checker<'a, 'u> {
             locals: Locals::new(scope.same),
             enclosing: Vec::new(),
             postcondition: None,
+            parallel: Default::default(),
             calls: Vec::new(),
             last_iterator_call: None,
         }

@@ -14,7 +14,9 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn assignment(&mut self, target: &'a tree::Expr<'a>, value: &'a tree::Expr<'a>) -> Stmt<'a> {
         if let Some(binding) = self.locals.named_by(target) {
             let local = self.assignable(binding, target.span);
-            return Stmt::Assign(local, self.value_as(value, self.locals.ty(local)));
+            let assignment = Stmt::Assign(local, self.value_as(value, self.locals.ty(local)));
+            let check = self.near_check(local, target.span);
+            return check.map_or(assignment, |check| Stmt::Sequence(self.alloc([assignment, Stmt::Call(check)])));
         }
         let (Some(writer), Some(reader)) = (self.writer_name(target), as_call(target)) else {
             self.not_assignable(target.span);
@@ -48,7 +50,7 @@ impl<'a> Checker<'a, '_> {
         if let Some(binding) = self.locals.named_by(syntax) {
             let local = self.assignable(binding, syntax.span);
             self.locals.pass_back(local);
-            return Some(Place { before: &[], local, after: None });
+            return Some(Place { before: &[], local, after: self.near_check(local, syntax.span) });
         }
         match (operand.form, self.writer_name(syntax)) {
             (Form::Typed(Expr { ty: TypeId::ERROR, .. }), _) => None,

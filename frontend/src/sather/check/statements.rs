@@ -74,7 +74,7 @@ impl<'a> Checker<'a, '_> {
                 self.warn(Diagnostic::warning(span, "this statement does nothing"));
                 return None;
             }
-            StmtKind::Expr(expr) => self.invocation(expr, Usage::Statement).map_or(Stmt::Invalid, Stmt::Call),
+            StmtKind::Expr(expr) => self.call_statement(expr),
             StmtKind::If(branches, otherwise) => {
                 let branches: Vec<_> =
                     branches.iter().map(|it| (self.condition(it.test), self.block(it.body))).collect();
@@ -116,8 +116,10 @@ impl<'a> Checker<'a, '_> {
 
     /// Checks that the call of an iterator at `span` has a loop to end. A built-in one may leave a `protect`.
     pub(super) fn check_in_loop(&mut self, span: Span, is_built_in: bool) {
-        let may_leave =
-            |construct: &&Construct| is_built_in && matches!(construct, Construct::Protect(_) | Construct::Handler(..));
+        let may_leave = |construct: &&Construct| match construct {
+            Construct::Protect(_) | Construct::Handler(..) => is_built_in,
+            _ => matches!(construct, Construct::Lock { .. }),
+        };
         let has_loop = self.enclosing.iter().any(|construct| matches!(construct, Construct::Loop));
         let error =
             match self.enclosing.iter().rev().find(|construct| !may_leave(construct)) {
@@ -152,6 +154,7 @@ impl<'a> Checker<'a, '_> {
         let barrier = self.enclosing.iter().rev().find_map(|construct| match *construct {
             Construct::Parallel(at) => Some((at, "`par` or `fork`")),
             Construct::Protect(at) | Construct::Handler(at, _) if keyword == "yield" => Some((at, "`protect`")),
+            Construct::Lock { span, .. } if keyword == "yield" => Some((span, "`lock`")),
             _ => None,
         });
         let error = match (keyword == "return", self.in_iterator(), barrier) {
@@ -209,6 +212,7 @@ fn ends_in_result(block: Block) -> bool {
         Some(Stmt::If(branches, otherwise)) => {
             branches.iter().all(|(_, body)| ends_in_result(body)) && otherwise.is_none_or(ends_in_result)
         }
+        Some(Stmt::Sequence(body) | Stmt::Finally(body, _)) => ends_in_result(body),
         Some(Stmt::Case(case)) => case.arms.iter().map(|&(_, body)| body).chain(case.otherwise).all(ends_in_result),
         Some(Stmt::Typecase(switch) | Stmt::Protect(_, switch)) => {
             switch.arms.iter().map(|&(_, body)| body).chain(switch.otherwise).all(ends_in_result)

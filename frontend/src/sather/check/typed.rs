@@ -6,7 +6,7 @@ use crate::sather::classes::{MemberId, TypeId};
 use crate::source::Span;
 
 /// An entry of [`Body::locals`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct LocalId(pub usize);
 
 impl LocalId {
@@ -64,9 +64,11 @@ pub(crate) enum Stmt<'a> {
     Quit,
     Raise(Expr<'a>, Span),
     Assert(Expr<'a>),
-    /// pSather's `par`. Control leaves it, and a `Fork`, only by its end.
-    Par(Block<'a>),
-    Fork(Block<'a>),
+    Sequence(Block<'a>),
+    /// The second block runs however control leaves the first.
+    Finally(Block<'a>, Block<'a>),
+    /// The threads that the block starts, and waits for, share these locals.
+    Sharing(&'a [LocalId], Block<'a>),
     /// In place of a statement that has an error.
     Invalid,
 }
@@ -112,6 +114,21 @@ pub(crate) enum ExprKind<'a> {
     Or(&'a [Expr<'a>; 2]),
     /// A closure over a member. The operands are its receiver and its arguments; those that are absent are holes.
     Bind(MemberId, &'a [Option<Expr<'a>>]),
+    /// Runs the statements, and then gives the value.
+    After(Block<'a>, &'a Expr<'a>),
+    /// A closure for a new thread to call.
+    Thread(&'a Thread<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thread<'a> {
+    /// The locals from outside that it mentions.
+    pub captured: &'a [LocalId],
+    /// Whether it gets its own copy even of those that are shared.
+    pub copies_all: bool,
+    pub body: Block<'a>,
+    pub result: Option<Expr<'a>>,
+    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -145,6 +162,6 @@ pub(crate) struct Place<'a> {
     /// Runs in the argument's turn.
     pub before: Block<'a>,
     pub local: LocalId,
-    /// Calls the writer, once the local has been assigned.
+    /// Runs once the local has been assigned: the writer, or the check of a near variable.
     pub after: Option<&'a Call<'a>>,
 }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Signature, TypeId, Universe};
 use crate::sather::syntax::Known;
-use crate::sather::syntax::tree::Mode;
+use crate::sather::syntax::tree::{ClassKind, Mode};
 use crate::source::Span;
 
 /// An edge of the type graph, and the text that makes it.
@@ -97,6 +97,9 @@ impl<'a> Universe<'a> {
                 let message = format!("`{}` is not abstract, so it can have no subtypes", self.type_name(above));
                 self.error(written.span, message);
             }
+        }
+        if class.kind == ClassKind::Spread {
+            edges.push((self.builtin(Known::SpreadObject), class.name.span));
         }
         let edges = self.arena.alloc_slice_copy(&edges);
         self.graph.declared.insert(ty, edges);

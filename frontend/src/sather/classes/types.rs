@@ -197,6 +197,10 @@ impl<'a> Universe<'a> {
     }
 
     /// As [`Category::Abstract`], but without parsing the class.
+    pub fn is_spread(&mut self, ty: TypeId) -> bool {
+        self.class_text(ty).is_some_and(|(class, _)| class.kind == ClassKind::Spread)
+    }
+
     pub fn is_abstract(&self, ty: TypeId) -> bool {
         let TypeKind::Class(definition, _) = self.kind(ty) else { return false };
         self.names.text(self.catalog.get(definition).name).starts_with('$')

@@ -55,7 +55,6 @@ impl<'a> Universe<'a> {
                 return self.error(root.class.name.span, format!("`{}` is its own supertype", self.type_name(ty)));
             }
             ClassKind::Abstract => self.check_uses_of_same(root.class),
-            ClassKind::Spread => self.error(root.class.name.span, "pSather's `spread class` is not supported"),
             _ => _ = self.layout(ty),
         }
         for &(supertype, clause) in self.declared_supertypes(ty) {

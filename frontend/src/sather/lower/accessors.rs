@@ -22,7 +22,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         if universe.category(variable.key.owner) == Category::Immutable {
             return receiver[offset..][..universe.scalars(variable.ty).len()].into();
         }
-        let value = self.read_fields(receiver[0], offset, variable.ty);
+        let object = self.resident(receiver[0]);
+        let value = self.read_fields(object, offset, variable.ty);
         self.require_object(receiver[0], &value);
         value
     }
@@ -46,7 +47,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             copy[offset..][..value.len()].copy_from_slice(value);
             return copy;
         }
-        self.write_fields(receiver[0], offset, value);
+        let object = self.resident(receiver[0]);
+        self.write_fields(object, offset, value);
         self.require_object(receiver[0], value);
         if let Some(invariant) = self.program.invariant_after(writer) {
             self.check_invariant(invariant, receiver);

@@ -43,7 +43,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 return Some(one(self.code.compute(Op::Length, &[array], Type::I32)));
             }
             ("ARRAY_GET", &[index]) => {
-                let value = self.variables(element);
+                let (array, value) = (self.resident(array), self.variables(element));
                 for (part, &var) in (0..).zip(&value) {
                     self.code.emit(Op::GetElement(PartIndex(part)), &[array, index], &[var]);
                 }
@@ -52,6 +52,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             }
             ("ARRAY_SET", [index, value @ ..]) => self.set_element(array, *index, value),
             ("ARRAY_COPY", &[start, count, source_start, source]) => {
+                let (array, source) = (self.resident(array), self.resident(source));
                 self.code.emit(Op::CopyElements, &[array, start, source, source_start, count], &[]);
             }
             _ => return None,
@@ -60,6 +61,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     pub(super) fn set_element(&mut self, array: Var, index: Var, value: &[Var]) {
+        let array = self.resident(array);
         for (part, &var) in (0..).zip(value) {
             self.code.emit(Op::SetElement(PartIndex(part)), &[array, index, var], &[]);
         }

@@ -37,6 +37,11 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 one(result)
             }
             ExprKind::Bind(target, operands) => one(self.bind(target, operands, expr)),
+            ExprKind::After(statements, value) => {
+                self.block(statements);
+                self.value(value)
+            }
+            ExprKind::Thread(thread) => one(self.thread(thread, expr.ty)),
         }
     }
 
@@ -73,6 +78,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     pub(super) fn local(&mut self, local: LocalId) -> Value {
+        if let Some(&frame) = self.shared.get(&local) {
+            return self.read_fields(frame, 0, self.locals[local.0].0.ty);
+        }
         let (local, vars) = &self.locals[local.0];
         if local.is_passed_back { vars.iter().map(|&var| self.code.copy(var)).collect() } else { vars.clone() }
     }
@@ -96,7 +104,10 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     /// A new object of the reference class `ty`, which has an array part if there is a `length`.
     pub(super) fn allocate(&mut self, ty: TypeId, length: Option<Var>) -> Var {
         let class = Type::Ref(self.program.class(ty));
-        self.code.compute(if length.is_some() { Op::NewArray } else { Op::New }, length.as_slice(), class)
+        let op = if length.is_some() { Op::NewArray } else { Op::New };
+        let object = self.code.compute(op, length.as_slice(), class);
+        self.replicate(object, op, length);
+        object
     }
 }
 

@@ -26,7 +26,9 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             program: self,
             code: Builder::new(name),
             locals: Vec::new(),
+            shared: Default::default(),
             loops: Vec::new(),
+            cleanups: Vec::new(),
             exit: Exit { signature, postcondition: None, invariant: None, shared: None },
         };
         lowering.locals = locals.iter().map(|&local| (local, lowering.variables(local.ty))).collect();

@@ -16,6 +16,7 @@ mod adapters;
 mod arrays;
 mod builder;
 mod calls;
+mod cleanup;
 mod constants;
 mod contracts;
 mod conversions;
@@ -23,10 +24,13 @@ mod dispatch;
 mod expressions;
 mod functions;
 mod intrinsics;
+mod races;
+mod spread;
 mod start_order;
 mod startup;
 mod statements;
 mod tables;
+mod threads;
 
 use std::collections::VecDeque;
 
@@ -35,7 +39,7 @@ use smallvec::SmallVec;
 use svm_bytecode::{ClassId, GlobalId, NameId, RoutineId};
 
 use super::bodies::Bodies;
-use super::check::typed::{Local, Postcondition};
+use super::check::typed::{Block, Local, LocalId, Postcondition};
 use super::classes::{MemberId, Signature, TypeId, Universe};
 use super::syntax::Known;
 use crate::ir::{BlockId, Function, Program, SiteId, Var};
@@ -68,6 +72,8 @@ pub(super) fn lower(universe: &mut Universe, main: MemberId, checks: Checks) -> 
 enum Task<'a> {
     /// Calls this `main`.
     Entry(MemberId),
+    /// What the VM calls in a new thread.
+    ThreadEntry,
     Routine(MemberId),
     /// Sets the variable of this accessor.
     Initializer(MemberId),
@@ -83,6 +89,7 @@ struct ProgramLowering<'a, 'u> {
     tables: tables::Tables,
     dispatch: dispatch::Dispatch,
     variables: constants::Variables<'a>,
+    parallel: threads::ParallelClasses,
     routines: FxHashMap<Task<'a>, RoutineId>,
     queue: VecDeque<(RoutineId, Task<'a>)>,
     /// By the member that is bound, the values that are held, and the closure's type.
@@ -102,6 +109,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             tables: Default::default(),
             dispatch: Default::default(),
             variables: Default::default(),
+            parallel: Default::default(),
             routines: FxHashMap::default(),
             queue: VecDeque::new(),
             closure_classes: FxHashMap::default(),
@@ -130,6 +138,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             if let Some((id, task)) = self.queue.pop_front() {
                 let function = match task {
                     Task::Entry(main) => Some(self.entry(main)),
+                    Task::ThreadEntry => Some(self.thread_entry()),
                     Task::Routine(member) => self.routine(member),
                     Task::Initializer(accessor) => self.initializer(accessor),
                     Task::InvariantCheck(invariant) => Some(self.invariant_check(invariant)),
@@ -153,6 +162,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
     fn finish(mut self) -> (Option<Program>, Bodies) {
         self.fill_class_sets();
         self.add_program_initializer();
+        self.guard_against_races();
         self.tables.program.debug.files = self.universe.sources.names().map(str::to_owned).collect();
         (self.is_sound().then_some(self.tables.program), self.bodies)
     }
@@ -180,7 +190,10 @@ struct FunctionLowering<'a, 'u, 'p> {
     name: Option<NameId>,
     /// The typed tree's locals, each with its variables.
     locals: Vec<(Local, Value)>,
-    /// Innermost last.
+    /// The frames of the locals that threads share at this point. Their own variables are then out of use.
+    shared: FxHashMap<LocalId, Var>,
+    /// Innermost last, as is the next.
     loops: Vec<Loop>,
+    cleanups: Vec<Block<'a>>,
     exit: Exit<'a>,
 }

@@ -15,7 +15,10 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     pub(super) fn assign(&mut self, local: LocalId, value: &[Var]) {
-        self.code.assign(&self.locals[local.0].1, value);
+        match self.shared.get(&local) {
+            Some(&frame) => self.write_fields(frame, 0, value),
+            None => self.code.assign(&self.locals[local.0].1, value),
+        }
     }
 
     fn statement(&mut self, statement: &Stmt<'a>) {
@@ -49,13 +52,17 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             }
             Stmt::Return(value, span) => {
                 let value = self.exit_value(value.as_ref(), *span);
+                self.clean_up_all();
                 self.return_value(value);
             }
             Stmt::Yield(value, span) => {
                 let value = self.exit_value(value.as_ref(), *span);
                 self.yield_value(value);
             }
-            Stmt::Quit => self.code.leave(Terminator::Quit),
+            Stmt::Quit => {
+                self.clean_up_all();
+                self.code.leave(Terminator::Quit);
+            }
             Stmt::Raise(value, span) => {
                 let ob = self.program.universe.builtin(Known::Ob);
                 let exception = self.value_as(value, ob)[0];
@@ -64,7 +71,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 self.code.leave(Terminator::Raise(exception));
             }
             Stmt::Assert(condition) => self.require(condition, "assertion"),
-            Stmt::Par(body) | Stmt::Fork(body) => self.block(body),
+            Stmt::Sequence(body) => self.block(body),
+            Stmt::Finally(body, cleanup) => self.finally(body, cleanup),
+            Stmt::Sharing(locals, body) => self.sharing(locals, body),
             Stmt::Invalid => unreachable!("a body with an error is not lowered"),
         }
     }

@@ -39,6 +39,11 @@ impl Tables {
         ClassId::new(push(&mut self.program.classes, class))
     }
 
+    /// The classes that stand for types of the program, in no order.
+    pub fn source_classes(&self) -> impl Iterator<Item = ClassId> {
+        self.classes.values().copied()
+    }
+
     pub fn add_global(&mut self, ty: Type) -> GlobalId {
         GlobalId::new(push(&mut self.program.globals, ty))
     }
@@ -73,6 +78,9 @@ impl ProgramLowering<'_, '_> {
         let id = self.tables.add_class(Class { name: self.universe.type_name(ty), ..Class::default() });
         self.tables.classes.insert(ty, id);
         self.tables.undefined.push((ty, id));
+        if self.universe.is_spread(ty) {
+            self.declare_spread(ty, id);
+        }
         id
     }
 
@@ -81,7 +89,8 @@ impl ProgramLowering<'_, '_> {
         let undefined = std::mem::take(&mut self.tables.undefined);
         for &(ty, id) in &undefined {
             let (layout, is_value) = (self.universe.layout(ty), self.universe.category(ty) == Category::Immutable);
-            let fields = layout.fields.iter().map(|&scalar| self.storage(scalar)).collect();
+            let copies = self.spread_field(id);
+            let fields = layout.fields.iter().map(|&scalar| self.storage(scalar)).chain(copies).collect();
             let element = layout.element.filter(|_| !is_value).map(|element| self.storages(element));
             let class = &mut self.tables.program.classes[id.index()];
             (class.is_value, class.fields, class.element) = (is_value, fields, element);

@@ -21,9 +21,10 @@ known_names! {
     Plus "plus" Minus "minus" Times "times" Div "div" Mod "mod" Pow "pow" Negate "negate" Not "not"
     IsEq "is_eq" IsLt "is_lt" IsNeq "is_neq" IsLeq "is_leq" IsGt "is_gt" IsGeq "is_geq"
     Aget "aget" Aset "aset" Asize "asize" Create "create" Call "call" CallIter "call!"
-    Main "main" Invariant "invariant" Str "str" Arguments "arguments"
+    Main "main" Invariant "invariant" Str "str" Arguments "arguments" Run "run"
     Bool "BOOL" Char "CHAR" Int "INT" Inti "INTI" Flt "FLT" Fltd "FLTD" StrClass "STR" Ob "$OB"
     Array "ARRAY" Aref "AREF" Aval "AVAL" MainClass "MAIN" Process "PROCESS_NATIVE"
+    Gate "GATE" Lock "$LOCK" SpreadObject "$SPREAD_OBJECT" Threads "THREAD_NATIVE"
 }
 
 impl From<Known> for Symbol {

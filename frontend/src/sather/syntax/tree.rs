@@ -223,7 +223,6 @@ pub(crate) struct Branch<'a, Test> {
 
 /// A statement of pSather. `sync` and `unlock(x)` parse as calls, since serial programs may use the names.
 #[derive(Clone, Copy, Debug)]
-#[expect(dead_code, reason = "the checker refuses some of these without looking inside")]
 pub(crate) enum Parallel<'a> {
     Par(Block<'a>),
     Fork(Fork<'a>),
@@ -244,7 +243,6 @@ pub(crate) struct Fork<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[expect(dead_code, reason = "the checker refuses `lock` without looking inside")]
 pub(crate) struct LockTest<'a> {
     pub guard: Option<&'a Expr<'a>>,
     pub locks: &'a [Expr<'a>],
@@ -253,7 +251,7 @@ pub(crate) struct LockTest<'a> {
 /// What follows `@`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Place<'a> {
-    Any(Span),
+    Any,
     Cluster(&'a Expr<'a>),
 }
 

@@ -9,7 +9,7 @@ use crate::thread::Stop;
 
 natives! {
     cluster_count: "The number of clusters",
-    cluster_size: "The number of workers in each cluster, at least 1",
+    cluster_workers: "The number of workers in each cluster, at least 1",
     cluster_here: "The cluster of the running thread",
     cluster_of: "The cluster where `a` was made, or -1 for void or a boxed value",
     cluster_move: "Moves the running thread to cluster `a`; faults if there is none",
@@ -26,7 +26,7 @@ fn cluster_count(context: &Context) -> NativeResult<i32> {
     Ok(context.thread.runtime.topology.clusters() as i32)
 }
 
-fn cluster_size(context: &Context) -> NativeResult<i32> {
+fn cluster_workers(context: &Context) -> NativeResult<i32> {
     Ok(context.thread.runtime.topology.cluster_size() as i32)
 }
 

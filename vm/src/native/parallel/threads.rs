@@ -19,6 +19,8 @@ natives! {
     thread_is_cleared: "1 if the running thread's gate has been cleared",
     thread_traps_clear: "1 if being cleared interrupts the running thread, as it does at first",
     thread_trap_clear: "Sets whether being cleared interrupts the running thread",
+    thread_flag: "A flag that each thread has for its own use; 0 at first",
+    thread_set_flag: "Sets that flag",
     thread_fence: "Orders the running thread's earlier reads and writes before its later ones",
 }
 
@@ -51,6 +53,15 @@ fn thread_traps_clear(context: &Context) -> NativeResult<bool> {
 
 fn thread_trap_clear(context: &Context, traps: bool) -> NativeResult<()> {
     context.running().seat.traps_clear.set(traps);
+    Ok(())
+}
+
+fn thread_flag(context: &Context) -> NativeResult<bool> {
+    Ok(context.running().seat.flag.get())
+}
+
+fn thread_set_flag(context: &Context, flag: bool) -> NativeResult<()> {
+    context.running().seat.flag.set(flag);
     Ok(())
 }
 

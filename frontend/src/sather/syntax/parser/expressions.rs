@@ -36,7 +36,7 @@ fn operand_height(kind: &ExprKind) -> u32 {
     let tallest = |arguments: &[Argument]| arguments.iter().map(|argument| argument.value.height).max().unwrap_or(0);
     match *kind {
         ExprKind::IsVoid(operand) | ExprKind::New(Some(operand)) | ExprKind::Unary(_, operand) => operand.height,
-        ExprKind::Initial(operand) | ExprKind::At(operand, Place::Any(_)) => operand.height,
+        ExprKind::Initial(operand) | ExprKind::At(operand, Place::Any) => operand.height,
         ExprKind::At(operand, Place::Cluster(cluster)) => operand.height.max(cluster.height),
         ExprKind::Array(elements) => elements.iter().map(|element| element.height).max().unwrap_or(0),
         ExprKind::Call(&Call { receiver: Receiver::Value(receiver), arguments, .. })

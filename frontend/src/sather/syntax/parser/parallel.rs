@@ -78,7 +78,8 @@ impl<'a> Parser<'a, '_> {
 
     pub(super) fn place(&mut self, cluster: fn(&mut Self) -> Parsed<Expr<'a>>) -> Parsed<Place<'a>> {
         Ok(if self.at_word("any") {
-            Place::Any(self.advance())
+            self.advance();
+            Place::Any
         } else {
             Place::Cluster(self.arena.alloc(cluster(self)?))
         })
