@@ -38,7 +38,7 @@ Exit status:
 
 /// Compiles and runs Sather programs
 #[derive(Parser)]
-#[command(name = "svm", bin_name = "svm", version, after_help = AFTER_HELP)]
+#[command(name = "svm", bin_name = "svm", version, args_override_self = true, after_help = AFTER_HELP)]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
