@@ -173,6 +173,12 @@ impl Listing<'_> {
         if let Some(selector) = module.describe {
             writeln!(f, "describe {}", names.selector(selector))?;
         }
+        for export in &module.exports.routines {
+            let text = module.exports.describe(export);
+            write!(f, "export {} is {}", printable(Some(&text)), names.routine(export.routine))?;
+            export.resume.iter().try_for_each(|&resume| write!(f, ", {}", names.routine(resume)))?;
+            writeln!(f)?;
+        }
         for (index, it) in module.natives.iter().enumerate() {
             writeln!(f, "native {} {}", named(Some(&it.name), index), names.signature(&it.signature))?;
         }

@@ -35,6 +35,8 @@ ids! {
     RoutineId;
     /// An entry of [`Module::selectors`](crate::Module::selectors).
     SelectorId;
+    /// An entry of [`Exports::types`](crate::Exports::types).
+    SourceTypeId;
     /// An entry of [`DebugInfo::files`](crate::DebugInfo::files).
     FileId;
     /// An entry of [`DebugInfo::names`](crate::DebugInfo::names).

@@ -29,6 +29,7 @@
 
 mod disassemble;
 mod evaluate;
+mod exports;
 mod format;
 mod id;
 mod instruction;
@@ -44,7 +45,9 @@ mod types;
 mod verify;
 
 pub use disassemble::disassemble;
+pub use exports::{Export, Exports, Form, SourceType};
 pub use format::{FORMAT_VERSION, ReadError, is_module, read, write};
+pub use id::SourceTypeId;
 pub use id::{ClassId, ClassSetId, ConstantId, FileId, GlobalId, LocationId, NameId, NativeId, RoutineId, SelectorId};
 pub use instruction::Instruction;
 pub use library::{Dependency, Library, LibraryFile, Token};

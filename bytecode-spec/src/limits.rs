@@ -10,5 +10,7 @@ pub const MAX_REGISTERS: usize = 65_535;
 pub const MAX_FIELDS: usize = 65_535;
 /// The parameters, and the results, of a selector. It bounds the work of checking one method.
 pub const MAX_SELECTOR_ARITY: usize = 4_096;
+/// The registers of an exported tuple.
+pub const MAX_TUPLE_REGISTERS: usize = 64;
 /// The bytes of text that a library's tokens stand for.
 pub const MAX_LIBRARY_TEXT: usize = 1 << 28;

@@ -1,7 +1,7 @@
 //! A module in memory: what the reader gives and the writer takes.
 
 use crate::{ClassId, FileId, Instruction, Library, LocationId, NameId, Pc, Reg, RoutineId, SelectorId};
-use crate::{Signature, Storage, Type};
+use crate::{Exports, Signature, Storage, Type};
 
 /// A whole program.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +29,8 @@ pub struct Module {
     /// Turns an uncaught exception into text, if its class has this method. It takes only the receiver, and gives
     /// one reference, which the VM ignores unless it is to an object whose elements are single `U8`s.
     pub describe: Option<SelectorId>,
+    /// What a host may call.
+    pub exports: Exports,
     /// Source positions. Empty in a stripped module.
     pub debug: DebugInfo,
     /// In a library, the classes that other code can be compiled against.

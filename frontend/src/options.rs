@@ -17,6 +17,9 @@ pub enum Checks {
 pub struct Options {
     /// The class whose `main` starts the program. By default it is `MAIN`, or else the only class with a `main`.
     pub main_class: Option<String>,
+    /// Whether to build a library, whose host can call the public routines and iterators of every class that has no
+    /// type parameters. All of those must be correct. It has an entry point only if `main_class` is set.
+    pub library: bool,
     /// The run-time checks.
     pub checks: Checks,
     /// Whether to run the optimiser, as it does by default.
@@ -25,6 +28,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { main_class: None, checks: Checks::All, optimize: true }
+        Self { main_class: None, library: false, checks: Checks::All, optimize: true }
     }
 }

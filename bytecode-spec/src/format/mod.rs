@@ -5,6 +5,7 @@
 
 mod debug;
 mod entries;
+mod exports;
 mod library;
 mod reader;
 pub(crate) mod wire;
@@ -35,14 +36,15 @@ enum Section {
     Natives,
     Routines,
     Start,
+    Exports,
     Debug,
     Library,
 }
 
 impl Section {
-    const ALL: [Section; 10] = {
+    const ALL: [Section; 11] = {
         use Section::*;
-        [Classes, ClassSets, Selectors, Globals, Constants, Natives, Routines, Start, Debug, Library]
+        [Classes, ClassSets, Selectors, Globals, Constants, Natives, Routines, Start, Exports, Debug, Library]
     };
 
     const fn name(self) -> &'static str {
@@ -55,6 +57,7 @@ impl Section {
             Section::Natives => "natives",
             Section::Routines => "routines",
             Section::Start => "start",
+            Section::Exports => "exports",
             Section::Debug => "debug",
             Section::Library => "library",
         }

@@ -122,6 +122,7 @@ fn decode_section(section: Section, input: &mut Input<'_>, module: &mut Module) 
             module.thread_entry = input.get()?;
             module.describe = input.get()?;
         }
+        Section::Exports => module.exports = input.get()?,
         Section::Debug => debug::decode(module, input)?,
         Section::Library => module.library = Some(input.get()?),
     }

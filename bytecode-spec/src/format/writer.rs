@@ -11,7 +11,8 @@ pub fn write(module: &Module) -> Vec<u8> {
         let contents = encode_section(section, module);
         if !contents.is_empty() {
             encode_bytes(section.name().as_bytes(), &mut body);
-            (if matches!(section, Section::Debug | Section::Library) { 0 } else { REQUIRED }).encode(&mut body);
+            let is_optional = matches!(section, Section::Exports | Section::Debug | Section::Library);
+            (if is_optional { 0 } else { REQUIRED }).encode(&mut body);
             contents.encode(&mut body);
         }
     }
@@ -38,6 +39,7 @@ fn encode_section(section: Section, module: &Module) -> Vec<u8> {
             module.thread_entry.encode(output);
             module.describe.encode(output);
         }
+        Section::Exports if !module.exports.is_empty() => module.exports.encode(output),
         Section::Debug if debug::is_present(module) => debug::encode(module, output),
         Section::Library => module.library.iter().for_each(|library| library.encode(output)),
         _ => {}

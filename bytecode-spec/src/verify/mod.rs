@@ -6,6 +6,7 @@
 //!
 //! Left to the VM are the checks that instructions make as they run, and whether it has the natives imported.
 
+mod exports;
 pub(crate) mod library;
 mod routine;
 pub(crate) mod rules;
@@ -39,6 +40,7 @@ use ensure;
 /// Checks every rule under "Verification" in `SPEC.md`, in time linear in the size of the module.
 pub fn verify(module: &Module) -> Result<(), VerifyError> {
     tables::verify(module)?;
+    exports::verify(module)?;
     module.library.iter().try_for_each(library::verify)?;
     let elements = rules::ElementTypes::new(module);
     (0..).zip(&module.routines).try_for_each(|(index, code)| routine::verify(module, &elements, index, code))

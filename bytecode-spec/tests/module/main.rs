@@ -2,6 +2,7 @@
 
 mod disassembly;
 mod encoding;
+mod exports;
 mod operators;
 mod sample;
 mod verification;

@@ -60,6 +60,7 @@ pub fn module() -> Module {
         entry: Some(RoutineId::new(MAIN)),
         thread_entry: None,
         describe: Some(SelectorId(0)),
+        exports: Exports::default(),
         debug: DebugInfo {
             files: vec!["café.sa".into()],
             names: vec!["MAIN::main".into(), "POINT::x".into()],

@@ -37,6 +37,7 @@ pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
         entry,
         thread_entry,
         describe,
+        exports,
         ..
     } = program;
     for class in &mut classes {
@@ -64,6 +65,7 @@ pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
         entry,
         thread_entry,
         describe,
+        exports,
         debug,
         library: None,
     };

@@ -1,6 +1,6 @@
 //! A whole program in the typed IR.
 
-use svm_bytecode::{Class, ClassSet, DebugInfo, NativeImport, RoutineId, SelectorId, Signature, Type};
+use svm_bytecode::{Class, ClassSet, DebugInfo, Exports, NativeImport, RoutineId, SelectorId, Signature, Type};
 
 use super::Function;
 
@@ -21,7 +21,17 @@ pub(crate) struct Program {
     pub entry: Option<RoutineId>,
     pub thread_entry: Option<RoutineId>,
     pub describe: Option<SelectorId>,
+    /// Until iterators are lowered, the routine of an exported one is the iterator itself.
+    pub exports: Exports,
     pub debug: DebugInfo,
+}
+
+impl Program {
+    /// The functions that the VM and its host call.
+    pub fn roots(&self) -> impl Iterator<Item = RoutineId> {
+        let exported = self.exports.routines.iter().flat_map(|export| [Some(export.routine), export.resume]);
+        [self.initializer, self.entry, self.thread_entry].into_iter().chain(exported).flatten()
+    }
 }
 
 /// A dispatched routine or iterator.

@@ -5,10 +5,6 @@ use svm_bytecode::RoutineId;
 use crate::ir::{Callee, Op, Program, Var};
 
 pub(super) fn remove_dead_params(program: &mut Program) {
-    // A host may call any routine of a module that is not a program.
-    if program.entry.is_none() {
-        return;
-    }
     let needed = needed_params(program);
     for (function, own) in program.functions.iter_mut().zip(&needed) {
         let mut flags = own.iter();
@@ -31,8 +27,9 @@ fn needed_params(program: &Program) -> Vec<Vec<bool>> {
     // For each parameter, those that are passed to it.
     let mut sources: Vec<Vec<Vec<Param>>> = counts.map(|count| vec![Vec::new(); count]).collect();
     let mut pending: Vec<Param> = Vec::new();
-    for method in program.classes.iter().flat_map(|class| &class.methods) {
-        pending.extend((0..needed[method.routine.index()].len()).map(|position| (method.routine, position)));
+    let methods = program.classes.iter().flat_map(|class| &class.methods).map(|method| method.routine);
+    for routine in methods.chain(program.roots()) {
+        pending.extend((0..needed[routine.index()].len()).map(|position| (routine, position)));
     }
     for (id, function) in program.functions.iter().enumerate() {
         let mut params = vec![None; function.vars.len()];

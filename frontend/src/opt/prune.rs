@@ -2,7 +2,7 @@
 
 use std::mem::take;
 
-use svm_bytecode::{ClassId, Signature, Storage, Type};
+use svm_bytecode::{ClassId, Exports, Form, Signature, Storage, Type};
 
 use super::reach::reach;
 use crate::ir::{self, Callee, Function, Op, Program, Terminator};
@@ -22,6 +22,7 @@ pub(super) fn prune(program: &mut Program) {
     program.functions.iter_mut().for_each(|function| ids.function(function));
     let roots = [&mut program.initializer, &mut program.entry, &mut program.thread_entry];
     roots.into_iter().flatten().for_each(|root| ids.functions.keep(&mut root.0));
+    ids.exports(&mut program.exports);
     program.describe.take_if(|describe| !reach.selectors[describe.index()]);
     program.describe.iter_mut().for_each(|describe| ids.selectors.keep(&mut describe.0));
 
@@ -122,6 +123,20 @@ impl Ids {
             match &mut block.terminator {
                 Terminator::Fail(_, message) => self.constants.keep(&mut message.0),
                 Terminator::Resume { callee, .. } => self.callee(callee),
+                _ => {}
+            }
+        }
+    }
+
+    fn exports(&mut self, exports: &mut Exports) {
+        for export in &mut exports.routines {
+            self.functions.keep(&mut export.routine.0);
+            export.resume.iter_mut().for_each(|resume| self.functions.keep(&mut resume.0));
+        }
+        for ty in &mut exports.types {
+            match &mut ty.form {
+                Form::Array { class, .. } | Form::Object(class) => self.classes.keep(&mut class.0),
+                Form::Abstract(set) => self.class_sets.keep(&mut set.0),
                 _ => {}
             }
         }

@@ -1,6 +1,6 @@
 //! Finds the functions that can run and the classes that can have objects (rapid type analysis).
 
-use svm_bytecode::{ClassId, RoutineId, SelectorId, Type};
+use svm_bytecode::{ClassId, Form, RoutineId, SelectorId, Type};
 
 use crate::ir::{Callee, Op, Program, Terminator};
 
@@ -20,11 +20,13 @@ pub(super) fn reach(program: &Program) -> Reach {
             selectors: vec![false; program.selectors.len()],
         },
         waiting: vec![Vec::new(); program.selectors.len()],
-        pending: [program.initializer, program.entry, program.thread_entry].into_iter().flatten().collect(),
+        pending: program.roots().collect(),
     };
-    if program.entry.is_none() {
-        // A host may call any routine of a module that is not a program.
-        search.pending.extend((0..program.functions.len()).map(RoutineId::new));
+    for ty in &program.exports.types {
+        // A host makes the strings and arrays that it passes.
+        if let Form::Array { class, .. } = ty.form {
+            search.instantiate(class);
+        }
     }
     while let Some(id) = search.pending.pop() {
         if !std::mem::replace(&mut search.reach.functions[id.index()], true) {

@@ -63,7 +63,20 @@ fn declare_machines(program: &mut Program) -> Machines {
         program.selectors.extend(resume);
     }
     split_methods(program, &machines);
+    split_exports(program, &machines);
     machines
+}
+
+fn split_exports(program: &mut Program, machines: &Machines) {
+    let mut exports = take(&mut program.exports.routines);
+    for export in &mut exports {
+        if let Some(machine) = machines.of_iterator[export.routine.index()] {
+            let opener = opener(&program.functions[export.routine.index()], machine);
+            export.routine = add_function(program, Function { results: vec![Type::Ref(machine.frame)], ..opener });
+            export.resume = Some(machine.resume);
+        }
+    }
+    program.exports.routines = exports;
 }
 
 fn split_methods(program: &mut Program, machines: &Machines) {

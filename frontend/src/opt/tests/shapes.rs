@@ -1,7 +1,9 @@
 //! What the optimiser promises to make of the usual idioms.
 
 use svm_bytecode::{BinaryOp, Condition, ConstantId, Fault, FieldIndex, Instruction as I, Method, Module, PartIndex};
-use svm_bytecode::{RoutineId, SelectorId, Signature, Type};
+use svm_bytecode::{
+    ClassSet, ClassSetId, Export, Form, RoutineId, SelectorId, Signature, SourceType, SourceTypeId, Type,
+};
 
 use super::builder::{ARRAY, BOX, Builder, INT, NODE, empty_program};
 use super::evaluate::{End, run};
@@ -11,7 +13,24 @@ use crate::opt::Level;
 
 /// The optimised code of the last function, which a host may call with any arguments.
 fn code_of_last(mut program: Program) -> Vec<I> {
-    let name = program.functions.last().unwrap().name.clone();
+    let (routine, set) = (RoutineId::new(program.functions.len() - 1), ClassSetId::new(program.class_sets.len()));
+    program.class_sets.push(ClassSet::default());
+    let (function, types) = (&mut program.functions[routine.index()], &mut program.exports.types);
+    let mut declare = |ty| {
+        let form = match ty {
+            Type::Any => Form::Abstract(set),
+            Type::Ref(class) => Form::Object(class),
+            _ => Form::I32,
+        };
+        types.push(SourceType { name: String::new(), form });
+        SourceTypeId::new(types.len() - 1)
+    };
+    let params = function.params.iter().map(|&param| declare(function.type_of(param))).collect();
+    let results = function.results.iter().copied().map(&mut declare).collect();
+    let (receiver, name) = (function.add_var(Type::Any), function.name.clone());
+    function.params.insert(0, receiver);
+    let owner = declare(Type::Any);
+    program.exports.routines.push(Export { owner, name: name.clone(), params, results, routine, resume: None });
     program.entry = None;
     compile(program, Level::Full).routines.into_iter().find(|routine| routine.name == name).unwrap().code
 }
