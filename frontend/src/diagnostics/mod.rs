@@ -1,6 +1,7 @@
 //! Errors and warnings, for every source language.
 
 mod render;
+mod report;
 mod spelling;
 
 use std::fmt;
@@ -8,11 +9,16 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use crate::source::{SourceMap, Span};
+pub use report::{Label, Position, Report};
 pub(crate) use spelling::closest;
 
+/// How much a [`Report`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Severity {
+#[non_exhaustive]
+pub enum Severity {
+    /// The program cannot be compiled.
     Error,
+    /// The program can run, but may not do what was meant.
     Warning,
 }
 
@@ -99,6 +105,11 @@ impl Diagnostics {
     /// Whether there is nothing to report.
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
+    }
+
+    /// Each error and warning as data, in the order they are rendered.
+    pub fn reports(&self) -> impl Iterator<Item = Report> {
+        self.entries.iter().map(|entry| Report::of(entry, &self.sources))
     }
 
     /// The messages with their source excerpts, each ending in a newline. `colour` adds terminal escapes.
