@@ -21,6 +21,7 @@ mod constants;
 mod contracts;
 mod conversions;
 mod dispatch;
+mod exports;
 mod expressions;
 mod functions;
 mod intrinsics;
@@ -50,15 +51,34 @@ type Value = SmallVec<[Var; 4]>;
 
 /// The program that starts at `main`, unless there is an error, and the record of what was checked.
 pub(super) fn lower(universe: &mut Universe, main: MemberId, checks: Checks) -> (Option<Program>, Bodies) {
+    lower_from(universe, Some(main), &[], checks)
+}
+
+/// The same for a library, whose host may call any of its public routines.
+pub(super) fn lower_library(
+    universe: &mut Universe,
+    main: Option<MemberId>,
+    checks: Checks,
+) -> (Option<Program>, Bodies) {
+    let exported = exports::exported_members(universe);
+    lower_from(universe, main, &exported, checks)
+}
+
+fn lower_from(
+    universe: &mut Universe,
+    main: Option<MemberId>,
+    exported: &[MemberId],
+    checks: Checks,
+) -> (Option<Program>, Bodies) {
     let reported = universe.diagnostics.len();
-    let mut lowering = ProgramLowering::new(universe, main, checks);
+    let mut lowering = ProgramLowering::new(universe, main, exported, checks);
     if !lowering.run() {
         return (None, lowering.bodies);
     }
     if !lowering.describe_exceptions(|_, _| true) {
         // Printing an uncaught exception is a courtesy, for which a program must not be refused or changed.
         universe.diagnostics.truncate(reported);
-        lowering = ProgramLowering::new(universe, main, checks);
+        lowering = ProgramLowering::new(universe, main, exported, checks);
         let is_str = |universe: &Universe, class| universe.is_builtin(class, Known::StrClass);
         if !(lowering.run() && lowering.describe_exceptions(is_str)) {
             return (None, lowering.bodies);
@@ -74,6 +94,8 @@ enum Task<'a> {
     Entry(MemberId),
     /// What the VM calls in a new thread.
     ThreadEntry,
+    /// What a host calls for this member.
+    Export(MemberId),
     Routine(MemberId),
     /// Sets the variable of this accessor.
     Initializer(MemberId),
@@ -90,6 +112,7 @@ struct ProgramLowering<'a, 'u> {
     dispatch: dispatch::Dispatch,
     variables: constants::Variables<'a>,
     parallel: threads::ParallelClasses,
+    source_types: exports::SourceTypes,
     routines: FxHashMap<Task<'a>, RoutineId>,
     queue: VecDeque<(RoutineId, Task<'a>)>,
     /// By the member that is bound, the values that are held, and the closure's type.
@@ -101,7 +124,7 @@ struct ProgramLowering<'a, 'u> {
 }
 
 impl<'a, 'u> ProgramLowering<'a, 'u> {
-    fn new(universe: &'u mut Universe<'a>, main: MemberId, checks: Checks) -> Self {
+    fn new(universe: &'u mut Universe<'a>, main: Option<MemberId>, exported: &[MemberId], checks: Checks) -> Self {
         let mut lowering = Self {
             universe,
             checks,
@@ -110,14 +133,18 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             dispatch: Default::default(),
             variables: Default::default(),
             parallel: Default::default(),
+            source_types: Default::default(),
             routines: FxHashMap::default(),
             queue: VecDeque::new(),
             closure_classes: FxHashMap::default(),
             invariant_flag: None,
             harmless_diagnostics: 0,
         };
-        lowering.bodies.add_root(main);
-        lowering.tables.program.entry = Some(lowering.request(Task::Entry(main)));
+        if let Some(main) = main {
+            lowering.bodies.add_root(main);
+            lowering.tables.program.entry = Some(lowering.request(Task::Entry(main)));
+        }
+        exported.iter().for_each(|&member| lowering.export(member));
         lowering
     }
 
@@ -139,6 +166,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
                 let function = match task {
                     Task::Entry(main) => Some(self.entry(main)),
                     Task::ThreadEntry => Some(self.thread_entry()),
+                    Task::Export(member) => Some(self.export_wrapper(member)),
                     Task::Routine(member) => self.routine(member),
                     Task::Initializer(accessor) => self.initializer(accessor),
                     Task::InvariantCheck(invariant) => Some(self.invariant_check(invariant)),
@@ -162,6 +190,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
     fn finish(mut self) -> (Option<Program>, Bodies) {
         self.fill_class_sets();
         self.add_program_initializer();
+        self.reset_invariant_flag_in_exports();
         self.guard_against_races();
         self.tables.program.debug.files = self.universe.sources.names().map(str::to_owned).collect();
         (self.is_sound().then_some(self.tables.program), self.bodies)

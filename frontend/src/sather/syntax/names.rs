@@ -23,7 +23,7 @@ known_names! {
     Aget "aget" Aset "aset" Asize "asize" Create "create" Call "call" CallIter "call!"
     Main "main" Invariant "invariant" Str "str" Arguments "arguments" Run "run"
     Bool "BOOL" Char "CHAR" Int "INT" Inti "INTI" Flt "FLT" Fltd "FLTD" StrClass "STR" Ob "$OB"
-    Array "ARRAY" Aref "AREF" Aval "AVAL" MainClass "MAIN" Process "PROCESS_NATIVE"
+    Array "ARRAY" Tup "TUP" Aref "AREF" Aval "AVAL" MainClass "MAIN" Process "PROCESS_NATIVE"
     Gate "GATE" Lock "$LOCK" SpreadObject "$SPREAD_OBJECT" Threads "THREAD_NATIVE"
 }
 
