@@ -12,7 +12,7 @@ const TINY: usize = 4;
 const SMALL: usize = 14;
 /// For a call in a loop or in a recursion.
 const HOT: usize = 60;
-/// For the only call of a routine, which then needs no copy of its own.
+/// For the only call of a routine, which then needs no copy of its own, if it is in a loop.
 pub(super) const SOLE: usize = 250;
 /// How much routines that are not tiny may add to one function.
 const MAX_GROWTH: usize = 2000;
@@ -79,9 +79,13 @@ pub(super) fn inline_calls<'a>(
 
 fn size_limit(caller: Caller, callee: &Candidate, block: BlockId, in_loop: bool) -> usize {
     // A routine with a quick usual path must not become too large to inline by taking in its slow one.
-    if callee.is_called_once && (in_loop || caller.is_called_once || block == BlockId::ENTRY) {
-        SOLE
-    } else if in_loop || caller.is_recursive {
+    let is_moved = callee.is_called_once && (caller.is_called_once || block == BlockId::ENTRY);
+    if in_loop {
+        if callee.is_called_once { SOLE } else { HOT }
+    } else if callee.template.has_loop {
+        // Its loop outweighs the call, and would only be optimised all over again.
+        TINY
+    } else if is_moved || caller.is_recursive {
         HOT
     } else {
         SMALL

@@ -14,6 +14,7 @@ pub(super) struct Template {
     pub size: usize,
     /// The length of its longest chain of inlined calls.
     pub depth: u32,
+    pub has_loop: bool,
     /// The variables that it expects to start as zero.
     pub zeroed: Vec<Var>,
     /// For an iterator, the variables that hold something while it is suspended.
@@ -27,7 +28,8 @@ impl Template {
         if size > max_size || depth >= MAX_DEPTH {
             return None;
         }
-        let liveness = Liveness::new(function, &Cfg::new(function));
+        let cfg = Cfg::new(function);
+        let liveness = Liveness::new(function, &cfg);
         let is_hot = |var: &Var| function.hot_params.iter().flatten().any(|hot| hot == var);
         let at_entry = liveness.live_in(BlockId::ENTRY).iter().copied();
         let zeroed = at_entry.clone().filter(|var| !function.params.contains(var) && !is_hot(var)).collect();
@@ -39,7 +41,7 @@ impl Template {
             resume_points.flat_map(|point| liveness.live_in(point)).copied().chain(at_entry).collect();
         suspended.sort_unstable();
         suspended.dedup();
-        Some(Self { size, depth, zeroed, suspended })
+        Some(Self { size, depth, has_loop: cfg.has_cycle(), zeroed, suspended })
     }
 }
 

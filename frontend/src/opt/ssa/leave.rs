@@ -11,7 +11,7 @@ pub(super) fn leave(mut ssa: Ssa) -> Function {
     let mut blocks = vec![empty.clone(); ssa.code.blocks.len()];
     for id in take(&mut ssa.cfg.order) {
         let mut block = replace(&mut ssa.code[id], empty.clone());
-        let mut insts = Vec::with_capacity(2 * block.insts.len());
+        let mut insts = Vec::with_capacity(2 * block.insts.len() + ssa.jump_args[id.index()].len());
         for mut inst in block.insts {
             set_constants(&mut ssa, &mut inst.args, &mut insts);
             insts.push(inst);

@@ -23,7 +23,7 @@ pub(super) fn apply_ranges(ssa: &mut Ssa, context: Context) -> Vec<bool> {
     let count = ssa.values.len();
     let mut analysis = Ranges {
         context,
-        intervals: ScopedTable::new(Vec::new()),
+        intervals: ScopedTable::new(vec![Interval::ANY; count]),
         below: ScopedMap::new(),
         passed: vec![None; count],
         non_negative: vec![false; count],
@@ -78,8 +78,8 @@ impl Ranges<'_> {
     }
 
     fn walk(&mut self, rewrite: bool) {
-        self.intervals = ScopedTable::new(vec![Interval::ANY; self.passed.len()]);
-        self.below = ScopedMap::new();
+        self.intervals.clear();
+        self.below.clear();
         for position in 0..self.ssa.dominators.preorder.len() {
             let block = self.ssa.dominators.preorder[position];
             self.enter(block);

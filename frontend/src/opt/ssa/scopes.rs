@@ -27,6 +27,11 @@ impl<K: Copy + Eq + Hash, V: Copy> ScopedMap<K, V> {
         });
     }
 
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.undo.changes.clear();
+    }
+
     pub fn get(&self, key: &K) -> Option<V> {
         self.entries.get(key).copied()
     }
@@ -50,6 +55,11 @@ impl<V: Copy> ScopedTable<V> {
 
     pub fn enter(&mut self, block: BlockId, dominators: &Dominators) {
         self.undo.enter(block, dominators, |(index, old)| self.entries[index] = old);
+    }
+
+    /// Restores the entries that it began with.
+    pub fn clear(&mut self) {
+        self.undo.changes.drain(..).rev().for_each(|(_, (index, old))| self.entries[index] = old);
     }
 
     pub fn get(&self, index: usize) -> V {
