@@ -2,15 +2,33 @@
 
 use std::sync::{Arc, OnceLock};
 
-/// A source file to compile.
+use svm_bytecode::Library;
+
+/// An input of the compiler: a source file, or the classes of a library module.
 #[derive(Clone, Debug)]
-pub struct Source(Arc<Contents>);
+pub struct Source {
+    contents: Arc<Contents>,
+    stored_name: Option<Arc<str>>,
+}
 
 #[derive(Debug)]
 struct Contents {
     name: String,
     bytes: Vec<u8>,
     lines: OnceLock<LineIndex>,
+    form: Form,
+}
+
+#[derive(Debug)]
+enum Form {
+    Text,
+    /// A whole library, which has no text of its own.
+    Library(Library),
+    /// The text of one file of the library `module`.
+    InLibrary {
+        module: Source,
+        is_stripped: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -26,20 +44,72 @@ impl Source {
     /// The text may be ASCII, UTF-8, Latin-1, or UTF-16 with a byte-order mark, and may end its lines with LF, CRLF
     /// or CR. String literals keep their bytes, except that UTF-16 becomes UTF-8.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Arc::new(Contents { name: name.into(), bytes: normalize(bytes.into()), lines: OnceLock::new() }))
+        Self::with_form(name.into(), normalize(bytes.into()), Form::Text)
+    }
+
+    /// The classes of a library module, which messages call `name`. They need not have been verified.
+    pub fn library(name: impl Into<String>, library: Library) -> Self {
+        Self::with_form(name.into(), Vec::new(), Form::Library(library))
+    }
+
+    /// Sets the name that the compiled module records, so that it need not depend on where the file was found.
+    /// The compiler's own messages keep the first name.
+    pub fn stored_as(self, name: &str) -> Self {
+        Self { stored_name: Some(name.into()), ..self }
+    }
+
+    /// The file `name` of a library. A stripped file has no name, and takes that of its `module`.
+    pub(crate) fn in_library(module: &Source, name: &str, text: Vec<u8>) -> Self {
+        let is_stripped = name.is_empty();
+        let name = if is_stripped { module.stored_name() } else { name };
+        Self::with_form(name.to_owned(), text, Form::InLibrary { module: module.clone(), is_stripped })
+    }
+
+    fn with_form(name: String, bytes: Vec<u8>, form: Form) -> Self {
+        Self { contents: Arc::new(Contents { name, bytes, lines: OnceLock::new(), form }), stored_name: None }
     }
 
     pub(crate) fn name(&self) -> &str {
-        &self.0.name
+        &self.contents.name
+    }
+
+    pub(crate) fn stored_name(&self) -> &str {
+        self.stored_name.as_deref().unwrap_or(self.name())
     }
 
     pub(crate) fn bytes(&self) -> &[u8] {
-        &self.0.bytes
+        &self.contents.bytes
     }
 
-    /// The line and the column of `offset`, both counted from 1.
+    pub(crate) fn as_library(&self) -> Option<&Library> {
+        if let Form::Library(library) = &self.contents.form { Some(library) } else { None }
+    }
+
+    /// The library module that this file is part of.
+    pub(crate) fn module(&self) -> Option<&Source> {
+        if let Form::InLibrary { module, .. } = &self.contents.form { Some(module) } else { None }
+    }
+
+    pub(crate) fn is_precompiled(&self) -> bool {
+        self.module().is_some()
+    }
+
+    pub(crate) fn is_stripped(&self) -> bool {
+        matches!(self.contents.form, Form::InLibrary { is_stripped: true, .. })
+    }
+
+    /// How a message refers to `offset`.
+    pub(crate) fn place(&self, offset: u32) -> String {
+        let (line, column) = self.position(offset);
+        if self.is_stripped() { self.name().to_owned() } else { format!("{}:{line}:{column}", self.name()) }
+    }
+
+    /// The line and the column of `offset`, both counted from 1. In a stripped file, both are 0.
     pub(crate) fn position(&self, offset: u32) -> (u32, u32) {
-        let lines = self.0.lines.get_or_init(|| LineIndex::new(self.bytes()));
+        if self.is_stripped() {
+            return (0, 0);
+        }
+        let lines = self.contents.lines.get_or_init(|| LineIndex::new(self.bytes()));
         let line = lines.starts.partition_point(|&start| start <= offset);
         let characters_before = |end: u32| end - lines.continuations.partition_point(|&at| at < end) as u32;
         (line as u32, characters_before(offset) - characters_before(lines.starts[line - 1]) + 1)
@@ -119,8 +189,13 @@ impl SourceMap {
         &self.sources[id.0 as usize]
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.sources.iter()
+    }
+
+    /// What a module calls each file.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.sources.iter().map(Source::name)
+        self.iter().map(Source::stored_name)
     }
 
     /// The text of `span`, on one line.

@@ -31,12 +31,24 @@ fn group<'d>(entry: &'d Diagnostic, sources: &'d SourceMap) -> Group<'d> {
     let primary = entry.span.map(|span| (span, AnnotationKind::Primary, entry.label.as_str()));
     let related = entry.related.iter().map(|(span, text)| (*span, AnnotationKind::Context, text.as_str()));
     let mut marks: Vec<Mark> = primary.into_iter().chain(related).collect();
+    let mut libraries = Vec::new();
     while let Some(&(Span { source, .. }, ..)) = marks.first() {
         let in_file: Vec<Mark> = marks.extract_if(.., |(span, ..)| span.source == source).collect();
         group = group.element(excerpt(sources.get(source), &in_file));
+        libraries.extend(provenance(sources.get(source)));
     }
-    let notes = entry.notes.iter().map(|note| Level::NOTE.message(note));
+    let notes = entry.notes.iter().cloned().chain(libraries).map(|note| Level::NOTE.message(note));
     group.elements(notes.chain(entry.help.iter().map(|help| Level::HELP.message(help))))
+}
+
+/// Says which library module a file came from, since the file itself may be nowhere to be found.
+fn provenance(source: &Source) -> Option<String> {
+    let module = source.module()?.name();
+    Some(if source.is_stripped() {
+        format!("the text without line numbers is from the stripped library `{module}`")
+    } else {
+        format!("`{}` is part of the library `{module}`", source.name())
+    })
 }
 
 /// The lines from the first of `marks` to the last. Only the first line of a mark is underlined.
@@ -58,5 +70,10 @@ fn excerpt<'d>(source: &'d Source, marks: &[Mark<'d>]) -> Snippet<'d, Annotation
         kind.span(start..end).label(Some(label).filter(|label| !label.is_empty()))
     });
     let (annotations, (line, _)) = (annotations.collect::<Vec<_>>(), source.position(start as u32));
-    Snippet::source(text).line_start(line as usize).path(source.name()).annotations(annotations)
+    let snippet = Snippet::source(text).annotations(annotations);
+    if source.is_stripped() {
+        snippet.line_numbering(false)
+    } else {
+        snippet.line_start(line as usize).path(source.name())
+    }
 }

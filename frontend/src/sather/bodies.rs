@@ -124,10 +124,8 @@ impl Bodies {
             if !is_template(&universe.member(caller)) {
                 return diagnostic.related(span, "reached from this call");
             } else if depth < LONGEST_CHAIN_SHOWN {
-                let source = universe.sources.get(span.source);
-                let (line, column) = source.position(span.start);
-                diagnostic =
-                    diagnostic.note(format!("called by `{}` at {}:{line}:{column}", name(caller), source.name()));
+                let place = universe.sources.get(span.source).place(span.start);
+                diagnostic = diagnostic.note(format!("called by `{}` at {place}", name(caller)));
             }
         }
         diagnostic

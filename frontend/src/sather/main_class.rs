@@ -10,6 +10,8 @@ use crate::diagnostics::{Diagnostic, closest};
 pub(super) fn find_main(universe: &mut Universe, requested: Option<&str>) -> Option<MemberId> {
     let mut classes = universe.plain_program_classes();
     classes.retain(|&class| matches!(universe.category(class), Category::Reference | Category::Immutable));
+    // The `main` of a library is most likely its demonstration or its test.
+    classes.retain(|&class| requested.is_some() || !universe.is_precompiled(class));
     let names: Vec<String> = classes.iter().map(|&class| universe.type_name(class)).collect();
     let wanted = requested.unwrap_or(universe.names.text(Known::MainClass.into()));
     if let Some(position) = names.iter().position(|name| name == wanted) {

@@ -23,6 +23,7 @@ use svm_stdlib::Library;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::Program;
+use crate::source::Span;
 use crate::{Options, Source};
 use bodies::Bodies;
 use classes::Universe;
@@ -60,8 +61,29 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
     (program, bodies)
 }
 
-/// Parses `sources` and, if they have no syntax error, runs `work`. It fails if that reports an error.
+/// The classes in `sources`, other than those of libraries, in the form that a library module keeps.
+pub(crate) fn pack(sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
+    with_parsed(sources, |universe| Some(universe.pack())).map(|(library, _)| library)
+}
+
+/// The names of the classes of the libraries among `sources`.
+pub(crate) fn library_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+    with_parsed(sources, |universe| Some(universe.precompiled_class_names())).map(|(names, _)| names)
+}
+
+/// As [`with_parsed`], but only if no library is missing.
 fn with_universe<T>(
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Result<(T, Diagnostics), Diagnostics> {
+    with_parsed(sources, |universe| {
+        universe.require_dependencies();
+        if universe.has_errors() { None } else { work(universe) }
+    })
+}
+
+/// Parses `sources` and, if they have no syntax error, runs `work`. It fails if that reports an error.
+fn with_parsed<T>(
     sources: &[Source],
     work: impl FnOnce(&mut Universe) -> Option<T>,
 ) -> Result<(T, Diagnostics), Diagnostics> {
@@ -69,11 +91,18 @@ fn with_universe<T>(
     let mut universe = Universe::new(&arena, &library);
     // Naming a file twice is harmless.
     let mut seen = FxHashSet::default();
-    for source in sources.iter().filter(|source| seen.insert((source.name(), source.bytes()))) {
-        universe.add_source(source.clone());
+    for source in sources {
+        match source.as_library() {
+            Some(library) => universe.add_library(source, library),
+            None if seen.insert((source.name(), source.bytes())) => _ = universe.add_source(source.clone()),
+            None => {}
+        }
     }
     let outcome = if universe.has_errors() { None } else { work(&mut universe) };
     let outcome = outcome.filter(|_| !universe.has_errors());
+    // Only a library's author can act on warnings about it, and saw them when building it.
+    let is_in_library = |span: Span| universe.sources.get(span.source).is_precompiled();
+    universe.diagnostics.retain(|diagnostic| diagnostic.is_error() || !diagnostic.span.is_some_and(is_in_library));
     let diagnostics = Diagnostics::new(universe.diagnostics, universe.sources);
     match outcome {
         Some(outcome) => Ok((outcome, diagnostics)),

@@ -58,6 +58,10 @@ impl<'a> Catalog<'a> {
         all.filter(|(_, definition)| definition.origin == Origin::Program).map(|(id, _)| id).collect()
     }
 
+    pub fn program_defines(&self, name: Symbol, parameter_count: usize) -> bool {
+        self.by_name.contains_key(&(Origin::Program, name, parameter_count))
+    }
+
     fn add(&mut self, definition: Definition<'a>) -> DefinitionId {
         let id = DefinitionId(self.definitions.len() as u32);
         self.definitions.push(definition);
@@ -68,12 +72,14 @@ impl<'a> Catalog<'a> {
 
 impl<'a> Universe<'a> {
     /// Parses a file of the program, and defines its classes.
-    pub fn add_source(&mut self, source: Source) {
+    pub fn add_source(&mut self, source: Source) -> &'a [Class<'a>] {
         if source.bytes().len() > LARGEST_SOURCE {
             let message = format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20);
-            return self.report(Diagnostic::general(message));
+            self.report(Diagnostic::general(message));
+            return &[];
         }
-        for class in self.parse(source).1 {
+        let (_, classes) = self.parse(source);
+        for class in classes {
             let (name, parameter_count) = (class.name.symbol, class.parameters.len());
             if let Some(&first) = self.catalog.by_name.get(&(Origin::Program, name, parameter_count)) {
                 let message = format!("the class `{}` is defined twice", self.names.text(name));
@@ -88,6 +94,7 @@ impl<'a> Universe<'a> {
                 });
             }
         }
+        classes
     }
 
     fn parse(&mut self, source: Source) -> (SourceId, &'a [Class<'a>]) {

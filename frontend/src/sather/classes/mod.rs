@@ -9,6 +9,7 @@ mod describe;
 mod inclusion;
 mod layout;
 mod members;
+mod precompiled;
 mod subtyping;
 mod types;
 mod validate;
@@ -31,6 +32,7 @@ pub(crate) struct Universe<'a> {
     pub sources: SourceMap,
     pub diagnostics: Vec<Diagnostic>,
     catalog: catalog::Catalog<'a>,
+    precompiled: precompiled::Precompiled<'a>,
     types: types::Types<'a>,
     graph: subtyping::TypeGraph<'a>,
     compositions: inclusion::Compositions<'a>,
@@ -48,6 +50,7 @@ impl<'a> Universe<'a> {
             sources: SourceMap::default(),
             diagnostics: Vec::new(),
             catalog: catalog::Catalog::new(library),
+            precompiled: Default::default(),
             types: types::Types::new(),
             graph: Default::default(),
             compositions: Default::default(),

@@ -239,11 +239,12 @@ impl<'a> Universe<'a> {
                     return scope.arguments[position];
                 }
                 let arguments: Vec<_> = arguments.iter().map(|argument| self.resolve(argument, scope)).collect();
-                if let Some(definition) = self.find_definition(scope.origin, name.symbol, arguments.len()) {
+                let origin = self.origin_searched(scope.origin, name, arguments.len());
+                if let Some(definition) = self.find_definition(origin, name.symbol, arguments.len()) {
                     return self.instantiate(definition, &arguments, Some(written.span));
                 }
                 if self.types.unknown.insert(name.span) || self.distrusts_library {
-                    self.report(self.unknown_class(scope.origin, name, arguments.len()));
+                    self.report(self.unknown_class(origin, name, arguments.len()));
                 }
                 TypeId::ERROR
             }

@@ -3,9 +3,11 @@
 mod lexer;
 mod literal;
 mod names;
+mod pack;
 mod parser;
 mod token;
 pub(crate) mod tree;
 
 pub(crate) use names::{Known, Names, Symbol};
+pub(crate) use pack::{LANGUAGE, pack};
 pub(crate) use parser::parse;

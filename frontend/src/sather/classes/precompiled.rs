@@ -1,0 +1,119 @@
+//! The classes of library modules: bringing them into a compilation, and packing a compilation's own into one.
+//!
+//! Once parsed they are classes of the program, with one difference: their text sees only the classes that it saw
+//! when the library was built. A client that defines its own `LIST{T}` thus does not change what a library means.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use svm_bytecode::{Dependency, Library};
+
+use super::{Origin, TypeId, Universe};
+use crate::diagnostics::Diagnostic;
+use crate::sather::syntax::tree::{Class, Name};
+use crate::sather::syntax::{self, Symbol};
+use crate::source::{Source, SourceId};
+
+/// A class's name and its number of type parameters.
+type Key = (Symbol, usize);
+
+#[derive(Default)]
+pub(super) struct Precompiled<'a> {
+    libraries: Vec<Loaded<'a>>,
+    /// For each file of a library, that library's position.
+    owners: FxHashMap<SourceId, usize>,
+}
+
+struct Loaded<'a> {
+    module: Source,
+    classes: Vec<&'a Class<'a>>,
+    /// Its own classes, and those of its dependencies that it names.
+    visible: FxHashSet<Key>,
+}
+
+impl<'a> Universe<'a> {
+    /// Parses the files of `library`, which is what `module` holds, and defines their classes.
+    pub fn add_library(&mut self, module: &Source, library: &Library) {
+        // Copies of one library are one library.
+        if self.precompiled.libraries.iter().any(|loaded| loaded.module.as_library() == Some(library)) {
+            return;
+        }
+        let texts = match texts(library) {
+            Ok(texts) => texts,
+            Err(why) => return self.report(Diagnostic::general(format!("cannot load {}: {why}", module.name()))),
+        };
+        let mut classes: Vec<&Class> = Vec::new();
+        for (file, text) in library.files.iter().zip(texts) {
+            let defined = self.add_source(Source::in_library(module, &file.name, text));
+            let owner = self.precompiled.libraries.len();
+            self.precompiled.owners.extend(defined.first().map(|class| (class.name.span.source, owner)));
+            classes.extend(defined);
+        }
+        let own = classes.iter().map(|class| (class.name.symbol, class.parameters.len()));
+        let used = library.dependencies.iter().flat_map(|dependency| &dependency.classes);
+        let visible = own.chain(used.map(|(name, count)| (self.names.intern(name), *count as usize))).collect();
+        self.precompiled.libraries.push(Loaded { module: module.clone(), classes, visible });
+    }
+
+    /// Reports each library that another needs, unless the inputs define the classes that were taken from it.
+    pub fn require_dependencies(&mut self) {
+        let modules: Vec<Source> = self.precompiled.libraries.iter().map(|loaded| loaded.module.clone()).collect();
+        for module in &modules {
+            for Dependency { name, classes } in module.as_library().into_iter().flat_map(|it| &it.dependencies) {
+                let is_missing = |(class, count): &&(String, u32)| {
+                    !self.catalog.program_defines(self.names.intern(class), *count as usize)
+                };
+                if let Some((class, _)) = classes.iter().find(is_missing) {
+                    let (user, name, class) = (module.name(), name.escape_debug(), class.escape_debug());
+                    let message = format!("`{user}` needs the library `{name}`, which defines `{class}`");
+                    self.report(Diagnostic::general(message).help("add that library, or its sources, to the inputs"));
+                }
+            }
+        }
+    }
+
+    /// Where to look for the class `name` with `count` type arguments, which text from `origin` mentions.
+    pub(super) fn origin_searched(&self, origin: Origin, name: Name, count: usize) -> Origin {
+        match self.precompiled.owners.get(&name.span.source) {
+            Some(&owner) if !self.precompiled.libraries[owner].visible.contains(&(name.symbol, count)) => {
+                Origin::Library
+            }
+            _ => origin,
+        }
+    }
+
+    /// Whether the class of `ty` came from a library module.
+    pub fn is_precompiled(&mut self, ty: TypeId) -> bool {
+        self.class_text(ty).is_some_and(|(class, _)| self.sources.get(class.name.span.source).is_precompiled())
+    }
+
+    /// The classes of all the library modules, each as it is declared: `PAIR{T,U}`.
+    pub fn precompiled_class_names(&self) -> Vec<String> {
+        let declared = |class: &&Class| {
+            let name = self.names.text(class.name.symbol);
+            let parameters: Vec<_> = class.parameters.iter().map(|it| self.names.text(it.name.symbol)).collect();
+            if parameters.is_empty() { name.to_owned() } else { format!("{name}{{{}}}", parameters.join(",")) }
+        };
+        self.precompiled.libraries.iter().flat_map(|loaded| &loaded.classes).map(declared).collect()
+    }
+
+    /// The source files added so far, as a library.
+    pub fn pack(&self) -> Library {
+        let mut library = syntax::pack(self.sources.iter().filter(|source| !source.is_precompiled()));
+        let words: FxHashSet<&[u8]> = library.spellings.iter().map(Vec::as_slice).collect();
+        let dependency = |loaded: &Loaded| {
+            let all = loaded.classes.iter().map(|it| (self.names.text(it.name.symbol), it.parameters.len() as u32));
+            let named = all.filter(|(name, _)| words.contains(name.as_bytes()));
+            let classes = named.map(|(name, count)| (name.to_owned(), count)).collect();
+            Dependency { name: loaded.module.stored_name().to_owned(), classes }
+        };
+        let dependencies = self.precompiled.libraries.iter().map(dependency);
+        library.dependencies = dependencies.filter(|dependency| !dependency.classes.is_empty()).collect();
+        library
+    }
+}
+
+fn texts(library: &Library) -> Result<Vec<Vec<u8>>, String> {
+    match library.files.iter().find(|file| file.language != syntax::LANGUAGE) {
+        Some(file) => Err(format!("it is written in {:?}, which needs a newer svm", file.language)),
+        None => library.texts().map_err(|error| error.to_string()),
+    }
+}
