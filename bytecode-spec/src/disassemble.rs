@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter, from_fn};
 
+use crate::foreign::{PASSINGS, SCALAR_TYPES, row};
 use crate::operand::Operand;
 use crate::{Class, ClassId, Instruction, LocationId, Module, Pc, Reg, Routine, Signature, Storage, Type};
-use crate::{RoutineId, SelectorId};
+use crate::{ForeignParam, ForeignType, Prototype, RoutineId, SelectorId};
 
 /// A listing of the tables and code of `module`, with labels, names and source positions.
 ///
@@ -99,6 +100,7 @@ impl<'a> Names<'a> {
                 None => named(None, id.index()).fmt(f),
             },
             Operand::Native(id) => named(self.0.natives.get(id.index()).map(|it| &it.name), id.index()).fmt(f),
+            Operand::Foreign(id) => named(self.0.foreign.imports.get(id.index()).map(|it| &it.name), id.index()).fmt(f),
             Operand::Routine(id) => self.routine(*id).fmt(f),
             Operand::Selector(id) => self.selector(*id).fmt(f),
             Operand::UnaryOp(op) => f.write_str(op.mnemonic()),
@@ -133,6 +135,20 @@ impl<'a> Names<'a> {
         }))
     }
 
+    fn prototype(self, prototype: &'a Prototype) -> impl Display + 'a {
+        let ty = move |ty| {
+            from_fn(move |f| match ty {
+                ForeignType::Array(class) => write!(f, "array {}", self.class(class)),
+                ForeignType::Reference(Some(class)) => self.class(class).fmt(f),
+                scalar => f.write_str(row(&SCALAR_TYPES, scalar).1),
+            })
+        };
+        let param = move |it: &ForeignParam| format!("{}{}", row(&PASSINGS, it.passing).1, ty(it.ty));
+        let (params, result) =
+            (separated(prototype.params.iter().map(param)), separated(prototype.result.into_iter().map(ty)));
+        from_fn(move |f| write!(f, "({params}) -> ({result})"))
+    }
+
     fn signature(self, signature: &'a Signature) -> impl Display + 'a {
         let types = move |types: &'a [Type]| separated(types.iter().map(move |&ty| self.ty(ty)));
         from_fn(move |f| write!(f, "({}) -> ({})", types(&signature.params), types(&signature.results)))
@@ -147,6 +163,7 @@ struct Listing<'a> {
 impl Display for Listing<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.declarations(f)?;
+        self.foreign(f)?;
         for (index, class) in self.module.classes.iter().enumerate() {
             self.class(ClassId::new(index), class, f)?;
         }
@@ -193,6 +210,28 @@ impl Listing<'_> {
         }
         for (index, bytes) in module.constants.iter().enumerate() {
             writeln!(f, "constant#{index} \"{}\"", bytes.escape_ascii())?;
+        }
+        Ok(())
+    }
+
+    fn foreign(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (foreign, names) = (&self.module.foreign, self.names);
+        for library in &foreign.libraries {
+            writeln!(f, "library {}", printable(Some(library)))?;
+        }
+        for (index, it) in foreign.imports.iter().enumerate() {
+            write!(f, "foreign {}::{} ", printable(Some(&it.class)), named(Some(&it.name), index))?;
+            if let Some(symbol) = &it.symbol {
+                write!(f, "as {} ", printable(Some(symbol)))?;
+            }
+            match &it.function {
+                Some(function) => writeln!(f, "{}", names.prototype(function))?,
+                None => writeln!(f, "address")?,
+            }
+        }
+        for it in &foreign.callbacks {
+            let (symbol, prototype) = (printable(Some(&it.symbol)), names.prototype(&it.prototype));
+            writeln!(f, "callback {symbol} {prototype} is {}", names.routine(it.routine))?;
         }
         Ok(())
     }

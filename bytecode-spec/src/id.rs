@@ -27,6 +27,8 @@ ids! {
     ClassSetId;
     /// An entry of [`Module::constants`](crate::Module::constants).
     ConstantId;
+    /// An entry of [`Foreign::imports`](crate::Foreign::imports).
+    ForeignId;
     /// An entry of [`Module::globals`](crate::Module::globals).
     GlobalId;
     /// An entry of [`Module::natives`](crate::Module::natives).

@@ -111,6 +111,9 @@ instructions! {
     /// `results := native(args)`
     28 "call_native" CallNative { native: Native, args: Reads, results: Writes }
         where calls(native, args, results);
+    /// `results := import(args)`, by the host or by C
+    33 "call_foreign" CallForeign { import: Foreign, args: Reads, results: Writes }
+        where calls(import, args, results);
 
     // Ways out of a routine
 

@@ -30,6 +30,7 @@
 mod disassemble;
 mod evaluate;
 mod exports;
+mod foreign;
 mod format;
 mod id;
 mod instruction;
@@ -46,7 +47,9 @@ mod verify;
 
 pub use disassemble::disassemble;
 pub use exports::{Export, Exports, Form, SourceType};
+pub use foreign::{Callback, Foreign, ForeignImport, ForeignParam, ForeignType, Passing, Prototype};
 pub use format::{FORMAT_VERSION, ReadError, is_module, read, write};
+pub use id::ForeignId;
 pub use id::SourceTypeId;
 pub use id::{ClassId, ClassSetId, ConstantId, FileId, GlobalId, LocationId, NameId, NativeId, RoutineId, SelectorId};
 pub use instruction::Instruction;

@@ -14,3 +14,5 @@ pub const MAX_SELECTOR_ARITY: usize = 4_096;
 pub const MAX_TUPLE_REGISTERS: usize = 64;
 /// The bytes of text that a library's tokens stand for.
 pub const MAX_LIBRARY_TEXT: usize = 1 << 28;
+/// The parameters of a foreign function or a callback.
+pub const MAX_FOREIGN_PARAMS: usize = 255;

@@ -1,5 +1,6 @@
 //! A module in memory: what the reader gives and the writer takes.
 
+use crate::Foreign;
 use crate::{ClassId, FileId, Instruction, Library, LocationId, NameId, Pc, Reg, RoutineId, SelectorId};
 use crate::{Exports, Signature, Storage, Type};
 
@@ -18,6 +19,8 @@ pub struct Module {
     pub constants: Vec<Vec<u8>>,
     /// The routines that the VM must supply.
     pub natives: Vec<NativeImport>,
+    /// What the host or C must supply, and what C may call.
+    pub foreign: Foreign,
     /// The code.
     pub routines: Vec<Routine>,
     /// Runs once, before anything else. It takes and gives nothing.
@@ -41,6 +44,7 @@ impl Module {
     /// Drops the source positions. Backtraces then name routines, but no files, lines or inlined calls.
     pub fn strip(&mut self) {
         self.debug = DebugInfo::default();
+        self.foreign.imports.iter_mut().for_each(|import| import.declared_at = None);
         self.routines.iter_mut().for_each(|routine| routine.locations = Vec::new());
         self.library.iter_mut().for_each(Library::strip);
     }

@@ -35,7 +35,7 @@ macro_rules! operand_kinds {
     ($($(#[$doc:meta])* $kind:ident = $ty:ty;)*) => {
         /// The Rust type of each kind of operand.
         pub(crate) mod kind {
-            use crate::{ClassSetId, ConstantId, GlobalId, NativeId, RoutineId, SelectorId};
+            use crate::{ClassSetId, ConstantId, ForeignId, GlobalId, NativeId, RoutineId, SelectorId};
             use crate::{FieldIndex, PartIndex, Pc, Reg};
             $($(#[$doc])* pub type $kind = $ty;)*
         }
@@ -79,6 +79,8 @@ operand_kinds! {
     Global = GlobalId;
     /// A routine of the VM.
     Native = NativeId;
+    /// A routine of the host or of C.
+    Foreign = ForeignId;
     /// A routine of the module.
     Routine = RoutineId;
     /// An operation to dispatch.

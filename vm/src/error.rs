@@ -22,6 +22,9 @@ pub enum LoadError {
         /// Its real signature.
         expected: String,
     },
+    /// A foreign import cannot be supplied: a library or a symbol is missing, or C cannot be called at all.
+    #[error("{0}")]
+    Foreign(String),
     /// The module's literals do not fit in the heap.
     #[error("the heap is too small for the module's literals")]
     HeapTooSmall,

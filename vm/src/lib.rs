@@ -23,6 +23,7 @@ compile_error!("svm runs on Unix, on x86-64 and little-endian AArch64");
 
 mod config;
 mod error;
+mod ffi;
 mod heap;
 mod interp;
 #[cfg(feature = "jit")]

@@ -38,7 +38,7 @@ impl Runtime {
         let topology = if is_parallel { Topology::parallel(config) } else { Topology::SERIAL };
         let layouts: Arc<[Layout]> = Layout::of_all(&module.classes).collect();
         let heap = Heap::new(Arc::clone(&layouts), topology, config);
-        let program = Arc::new(Program::load(module, is_parallel, layouts, &heap)?);
+        let program = Arc::new(Program::load(module, is_parallel, layouts, &heap, config)?);
         let slot = |_| WorkerSlot { attention: AtomicBool::new(false), tallies: Tallies::new(topology.clusters()) };
         Ok(Self {
             tiering: Tiering::new(config.tier, &program),

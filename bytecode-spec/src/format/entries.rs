@@ -1,6 +1,7 @@
 //! The encodings of the entries of a module's tables. Those of instructions come from the instruction table.
 
 use super::wire::{Input, Malformed, OUT_OF_RANGE, Wire};
+use crate::{Callback, Foreign, ForeignId, ForeignImport, ForeignParam, Prototype};
 use crate::{Class, ClassSet, Handler, Method, NativeImport, Routine, Selector, Signature, Storage, Type};
 use crate::{ClassId, ClassSetId, ConstantId, GlobalId, NativeId, RoutineId, SelectorId};
 use crate::{FieldIndex, PartIndex, Pc, Reg};
@@ -24,6 +25,7 @@ records! {
     ClassId { 0 }
     ClassSetId { 0 }
     ConstantId { 0 }
+    ForeignId { 0 }
     GlobalId { 0 }
     NativeId { 0 }
     RoutineId { 0 }
@@ -37,6 +39,11 @@ records! {
     NativeImport { name, signature }
     Selector { name, signature }
     Signature { params, results }
+    Foreign { libraries, imports, callbacks }
+    ForeignImport { class, name, symbol, function, declared_at }
+    Callback { symbol, prototype, routine }
+    Prototype { params, result }
+    ForeignParam { ty, passing }
 }
 
 /// The code of `Ref` to class 0. The unused codes below it are for later types.

@@ -6,6 +6,7 @@
 mod debug;
 mod entries;
 mod exports;
+mod foreign;
 mod library;
 mod reader;
 pub(crate) mod wire;
@@ -34,6 +35,7 @@ enum Section {
     Globals,
     Constants,
     Natives,
+    Foreign,
     Routines,
     Start,
     Exports,
@@ -42,9 +44,9 @@ enum Section {
 }
 
 impl Section {
-    const ALL: [Section; 11] = {
+    const ALL: [Section; 12] = {
         use Section::*;
-        [Classes, ClassSets, Selectors, Globals, Constants, Natives, Routines, Start, Exports, Debug, Library]
+        [Classes, ClassSets, Selectors, Globals, Constants, Natives, Foreign, Routines, Start, Exports, Debug, Library]
     };
 
     const fn name(self) -> &'static str {
@@ -55,6 +57,7 @@ impl Section {
             Section::Globals => "globals",
             Section::Constants => "constants",
             Section::Natives => "natives",
+            Section::Foreign => "foreign",
             Section::Routines => "routines",
             Section::Start => "start",
             Section::Exports => "exports",

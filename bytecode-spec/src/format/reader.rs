@@ -115,6 +115,7 @@ fn decode_section(section: Section, input: &mut Input<'_>, module: &mut Module) 
         Section::Globals => module.globals = input.get()?,
         Section::Constants => module.constants = input.get()?,
         Section::Natives => module.natives = input.get()?,
+        Section::Foreign => module.foreign = input.get()?,
         Section::Routines => module.routines = input.get()?,
         Section::Start => {
             module.initializer = input.get()?;

@@ -32,6 +32,7 @@ fn encode_section(section: Section, module: &Module) -> Vec<u8> {
         Section::Globals if !module.globals.is_empty() => module.globals.encode(output),
         Section::Constants if !module.constants.is_empty() => module.constants.encode(output),
         Section::Natives if !module.natives.is_empty() => module.natives.encode(output),
+        Section::Foreign if !module.foreign.is_empty() => module.foreign.encode(output),
         Section::Routines if !module.routines.is_empty() => module.routines.encode(output),
         Section::Start => {
             module.initializer.encode(output);

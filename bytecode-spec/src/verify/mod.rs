@@ -7,6 +7,7 @@
 //! Left to the VM are the checks that instructions make as they run, and whether it has the natives imported.
 
 mod exports;
+mod foreign;
 pub(crate) mod library;
 mod routine;
 pub(crate) mod rules;
@@ -40,6 +41,7 @@ use ensure;
 /// Checks every rule under "Verification" in `SPEC.md`, in time linear in the size of the module.
 pub fn verify(module: &Module) -> Result<(), VerifyError> {
     tables::verify(module)?;
+    foreign::verify(module)?;
     exports::verify(module)?;
     module.library.iter().try_for_each(library::verify)?;
     let elements = rules::ElementTypes::new(module);

@@ -74,6 +74,7 @@ fn operands_exist(module: &Module, routine: &Routine, instruction: &Instruction)
         Operand::Constant(id) => entry(&module.constants, id.index(), "constant").map(drop),
         Operand::Global(id) => entry(&module.globals, id.index(), "global").map(drop),
         Operand::Native(id) => entry(&module.natives, id.index(), "native").map(drop),
+        Operand::Foreign(id) => entry(&module.foreign.imports, id.index(), "foreign import").map(drop),
         Operand::Routine(id) => entry(&module.routines, id.index(), "routine").map(drop),
         Operand::Selector(id) => entry(&module.selectors, id.index(), "selector").map(drop),
         Operand::Field(_) | Operand::Part(_) | Operand::Bits(_) | Operand::Int32(_) | Operand::Int16(_) => Ok(()),

@@ -2,13 +2,14 @@
 //!
 //! They run once the tables are verified and the instruction's registers and ids are known to exist.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Verdict, ensure, entry};
 use crate::disassemble::Names;
 use crate::{BinaryOp, Condition, Conversion, UnaryOp};
 use crate::{Class, Module, Routine, Signature, Storage, Type};
-use crate::{ClassId, FieldIndex, GlobalId, NativeId, PartIndex, Reg, RoutineId, SelectorId};
+use crate::{ClassId, FieldIndex, ForeignId, GlobalId, NativeId, PartIndex, Reg, RoutineId, SelectorId};
 
 /// For each class, a number that it shares with just the classes of equal element type. Comparing the elements
 /// themselves at each `copy_elements` would take quadratic time.
@@ -23,24 +24,30 @@ impl ElementTypes {
 
 /// An id of something that can be called.
 pub(crate) trait Callee {
-    fn signature<'a>(&self, module: &'a Module) -> &'a Signature;
+    fn signature<'a>(&self, module: &'a Module) -> Cow<'a, Signature>;
 }
 
 impl Callee for RoutineId {
-    fn signature<'a>(&self, module: &'a Module) -> &'a Signature {
-        &module.routines[self.index()].signature
+    fn signature<'a>(&self, module: &'a Module) -> Cow<'a, Signature> {
+        Cow::Borrowed(&module.routines[self.index()].signature)
     }
 }
 
 impl Callee for SelectorId {
-    fn signature<'a>(&self, module: &'a Module) -> &'a Signature {
-        &module.selectors[self.index()].signature
+    fn signature<'a>(&self, module: &'a Module) -> Cow<'a, Signature> {
+        Cow::Borrowed(&module.selectors[self.index()].signature)
     }
 }
 
 impl Callee for NativeId {
-    fn signature<'a>(&self, module: &'a Module) -> &'a Signature {
-        &module.natives[self.index()].signature
+    fn signature<'a>(&self, module: &'a Module) -> Cow<'a, Signature> {
+        Cow::Borrowed(&module.natives[self.index()].signature)
+    }
+}
+
+impl Callee for ForeignId {
+    fn signature<'a>(&self, module: &'a Module) -> Cow<'a, Signature> {
+        Cow::Owned(module.foreign.imports[self.index()].signature())
     }
 }
 

@@ -30,7 +30,7 @@ pub(super) fn place(what: &str, index: usize, name: &str) -> String {
     if name.is_empty() { format!("{what} {index}") } else { format!("{what} {index} {name:?}") }
 }
 
-fn each<T>(
+pub(super) fn each<T>(
     table: &[T],
     what: &str,
     name: fn(&T) -> &str,

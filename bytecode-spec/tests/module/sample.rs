@@ -55,6 +55,7 @@ pub fn module() -> Module {
         globals: vec![Ref(POINT), Any],
         constants: vec![b"point\n\xff".to_vec(), b"a message that is too long to show in an instruction".to_vec()],
         natives: vec![NativeImport { name: "object_same".into(), signature: signature(&[Any, Any], &[I32]) }],
+        foreign: Default::default(),
         routines: vec![main(), show_point(), setup()],
         initializer: Some(RoutineId::new(SETUP)),
         entry: Some(RoutineId::new(MAIN)),

@@ -111,6 +111,7 @@ impl Encoder<'_> {
             Op::InstanceOf(set) => I::InstanceOf { dst: dst(), src: arg(0), set },
             Op::Call(Callee::Direct(routine)) => I::Call { routine, args: args(), results: results() },
             Op::Call(Callee::Dispatch(selector)) => I::Dispatch { selector, args: args(), results: results() },
+            Op::CallForeign(import) => I::CallForeign { import, args: args(), results: results() },
             Op::CallNative(native) => I::CallNative { native, args: args(), results: results() },
             Op::ResetIterator(_) | Op::StartIterator(..) => unreachable!("the optimiser removes iterators"),
         };

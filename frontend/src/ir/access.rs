@@ -39,7 +39,7 @@ impl Inst {
 
     /// Whether a handler could be entered from here.
     pub fn may_raise(&self) -> bool {
-        matches!(self.op, Op::Call(_) | Op::CallNative(_))
+        matches!(self.op, Op::Call(_) | Op::CallNative(_) | Op::CallForeign(_))
     }
 }
 
@@ -91,7 +91,7 @@ impl Block {
     pub fn weight(&self) -> usize {
         let body = self.insts.iter().map(|inst| match inst.op {
             Op::Move | Op::Const(_) | Op::Compare(_) | Op::ResetIterator(_) => 0,
-            Op::Call(_) | Op::CallNative(_) | Op::StartIterator(..) => 2,
+            Op::Call(_) | Op::CallNative(_) | Op::CallForeign(_) | Op::StartIterator(..) => 2,
             _ => 1,
         });
         let end = match &self.terminator {

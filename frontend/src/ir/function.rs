@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use svm_bytecode::{BinaryOp, Condition, Conversion, Fault, FieldIndex, PartIndex, Type, UnaryOp};
-use svm_bytecode::{ClassSetId, ConstantId, GlobalId, LocationId, NativeId, RoutineId, SelectorId};
+use svm_bytecode::{ClassSetId, ConstantId, ForeignId, GlobalId, LocationId, NativeId, RoutineId, SelectorId};
 
 /// A variable: an index into [`Function::vars`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -111,6 +111,8 @@ pub(crate) enum Op {
     Call(Callee),
     /// `results := (args)`
     CallNative(NativeId),
+    /// `results := (args)`
+    CallForeign(ForeignId),
     /// Discards the site's state, as on entering its loop. Sites also begin a call with none.
     ResetIterator(SiteId),
     /// Gives the site a new state from `(args)`. None of the iterator's code runs yet. A site is started by one

@@ -1,5 +1,6 @@
 //! A whole program in the typed IR.
 
+use svm_bytecode::Foreign;
 use svm_bytecode::{Class, ClassSet, DebugInfo, Exports, NativeImport, RoutineId, SelectorId, Signature, Type};
 
 use super::Function;
@@ -15,6 +16,7 @@ pub(crate) struct Program {
     /// Equal constants must share one entry, since `Op::Bytes` gives one object for each.
     pub constants: Vec<Vec<u8>>,
     pub natives: Vec<NativeImport>,
+    pub foreign: Foreign,
     /// Indexed by [`RoutineId`].
     pub functions: Vec<Function>,
     pub initializer: Option<RoutineId>,
@@ -30,7 +32,8 @@ impl Program {
     /// The functions that the VM and its host call.
     pub fn roots(&self) -> impl Iterator<Item = RoutineId> {
         let exported = self.exports.routines.iter().flat_map(|export| [Some(export.routine), export.resume]);
-        [self.initializer, self.entry, self.thread_entry].into_iter().chain(exported).flatten()
+        let callbacks = self.foreign.callbacks.iter().map(|callback| callback.routine);
+        [self.initializer, self.entry, self.thread_entry].into_iter().chain(exported).flatten().chain(callbacks)
     }
 }
 

@@ -64,6 +64,10 @@ impl Validator<'_> {
                 let signature = &self.program.natives.get(id.index())?.signature;
                 fit(&args, &signature.params) && fit(&signature.results, &results)
             }
+            (Op::CallForeign(id), ..) => {
+                let signature = self.program.foreign.imports.get(id.index())?.signature();
+                fit(&args, &signature.params) && fit(&signature.results, &results)
+            }
             (Op::ResetIterator(site), [], []) => site.0 < self.function.site_count,
             (Op::StartIterator(site, callee), _, []) => {
                 let (signature, hot_params) = self.callee(callee);

@@ -89,6 +89,7 @@ impl Effects {
             Op::CopyElements => self.element_cells(function.type_of(inst.args[0])),
             Op::Call(callee) => self.summaries[self.graph.node(callee)].writes,
             // A native may write what it is given, and is where other threads' writes become visible.
+            Op::CallForeign(_) => Cells::MAX,
             Op::CallNative(_) if !self.is_pure_call(inst) => Cells::MAX,
             _ => 0,
         }
@@ -103,6 +104,7 @@ impl Effects {
     pub fn raises(&self, inst: &Inst) -> bool {
         match inst.op {
             Op::Call(callee) => self.summaries[self.graph.node(callee)].raises,
+            Op::CallForeign(_) => true,
             Op::CallNative(_) => !self.is_pure_call(inst),
             _ => false,
         }

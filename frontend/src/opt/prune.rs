@@ -2,7 +2,7 @@
 
 use std::mem::take;
 
-use svm_bytecode::{ClassId, Exports, Form, Signature, Storage, Type};
+use svm_bytecode::{ClassId, Exports, ForeignType, Form, Signature, Storage, Type};
 
 use super::reach::reach;
 use crate::ir::{self, Callee, Function, Op, Program, Terminator};
@@ -17,12 +17,14 @@ pub(super) fn prune(program: &mut Program) {
         globals: Renumbering::new(program.globals.len()),
         constants: Renumbering::new(program.constants.len()),
         natives: Renumbering::new(program.natives.len()),
+        imports: Renumbering::new(program.foreign.imports.len()),
     };
     ids.functions.apply(&mut program.functions);
     program.functions.iter_mut().for_each(|function| ids.function(function));
     let roots = [&mut program.initializer, &mut program.entry, &mut program.thread_entry];
     roots.into_iter().flatten().for_each(|root| ids.functions.keep(&mut root.0));
     ids.exports(&mut program.exports);
+    program.foreign.callbacks.iter_mut().for_each(|callback| ids.functions.keep(&mut callback.routine.0));
     program.describe.take_if(|describe| !reach.selectors[describe.index()]);
     program.describe.iter_mut().for_each(|describe| ids.selectors.keep(&mut describe.0));
 
@@ -31,6 +33,14 @@ pub(super) fn prune(program: &mut Program) {
     ids.types(&mut program.globals);
     ids.natives.apply(&mut program.natives);
     program.natives.iter_mut().for_each(|native| ids.signature(&mut native.signature));
+    ids.imports.apply(&mut program.foreign.imports);
+    for function in program.foreign.imports.iter_mut().filter_map(|import| import.function.as_mut()) {
+        for ty in function.params.iter_mut().map(|param| &mut param.ty).chain(&mut function.result) {
+            if let ForeignType::Array(class) | ForeignType::Reference(Some(class)) = ty {
+                ids.classes.keep(&mut class.0);
+            }
+        }
+    }
     ids.selectors.apply(&mut program.selectors);
     for selector in &mut program.selectors {
         ids.signature(&mut selector.signature);
@@ -102,6 +112,7 @@ struct Ids {
     globals: Renumbering,
     constants: Renumbering,
     natives: Renumbering,
+    imports: Renumbering,
 }
 
 impl Ids {
@@ -116,6 +127,7 @@ impl Ids {
                     Op::GetGlobal(global) | Op::SetGlobal(global) => self.globals.keep(&mut global.0),
                     Op::InstanceOf(set) => self.class_sets.keep(&mut set.0),
                     Op::CallNative(native) => self.natives.keep(&mut native.0),
+                    Op::CallForeign(import) => self.imports.keep(&mut import.0),
                     Op::Call(callee) | Op::StartIterator(_, callee) => self.callee(callee),
                     _ => {}
                 }

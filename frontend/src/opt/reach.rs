@@ -59,6 +59,9 @@ impl Search<'_> {
                     Op::CallNative(native) => {
                         self.instantiate_deeply(self.program.natives[native.index()].signature.results.clone());
                     }
+                    Op::CallForeign(import) => {
+                        self.instantiate_deeply(self.program.foreign.imports[import.index()].signature().results);
+                    }
                     _ => {}
                 }
             }

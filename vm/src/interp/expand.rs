@@ -29,7 +29,7 @@ pub(super) struct PartPlace {
 }
 
 pub(super) struct CallSite {
-    /// The number of a routine, a selector or a native, as the opcode says.
+    /// The number of a routine, a selector, a native or a foreign import, as the opcode says.
     pub target: u32,
     pub args: Box<[Reg]>,
     pub results: Box<[Reg]>,
@@ -132,6 +132,7 @@ impl<'a> Expander<'a> {
             I::Call { routine, ref args, ref results } => self.call(Opcode::Call, routine.0, args, results),
             I::Dispatch { selector, ref args, ref results } => self.call(Opcode::Dispatch, selector.0, args, results),
             I::CallNative { native, ref args, ref results } => self.call(Opcode::CallNative, native.0, args, results),
+            I::CallForeign { import, ref args, ref results } => self.call(Opcode::CallForeign, import.0, args, results),
             I::Return { ref values } if values.len() <= 3 => {
                 let value = |index: usize| values.get(index).map_or(0, |register| register.0);
                 Op { x: values.len() as u8, ..Op::new(Opcode::Return, value(0), value(1), value(2)) }

@@ -149,7 +149,9 @@ unsafe fn step(thread: &Thread, position: Position, frame: Frame) -> Result<Flow
                 (dst, program.membership(set)[reference(src).map_or(0, Object::tag) as usize].into())
             }
             I::Dispatch { ref args, .. } => return Err(Trap::Class(object(args[0])?.class()).into()),
-            I::Call { .. } | I::CallNative { .. } => unreachable!("calls always have an opcode"),
+            I::Call { .. } | I::CallNative { .. } | I::CallForeign { .. } => {
+                unreachable!("calls always have an opcode")
+            }
             I::Return { ref values } => {
                 let results: SmallVec<[u64; 8]> = values.iter().map(|&value| get(value)).collect();
                 frame.cells().copy_from(results.as_ptr(), results.len());

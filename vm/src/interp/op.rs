@@ -110,6 +110,8 @@ opcodes! {
         Dispatch,
         /// Call the native of `calls[wide]`
         CallNative,
+        /// Call the foreign import of `calls[wide]`
+        CallForeign,
         /// Return the first `x` of `R[a]`, `R[b]` and `R[c]`
         Return,
     }

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use svm_bytecode::ForeignId;
 use svm_bytecode::Type::{F32, F64, I32, I64};
 use svm_bytecode::{BinaryOp, ClassId, Condition, Conversion, NativeId, Pc, RoutineId, SelectorId, Storage, UnaryOp};
 
@@ -11,9 +12,9 @@ use super::general::{self, Flow};
 use super::op::{Op, Opcode};
 use crate::heap::Object;
 use crate::load::Program;
-use crate::native;
 use crate::thread::{Position, Thread, Unwinding};
 use crate::tiering;
+use crate::{ffi, native};
 
 const BYTE: Storage = Storage::U8;
 const HALF: Storage = Storage::Full(I32);
@@ -252,6 +253,10 @@ impl<'a> Interpreter<'a> {
                 Opcode::CallNative => {
                     let (thread, site) = (self.thread, self.site(op));
                     return self.call_out(site, |cells| native::call(thread, NativeId(site.target), cells));
+                }
+                Opcode::CallForeign => {
+                    let (thread, site) = (self.thread, self.site(op));
+                    return self.call_out(site, |cells| ffi::call(thread, ForeignId(site.target), cells));
                 }
                 Opcode::Return => return self.give_results(op),
             };

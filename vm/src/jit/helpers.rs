@@ -4,15 +4,16 @@
 //! and never crosses a compiled frame. All are unsafe for one reason: they trust their operands to be what the
 //! translator says, which is what the verifier has checked.
 
-use svm_bytecode::{ClassId, NativeId, Pc, RoutineId, SelectorId};
+use svm_bytecode::{ClassId, ForeignId, NativeId, Pc, RoutineId, SelectorId};
 
 use crate::heap::Object;
 use crate::thread::{Position, Thread, Trap, Unwinding};
-use crate::{interp, native};
+use crate::{ffi, interp, native};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Helper {
     Allocate,
+    CallForeign,
     CallMethod,
     CallNative,
     CallRoutine,
@@ -29,6 +30,7 @@ impl Helper {
     pub fn address(self) -> usize {
         (match self {
             Helper::Allocate => allocate as *const (),
+            Helper::CallForeign => call_foreign as *const (),
             Helper::CallMethod => call_method as *const (),
             Helper::CallNative => call_native as *const (),
             Helper::CallRoutine => call_routine as *const (),
@@ -107,6 +109,11 @@ unsafe extern "C" fn call_method(thread: &Thread, selector: u64, cells: *mut u64
 unsafe extern "C" fn call_native(thread: &Thread, id: u64, cells: *mut u64) -> u32 {
     // SAFETY: see the top of the file.
     status(unsafe { native::call(thread, NativeId(id as u32), cells) })
+}
+
+unsafe extern "C" fn call_foreign(thread: &Thread, id: u64, cells: *mut u64) -> u32 {
+    // SAFETY: see the top of the file.
+    status(unsafe { ffi::call(thread, ForeignId(id as u32), cells) })
 }
 
 unsafe extern "C" fn copy_elements(thread: &Thread, position: u64, cells: *mut u64) -> u32 {

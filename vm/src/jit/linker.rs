@@ -169,7 +169,7 @@ impl Drop for Linker<'_> {
     }
 }
 
-fn host_isa() -> Result<OwnedTargetIsa, CompileError> {
+pub(super) fn host_isa() -> Result<OwnedTargetIsa, CompileError> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", "speed"),

@@ -7,6 +7,7 @@
 mod abi;
 mod background;
 mod compiler;
+pub(crate) mod foreign;
 mod helpers;
 mod linker;
 mod stubs;

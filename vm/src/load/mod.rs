@@ -13,10 +13,11 @@ use svm_bytecode::{Class, ClassId, ClassSetId, Module, Reg, Routine, RoutineId, 
 
 pub(crate) use self::layout::{Layout, Slot, holds_reference, width};
 use self::literals::Literals;
+use crate::ffi::Imports;
 use crate::heap::{Heap, Object};
 use crate::native::{self, Native};
 use crate::tiering::RoutineState;
-use crate::{LoadError, interp};
+use crate::{Config, LoadError, interp};
 
 /// Native stack for the VM's own routines, the collector and the natives, which never check the limit.
 const RUNTIME_STACK: usize = 192 << 10;
@@ -27,6 +28,7 @@ pub(crate) struct Program {
     pub is_parallel: bool,
     pub routines: Box<[LoadedRoutine]>,
     pub natives: Box<[&'static Native]>,
+    pub imports: Imports,
     pub globals: Box<[AtomicU64]>,
     pub literals: Literals,
     /// The bytes that stay free below a stack's limit.
@@ -55,11 +57,13 @@ impl Program {
         is_parallel: bool,
         layouts: Arc<[Layout]>,
         heap: &Heap,
+        config: &Config,
     ) -> Result<Self, LoadError> {
         let natives = module.natives.iter().map(|import| native::bind(import, &layouts)).collect::<Result<_, _>>()?;
         Ok(Self {
             routines: module.routines.iter().map(|_| LoadedRoutine::default()).collect(),
             natives,
+            imports: Imports::load(&module, &layouts, config)?,
             globals: module.globals.iter().map(|_| AtomicU64::new(0)).collect(),
             literals: Literals::create(&module, &layouts, heap).ok_or(LoadError::HeapTooSmall)?,
             stack_reserve: RUNTIME_STACK + 2 * largest_compiled_frame(&module),

@@ -14,6 +14,7 @@ mod host;
 #[cfg(test)]
 mod listing;
 mod maths;
+mod memory;
 mod objects;
 mod packed;
 mod parallel;
@@ -40,6 +41,7 @@ const TABLES: &[&[Native]] = &[
     float_text::NATIVES,
     maths::DIRECT_NATIVES,
     maths::NATIVES,
+    memory::NATIVES,
     objects::NATIVES,
     process::NATIVES,
     streams::NATIVES,
@@ -52,6 +54,11 @@ fn all() -> impl Iterator<Item = &'static Native> {
 /// Whether a module that has this import must run under the scheduler.
 pub(crate) fn needs_scheduler(import: &NativeImport) -> bool {
     parallel::TABLES.iter().copied().flatten().any(|native| native.name == import.name)
+}
+
+/// Whether a module that has this import must be trusted as one that calls C.
+pub(crate) fn needs_c(import: &NativeImport) -> bool {
+    memory::NATIVES.iter().any(|native| native.name == import.name)
 }
 
 /// Finds the native that `import` names, and checks its signature.

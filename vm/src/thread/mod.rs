@@ -19,7 +19,7 @@ pub(crate) use self::backtrace::Position;
 use self::backtrace::Trace;
 pub(crate) use self::ending::Ending;
 pub(crate) use self::fault::Trap;
-pub(crate) use self::machine::with_registers_saved;
+pub(crate) use self::machine::{stack_pointer, with_registers_saved};
 pub(crate) use self::stack::{Stack, StackBounds};
 pub(crate) use self::unwind::{Stop, Unwinding};
 use crate::heap::{Allocator, ClusterId, Object};

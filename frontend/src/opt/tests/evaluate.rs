@@ -219,7 +219,7 @@ impl<'a> Machine<'a> {
             Op::SetElement(_) => *self.element(args[0], args[1])? = args[2],
             Op::SetGlobal(global) => self.globals[global.index()] = args[0],
             Op::Require => _ = self.object(args[0])?,
-            Op::CallNative(_) => self.output.push(args[0] as i32),
+            Op::CallNative(_) | Op::CallForeign(_) => self.output.push(args[0] as i32),
             Op::ResetIterator(site) => _ = frame.sites.remove(&site),
             Op::StartIterator(site, callee) => _ = frame.sites.insert(site, self.callee(callee, args)?),
             _ => panic!("the tests do not use {op:?}"),

@@ -97,6 +97,7 @@ fn lift_operation(instruction: &I) -> Inst {
         I::InstanceOf { dst, src, set } => inst(Op::InstanceOf(set), &[src], &[dst]),
         I::Call { routine, ref args, ref results } => inst(Op::Call(Callee::Direct(routine)), args, results),
         I::Dispatch { selector, ref args, ref results } => inst(Op::Call(Callee::Dispatch(selector)), args, results),
+        I::CallForeign { import, ref args, ref results } => inst(Op::CallForeign(import), args, results),
         I::CallNative { native, ref args, ref results } => inst(Op::CallNative(native), args, results),
         _ => panic!("the tests do not use {instruction:?}"),
     }

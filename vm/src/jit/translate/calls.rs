@@ -93,7 +93,7 @@ impl Translator<'_, '_> {
         results
     }
 
-    fn set_all(&mut self, registers: &[Reg], values: &[Value]) {
+    pub(super) fn set_all(&mut self, registers: &[Reg], values: &[Value]) {
         registers.iter().zip(values).for_each(|(&register, &value)| self.set(register, value));
     }
 
@@ -124,7 +124,7 @@ impl Translator<'_, '_> {
     }
 
     /// Calls a helper that takes a word and cells. Gives the cells, which then hold its results.
-    fn call_on_cells(&mut self, helper: Helper, word: usize, args: &[Reg], result_count: usize) -> Value {
+    pub(super) fn call_on_cells(&mut self, helper: Helper, word: usize, args: &[Reg], result_count: usize) -> Value {
         let needed = abi::cell_slot(args.len().max(result_count));
         let slot = *self.cells.get_or_insert_with(|| self.builder.create_sized_stack_slot(needed.clone()));
         let size = &mut self.builder.func.sized_stack_slots[slot].size;

@@ -107,6 +107,7 @@ impl Translator<'_, '_> {
             I::Require { src } => drop(self.require(src)),
             I::Call { routine, ref args, ref results } => self.call(routine, args, results)?,
             I::Dispatch { selector, ref args, ref results } => self.dispatch(selector, args, results)?,
+            I::CallForeign { import, ref args, ref results } => self.call_foreign(import, args, results),
             I::CallNative { native, ref args, ref results } => self.call_native(native, args, results),
             I::Return { ref values } => self.give_results(values),
             I::Raise { src } => self.raise(src),

@@ -10,6 +10,7 @@ mod calls;
 mod checks;
 mod control;
 mod failure;
+mod foreign;
 mod inlining;
 mod memory;
 mod numbers;

@@ -1,0 +1,97 @@
+//! Runs a C function for a thread.
+//!
+//! C runs on the thread's own stack if there is room and it cannot call back. Otherwise it is a coroutine on another,
+//! and a callback is a yield: the routine runs on the thread's stack, with a worker, like any other call. No frame of
+//! C's then lies between the module's, so neither the collector nor a failure ever meets one.
+
+use std::ffi::{CStr, c_char};
+use std::mem::ManuallyDrop;
+
+use corosensei::{Coroutine, CoroutineResult};
+use svm_bytecode::{ClassId, Fault, ForeignId, ForeignType};
+
+use super::callbacks::{self, Request};
+use super::glue::Trampoline;
+use super::linking::Linked;
+use crate::interp;
+use crate::thread::{Stop, Thread, Unwinding, stack_pointer};
+
+/// The bytes of stack that C can count on, which is what a process's first thread usually has.
+pub(crate) const C_STACK: usize = 8 << 20;
+
+impl Linked {
+    /// # Safety
+    /// As for [`super::call`]. The import must be one of those that were linked.
+    pub unsafe fn call(&self, thread: &Thread, id: ForeignId, cells: *mut u64) -> Result<(), Unwinding> {
+        let target = self.target(id).expect("the import is bound to C");
+        let function = thread.program().module.foreign.imports[id.index()].function.as_ref();
+        // SAFETY: the caller vouches for the cells, which also keep the arrays among them alive. The trampoline was made
+        // for this prototype, and that C agrees with it is what the host has taken on trust.
+        unsafe {
+            let Some((trampoline, prototype)) = target.trampoline.zip(function) else {
+                cells.write(target.address as u64);
+                return Ok(());
+            };
+            if self.callbacks.is_empty() && stack_pointer() >= thread.stack_limit.get() + C_STACK {
+                outside(thread, || trampoline(cells));
+            } else {
+                self.call_apart(thread, trampoline, cells)?;
+            }
+            if let Some(ForeignType::Array(class)) = prototype.result {
+                cells.write(copy_string(thread, class, cells.cast::<*const c_char>().read())?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs C on a stack of its own. Once a callback has failed no more run, so the thread keeps that failure.
+    unsafe fn call_apart(&self, thread: &Thread, trampoline: Trampoline, cells: *mut u64) -> Result<(), Unwinding> {
+        let stack = self.stacks.take().ok_or_else(|| thread.exhaust_stack())?;
+        // A panic must leak the coroutine: dropping it would unwind C.
+        let mut c = ManuallyDrop::new(Coroutine::with_stack(stack, move |caller, _| {
+            // SAFETY: see `call`.
+            callbacks::on_behalf_of(caller, || unsafe { trampoline(cells) });
+        }));
+        let mut outcome = Ok(());
+        while let CoroutineResult::Yield(request) = outside(thread, || c.resume(outcome.is_ok())) {
+            outcome = outcome.and_then(|()| self.answer(thread, request));
+        }
+        self.stacks.give_back(ManuallyDrop::into_inner(c).into_stack());
+        outcome
+    }
+
+    fn answer(&self, thread: &Thread, Request { entry, cells }: Request) -> Result<(), Unwinding> {
+        let Some(&routine) = self.callbacks.get(&entry) else {
+            let message = format!("C called `{}`, which belongs to another module", callbacks::symbol(entry));
+            return Err(thread.stop(Stop::fault(Fault::Other, message)));
+        };
+        // SAFETY: the entry was made for the routine's prototype. That has no references, so the collector need not see
+        // the cells.
+        unsafe { interp::call(thread, routine, cells) }
+    }
+}
+
+/// Runs `c` without holding up other threads or the collector.
+fn outside<T>(thread: &Thread, c: impl FnOnce() -> T) -> T {
+    match thread.running() {
+        Some(running) => running.outside(c),
+        None => c(),
+    }
+}
+
+/// The cell for a new object of `class` that holds `string`, or for void.
+///
+/// # Safety
+/// `string` must be null or end in a zero, and the elements of `class` must be bytes.
+unsafe fn copy_string(thread: &Thread, class: ClassId, string: *const c_char) -> Result<u64, Unwinding> {
+    if string.is_null() {
+        return Ok(0);
+    }
+    // SAFETY: the caller vouches for the string. If it is part of an argument, its cell keeps that alive.
+    let (bytes, layout) = (unsafe { CStr::from_ptr(string) }.to_bytes(), thread.program().layout(class));
+    let too_long = |_| thread.stop(Stop::fault(Fault::Bounds, "the result is too long for an array"));
+    let copy = thread.allocate(layout, i32::try_from(bytes.len()).map_err(too_long)? as u32)?;
+    // SAFETY: the object is new, and has that many bytes.
+    unsafe { copy.fill(layout, bytes) };
+    Ok(copy.to_cell())
+}

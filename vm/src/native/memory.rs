@@ -1,0 +1,83 @@
+//! Natives that give out addresses, or follow them. They trust the module as C does, so it needs the same grant.
+
+use std::ffi::CStr;
+
+use svm_bytecode::Fault;
+
+use super::definition::natives;
+use super::{Context, NativeResult};
+use crate::ffi::long_double::{self, LONG_DOUBLE, LongDouble};
+use crate::heap::Object;
+use crate::thread::Stop;
+
+natives! {
+    address_of_object: "The address of `a`, or 0 for void",
+    address_of_elements: "The address of element 0 of `a`, or 0 for void",
+    memory_load: "The `c` bytes, from 1 to 8, that are `b` past the address `a`, zero-extended; faults if `a` is 0",
+    memory_store: "Writes the low `c` bytes of `d` there",
+    memory_load_long_double: "The `long double` that is `b` past the address `a`; faults if `a` is 0",
+    memory_store_long_double: "Writes `c` there",
+    memory_bytes: "A copy of the `b` bytes at the address `a`; void if that is 0, or `b` is not positive",
+    memory_string: "A copy of the bytes at the address `a`, up to the first zero; void if `a` is 0",
+}
+
+fn address_of_object(_: &Context, object: Option<Object>) -> NativeResult<i64> {
+    Ok(object.map_or(0, Object::address) as i64)
+}
+
+fn address_of_elements(context: &Context, object: Option<Object>) -> NativeResult<i64> {
+    let elements =
+        |object: Object| object.address() + context.thread.program().layout(object.class()).elements as usize;
+    Ok(object.map_or(0, elements) as i64)
+}
+
+fn locate(base: i64, offset: i64) -> NativeResult<*mut u8> {
+    if base == 0 {
+        Err(Stop::fault(Fault::Void, "access through a null pointer"))
+    } else {
+        Ok(base.wrapping_add(offset) as _)
+    }
+}
+
+fn word_size(size: i32) -> NativeResult<usize> {
+    if (1..=8).contains(&size) { Ok(size as usize) } else { Err(Stop::fault(Fault::Bounds, "a word has 1 to 8 bytes")) }
+}
+
+fn memory_load(_: &Context, base: i64, offset: i64, size: i32) -> NativeResult<i64> {
+    let mut word = [0; 8];
+    // SAFETY: the word has room, and the module has been trusted with the address.
+    unsafe { locate(base, offset)?.copy_to(word.as_mut_ptr(), word_size(size)?) };
+    Ok(i64::from_le_bytes(word))
+}
+
+fn memory_store(_: &Context, base: i64, offset: i64, size: i32, word: i64) -> NativeResult<()> {
+    // SAFETY: as in `memory_load`.
+    unsafe { locate(base, offset)?.copy_from(word.to_le_bytes().as_ptr(), word_size(size)?) };
+    Ok(())
+}
+
+fn long_double() -> NativeResult<LongDouble> {
+    LONG_DOUBLE.ok_or_else(|| Stop::fault(Fault::Other, long_double::UNSUPPORTED))
+}
+
+fn memory_load_long_double(_: &Context, base: i64, offset: i64) -> NativeResult<f64> {
+    // SAFETY: the module has been trusted with the address.
+    Ok(unsafe { (long_double()?.load)(locate(base, offset)?) })
+}
+
+fn memory_store_long_double(_: &Context, base: i64, offset: i64, value: f64) -> NativeResult<()> {
+    // SAFETY: the module has been trusted with the address.
+    unsafe { (long_double()?.store)(locate(base, offset)?, value) };
+    Ok(())
+}
+
+fn memory_bytes(_: &Context, address: i64, length: i32) -> NativeResult<Option<Vec<u8>>> {
+    // SAFETY: the module has been trusted with the address.
+    Ok((address != 0 && length > 0)
+        .then(|| unsafe { std::slice::from_raw_parts(address as _, length as usize) }.to_vec()))
+}
+
+fn memory_string(_: &Context, address: i64) -> NativeResult<Option<Vec<u8>>> {
+    // SAFETY: the module has been trusted with the address.
+    Ok((address != 0).then(|| unsafe { CStr::from_ptr(address as _) }.to_bytes().to_vec()))
+}
