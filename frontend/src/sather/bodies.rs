@@ -61,6 +61,7 @@ impl Bodies {
         };
         for &(callee, span) in &body.calls {
             self.reach(callee, Some((id, span)));
+            universe.refuse_if_unsupported(callee, span);
         }
         for diagnostic in universe.diagnostics.split_off(reported) {
             match (self.is_unreachable, is_template(&member)) {

@@ -6,9 +6,9 @@ use std::path::Path;
 use crate::notation::{Header, leading_name, routines};
 
 const PAGES: &[&str] =
-    &["base", "numbers", "strings", "io", "system", "arrays", "containers", "graphs", "linear-algebra"];
+    &["base", "numbers", "strings", "io", "system", "arrays", "containers", "graphs", "linear-algebra", "foreign"];
 
-/// Like `foreign.md`, this section belongs to the C interface.
+/// GNU's own bindings to the C library, which the page says can be left out.
 const C_SECTION: &str = "C bindings";
 
 /// The owner of the next table, where a line that starts like this names it without a header of its own.

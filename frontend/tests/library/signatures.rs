@@ -20,13 +20,7 @@ const EXCEPTIONS: &[(&str, &[&str])] = &[
     // The pages omit `once` from these stubs, though the abstract classes require it. Either form replaces a stub.
     ("MULTIMAP_INCL", &["target!"]),
     ("LBLD_DIGRAPH_INCL", &["incoming!", "outgoing!"]),
-    // These hand out or follow addresses, or paste C, so they belong to the C interface.
-    (ANY_CLASS, &["array_ptr", "fp", "stdin_macro", "stdout_macro", "stderr_macro"]),
-    ("STR", &["create_from_c_string", "create_from_memory_area"]),
-    ("SYS", &["ext_ob_for", "inlined_C"]),
 ];
-
-const ANY_CLASS: &str = "";
 
 /// The page calls it a class, but it is held as a number, so that the collector does not follow it.
 const IMMUTABLE_INSTEAD: &str = "EXT_OB";
@@ -95,7 +89,7 @@ fn all_exceptions() -> impl Iterator<Item = (&'static str, &'static str)> {
 }
 
 fn exception(class: &str, name: &str) -> Option<(&'static str, &'static str)> {
-    all_exceptions().find(|&exception| exception == (class, name) || exception == (ANY_CLASS, name))
+    all_exceptions().find(|&exception| exception == (class, name))
 }
 
 #[test]

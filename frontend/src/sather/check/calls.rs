@@ -6,7 +6,7 @@ use super::overloads::{Form, Operand, Request, Usage};
 use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
 use super::{Checker, invalid, void};
 use crate::diagnostics::Diagnostic;
-use crate::sather::classes::{Category, MemberId, MemberKind, Parameter, TypeId};
+use crate::sather::classes::{Category, MemberId, Parameter, TypeId};
 use crate::sather::syntax::Known;
 use crate::sather::syntax::tree::{self, BinaryOperator, ExprKind as Syntax, Mode, Name, Receiver};
 use crate::source::Span;
@@ -101,6 +101,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn operand(&mut self, expr: &'a tree::Expr<'a>) -> Operand<'a> {
         let earlier = self.last_iterator_call;
         let form = match expr.kind {
+            Syntax::Bind(bind) if bind.is_foreign => Form::Typed(self.value(expr)),
             Syntax::Void | Syntax::Create(None, _) | Syntax::Array(_) | Syntax::Bind(_) => Form::Untyped(expr),
             _ => Form::Typed(self.value(expr)),
         };
@@ -144,19 +145,13 @@ impl<'a> Checker<'a, '_> {
         let request = Request { receiver, name: name.symbol, operands, usage };
         let id = self.choose(request).map_err(|unresolved| self.explain(request, &unresolved, name.span)).ok()?;
         let member = self.universe.member(id);
-        let fault = match member.kind {
-            MemberKind::Routine(tree::Routine { body: tree::Body::Absent, .. }, _) => {
-                "is a foreign routine, and calling those is not supported"
-            }
-            // The class of a program that keeps a stub has been reported already.
-            _ if member.is_stub() && !self.universe.has_errors() => "is only a stub",
-            _ => {
-                self.calls.push((id, name.span));
-                return Some(id);
-            }
-        };
-        self.universe.error(name.span, format!("`{}` {fault}", self.universe.qualified_name(&member)));
-        None
+        // The class of a program that keeps a stub has been reported already.
+        if member.is_stub() && !self.universe.has_errors() {
+            self.universe.error(name.span, format!("`{}` is only a stub", self.universe.qualified_name(&member)));
+            return None;
+        }
+        self.calls.push((id, name.span));
+        Some(id)
     }
 
     pub(super) fn call(

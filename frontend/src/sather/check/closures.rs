@@ -13,7 +13,7 @@ impl<'a> Checker<'a, '_> {
     /// `context` is the closure type that is wanted, which gives the holes their types.
     pub(super) fn bind(&mut self, bind: &'a tree::Bind<'a>, context: Option<Closure<'a>>, span: Span) -> Expr<'a> {
         if bind.is_foreign {
-            return self.fail_with(span, "`#F_ROUT` is not supported");
+            return self.foreign_bind(bind, span);
         }
         let Some(call) = as_call(&bind.target) else {
             let error = Diagnostic::error(bind.target.span, "only a call can be bound");

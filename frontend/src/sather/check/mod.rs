@@ -6,6 +6,7 @@ mod calls;
 mod closures;
 mod expressions;
 mod failures;
+mod foreign;
 mod locals;
 mod operators;
 mod overloads;

@@ -3,12 +3,16 @@
 use super::types::TypeKind;
 use super::{Member, Origin, Signature, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
+use crate::sather::syntax::Known;
 
 impl Universe<'_> {
     /// The name of `ty` as programs see it, such as `FMAP{STR,ARRAY{INT}}`.
     pub fn type_name(&self, ty: TypeId) -> String {
         match self.kind(ty) {
             TypeKind::Error => "?".to_owned(),
+            TypeKind::Class(_, &[closure]) if self.builtin_arguments(ty, Known::ForeignRout).is_some() => {
+                format!("F_{}", self.type_name(closure))
+            }
             TypeKind::Class(definition, arguments) => {
                 let arguments = arguments.iter().map(|&argument| self.type_name(argument));
                 self.names.text(self.catalog.get(definition).name).to_owned() + &bracketed(arguments, ['{', '}'])

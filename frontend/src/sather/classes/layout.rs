@@ -17,6 +17,7 @@ const DEEPEST_VALUE: usize = 1_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scalar {
     Byte,
+    Short,
     Int,
     Long,
     Single,
@@ -25,6 +26,17 @@ pub(crate) enum Scalar {
     Any,
     /// A reference to an object of this class.
     Object(TypeId),
+}
+
+impl Scalar {
+    /// The bits that it has, if it is narrower than its register. It is held without a sign.
+    pub fn mask(self) -> Option<i32> {
+        match self {
+            Scalar::Byte => Some(0xff),
+            Scalar::Short => Some(0xffff),
+            _ => None,
+        }
+    }
 }
 
 /// The contents of an object or of an immutable value.
@@ -55,6 +67,7 @@ impl<'a> Universe<'a> {
         let definition = Some(self.catalog.get(definition)).filter(|it| it.origin == Origin::Library)?;
         match self.names.text(definition.name) {
             "BOOL" | "CHAR" => Some(Scalar::Byte),
+            "C_HALF_WORD" => Some(Scalar::Short),
             "INT" => Some(Scalar::Int),
             "INT64" | "EXT_OB" | "C_PTR" => Some(Scalar::Long),
             "FLT" => Some(Scalar::Single),
@@ -72,7 +85,8 @@ impl<'a> Universe<'a> {
             (Some(primitive), _) => self.arena.alloc([primitive]),
             (_, Category::Immutable) => self.layout(ty).fields,
             (_, Category::Abstract | Category::Closure) => &[Scalar::Any],
-            (_, Category::Reference | Category::External | Category::Partial) => self.arena.alloc([Scalar::Object(ty)]),
+            (_, Category::External) => &[Scalar::Long],
+            (_, Category::Reference | Category::Partial) => self.arena.alloc([Scalar::Object(ty)]),
             (_, Category::Error) => &[],
         };
         self.layouts.scalars.insert(ty, scalars);
@@ -89,7 +103,7 @@ impl<'a> Universe<'a> {
         if let Some(&Some(layout)) = self.layouts.by_type.get(&ty) {
             return layout;
         }
-        let layout = if self.primitive(ty).is_some() {
+        let layout = if self.primitive(ty).is_some() || self.category(ty) == Category::External {
             Layout { fields: self.scalars(ty), ..Layout::default() }
         } else {
             self.layouts.by_type.insert(ty, None);

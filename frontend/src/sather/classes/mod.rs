@@ -5,7 +5,9 @@
 
 mod catalog;
 mod conformance;
+mod crossing;
 mod describe;
+mod external;
 mod inclusion;
 mod layout;
 mod members;
@@ -21,6 +23,7 @@ use super::syntax::Names;
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceMap, Span};
 pub(crate) use catalog::Origin;
+pub(crate) use crossing::Crossing;
 pub(crate) use layout::Scalar;
 pub(crate) use members::{Member, MemberId, MemberKind, Variable, VariableKey};
 pub(crate) use types::{Category, Closure, Parameter, Scope, Signature, TypeId};

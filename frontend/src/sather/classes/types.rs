@@ -65,6 +65,13 @@ pub(crate) enum Category {
     Error,
 }
 
+impl Category {
+    /// Whether its values are held in place, and boxed for an abstract type. That of an external class is an address.
+    pub fn is_value(self) -> bool {
+        matches!(self, Category::Immutable | Category::External)
+    }
+}
+
 /// What the type names in some text stand for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scope<'a> {
@@ -248,13 +255,11 @@ impl<'a> Universe<'a> {
                 }
                 TypeId::ERROR
             }
-            tree::TypeKind::Closure { kind: ClosureKind::Foreign, .. } => {
-                self.error(written.span, "`F_ROUT` is not supported");
-                TypeId::ERROR
-            }
             tree::TypeKind::Closure { kind, parameters, result } => {
                 let signature = self.resolve_signature(parameters.iter().copied(), result, scope);
-                self.closure_type(Closure { is_iterator: kind == ClosureKind::Iterator, signature }, written.span)
+                let closure = Closure { is_iterator: kind == ClosureKind::Iterator, signature };
+                let ty = self.closure_type(closure, written.span);
+                if kind == ClosureKind::Foreign { self.foreign_routine_type(ty, written.span) } else { ty }
             }
         }
     }

@@ -55,6 +55,7 @@ impl<'a> Universe<'a> {
                 return self.error(root.class.name.span, format!("`{}` is its own supertype", self.type_name(ty)));
             }
             ClassKind::Abstract => self.check_uses_of_same(root.class),
+            ClassKind::External(language) => self.validate_external(ty, root.class, language),
             _ => _ = self.layout(ty),
         }
         for &(supertype, clause) in self.declared_supertypes(ty) {

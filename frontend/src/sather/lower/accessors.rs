@@ -7,6 +7,9 @@ use crate::sather::syntax::tree::VariableKind;
 
 impl<'a> FunctionLowering<'a, '_, '_> {
     pub(super) fn read_variable(&mut self, reader: MemberId, variable: Variable<'a>, receiver: &[Var]) -> Value {
+        if self.program.universe.is_foreign_variable(&variable) {
+            return self.read_foreign(reader, variable, receiver);
+        }
         if variable.declaration.kind != VariableKind::Attribute {
             if let Some(constant) = self.program.constant_value(reader) {
                 return self.constant(constant, variable.ty);
@@ -36,6 +39,10 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         receiver: &[Var],
         value: &[Var],
     ) -> Value {
+        if self.program.universe.is_foreign_variable(&variable) {
+            self.write_foreign(writer, variable, receiver, value);
+            return Value::new();
+        }
         if variable.declaration.kind != VariableKind::Attribute {
             self.set_globals(writer, variable, value);
             return Value::new();

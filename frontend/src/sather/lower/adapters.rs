@@ -8,6 +8,7 @@ use super::{FunctionLowering, ProgramLowering, Task, Value};
 use crate::ir::{Function, Var};
 use crate::sather::check::typed::{Argument, Call, Expr, ExprKind, Local, LocalId, Place, Stmt};
 use crate::sather::classes::{Closure, MemberId, TypeId};
+use crate::sather::syntax::Known;
 use crate::source::Span;
 
 /// A method of `class` that is called as `outer`, and calls `target`.
@@ -87,6 +88,9 @@ impl<'a> ProgramLowering<'a, '_> {
 impl<'a> FunctionLowering<'a, '_, '_> {
     /// Makes the closure `bind`, evaluating the `operands` that are not holes.
     pub(super) fn bind(&mut self, target: MemberId, operands: &[Option<Expr<'a>>], bind: &Expr) -> Var {
+        if self.program.universe.builtin_arguments(bind.ty, Known::ForeignRout).is_some() {
+            return self.foreign_address(target);
+        }
         let member = self.program.universe.member(target);
         let formals =
             [member.owner].into_iter().chain(member.signature.parameters.iter().map(|parameter| parameter.ty));

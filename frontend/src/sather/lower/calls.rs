@@ -16,6 +16,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         if self.program.universe.member(call.member).is_iterator {
             return self.iterator_call(call);
         }
+        if self.set_complex_part(call) {
+            return Value::new();
+        }
         let receiver = self.value(&call.receiver);
         let arguments = self.arguments(call, |_| true);
         self.locate(call.span);

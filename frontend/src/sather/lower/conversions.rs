@@ -27,7 +27,7 @@ impl FunctionLowering<'_, '_, '_> {
             return one(object);
         }
         let object = self.code.compute(Op::Cast, &[object], Type::Ref(self.program.class(ty)));
-        if category == Category::Immutable { self.read_fields(object, 0, ty) } else { one(object) }
+        if category.is_value() { self.read_fields(object, 0, ty) } else { one(object) }
     }
 
     /// A closure of type `to` that calls `closure`, or void if that is.

@@ -58,10 +58,10 @@ impl<'a> ProgramLowering<'a, '_> {
     pub(super) fn converts_freely(&mut self, from: TypeId, to: TypeId) -> bool {
         from == to
             || match self.universe.category(from) {
-                Category::Immutable => false,
+                Category::Immutable | Category::External => false,
                 Category::Closure => self.universe.is_abstract(to),
                 Category::Abstract | Category::Error => true,
-                Category::Reference | Category::External | Category::Partial => {
+                Category::Reference | Category::Partial => {
                     self.admit(from);
                     true
                 }
@@ -125,7 +125,7 @@ impl<'a> ProgramLowering<'a, '_> {
 
     fn add_method(&mut self, (ty, class): Object, selector: SelectorId, promised: Signature<'a>, target: MemberId) {
         let member = self.universe.member(target);
-        let is_boxed = self.universe.category(ty) == Category::Immutable;
+        let is_boxed = self.universe.category(ty).is_value();
         let has_function = matches!(member.kind, MemberKind::Routine(Routine { body: Body::Statements { .. }, .. }, _));
         let task = if has_function && !is_boxed && self.passes_freely(promised, member.signature) {
             Task::Routine(target)

@@ -108,7 +108,7 @@ impl<'a> ProgramLowering<'a, '_> {
     }
 
     fn is_boxed_for_host(&mut self, ty: TypeId) -> bool {
-        self.universe.category(ty) == Category::Immutable && self.universe.primitive(ty).is_none()
+        self.universe.category(ty).is_value() && self.universe.primitive(ty).is_none()
     }
 
     /// Whether a host sees a value of `ty` in the variables that the program has for it.

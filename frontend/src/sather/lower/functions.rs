@@ -55,6 +55,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
                 lowering.block(body.statements);
                 lowering.run_off_end(end);
             }
+            tree::Body::Absent => lowering.foreign_body(id),
             _ if is_fill => lowering.yield_indices(),
             _ => lowering.builtin_body(id),
         }

@@ -6,7 +6,7 @@ use super::expressions::one;
 use super::{FunctionLowering, ProgramLowering, Value};
 use crate::ir::{Op, Var};
 use crate::options::Checks;
-use crate::sather::classes::{Member, MemberId, MemberKind, Scalar, TypeId, Universe};
+use crate::sather::classes::{Member, MemberId, MemberKind, TypeId, Universe};
 use crate::sather::syntax::tree::{Body, Routine};
 
 pub(super) const ARRAY_FILL: &str = "ARRAY_FILL";
@@ -93,6 +93,8 @@ impl FunctionLowering<'_, '_, '_> {
             Some(self.native(name.clone(), &member, arguments))
         } else if name.starts_with("ARRAY_") {
             self.array_intrinsic(&name, &member, receiver, arguments)
+        } else if name.starts_with("FOREIGN_") {
+            self.foreign_intrinsic(&name, &member, arguments)
         } else {
             member
                 .signature
@@ -144,10 +146,8 @@ impl FunctionLowering<'_, '_, '_> {
             ("CONVERT" | "CONVERT_UNSIGNED", []) => {
                 let conversion = if name == "CONVERT" { Conversion::Signed } else { Conversion::Unsigned };
                 let converted = self.resize(lhs, wanted, conversion);
-                if scalar != Scalar::Byte {
-                    return Some(converted);
-                }
-                let mask = self.code.int(0xff);
+                let Some(mask) = scalar.mask() else { return Some(converted) };
+                let mask = self.code.int(mask);
                 self.code.binary(BinaryOp::And, converted, mask)
             }
             (_, []) => self.code.compute(Op::Unary(unary_operator(name, ty)?), &[lhs], ty),

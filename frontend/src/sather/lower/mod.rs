@@ -23,6 +23,7 @@ mod conversions;
 mod dispatch;
 mod exports;
 mod expressions;
+mod foreign;
 mod functions;
 mod intrinsics;
 mod races;
@@ -102,6 +103,8 @@ enum Task<'a> {
     /// Faults unless this invariant holds.
     InvariantCheck(MemberId),
     Adapter(adapters::Adapter<'a>),
+    /// Lets foreign code call this routine.
+    Callback(MemberId),
 }
 
 struct ProgramLowering<'a, 'u> {
@@ -110,6 +113,7 @@ struct ProgramLowering<'a, 'u> {
     bodies: Bodies,
     tables: tables::Tables,
     dispatch: dispatch::Dispatch,
+    imports: foreign::Imports,
     variables: constants::Variables<'a>,
     parallel: threads::ParallelClasses,
     source_types: exports::SourceTypes,
@@ -131,6 +135,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             bodies: Bodies::new(checks),
             tables: Default::default(),
             dispatch: Default::default(),
+            imports: Default::default(),
             variables: Default::default(),
             parallel: Default::default(),
             source_types: Default::default(),
@@ -170,6 +175,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
                     Task::Routine(member) => self.routine(member),
                     Task::Initializer(accessor) => self.initializer(accessor),
                     Task::InvariantCheck(invariant) => Some(self.invariant_check(invariant)),
+                    Task::Callback(member) => self.callback(member),
                     Task::Adapter(adapter) => Some(self.adapter(&adapter)),
                 };
                 self.tables.program.functions[id.index()] = function.unwrap_or_default();

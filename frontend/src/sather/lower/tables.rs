@@ -6,7 +6,7 @@ use svm_bytecode::{NativeImport, Signature, Storage, Type};
 
 use super::ProgramLowering;
 use crate::ir::Program;
-use crate::sather::classes::{self, Category, Scalar, TypeId};
+use crate::sather::classes::{self, Scalar, TypeId};
 use crate::sather::syntax::tree::Mode;
 use crate::source::Span;
 
@@ -88,7 +88,7 @@ impl ProgramLowering<'_, '_> {
     pub(super) fn define_classes(&mut self) -> bool {
         let undefined = std::mem::take(&mut self.tables.undefined);
         for &(ty, id) in &undefined {
-            let (layout, is_value) = (self.universe.layout(ty), self.universe.category(ty) == Category::Immutable);
+            let (layout, is_value) = (self.universe.layout(ty), self.universe.category(ty).is_value());
             let copies = self.spread_field(id);
             let fields = layout.fields.iter().map(|&scalar| self.storage(scalar)).chain(copies).collect();
             let element = layout.element.filter(|_| !is_value).map(|element| self.storages(element));
@@ -101,6 +101,7 @@ impl ProgramLowering<'_, '_> {
     fn storage(&mut self, scalar: Scalar) -> Storage {
         Storage::Full(match scalar {
             Scalar::Byte => return Storage::U8,
+            Scalar::Short => return Storage::U16,
             Scalar::Int => Type::I32,
             Scalar::Long => Type::I64,
             Scalar::Single => Type::F32,

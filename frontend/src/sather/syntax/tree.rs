@@ -37,6 +37,8 @@ pub(crate) enum ClassKind {
 pub(crate) enum Language {
     C,
     Fortran,
+    /// The program that embeds the VM.
+    Host,
 }
 
 #[derive(Clone, Copy, Debug)]

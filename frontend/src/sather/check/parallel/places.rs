@@ -85,7 +85,7 @@ impl<'a> Checker<'a, '_> {
         let value = self.value(variable);
         match (value.kind, self.universe.category(value.ty)) {
             (_, Category::Error) => return None,
-            (ExprKind::Local(local), category) if category != Category::Immutable => self.parallel.near.push(local),
+            (ExprKind::Local(local), category) if !category.is_value() => self.parallel.near.push(local),
             _ => self
                 .universe
                 .error(value.span, "a near variable must be a local, an argument or `self`, and a reference"),

@@ -85,12 +85,13 @@ impl<'a> Parser<'a, '_> {
         if kind != ClassKind::Reference {
             self.advance();
         }
-        let kind = match kind {
-            ClassKind::External(_) if self.at_word("C") || self.at_word("FORTRAN") => {
-                let language = self.advance();
-                ClassKind::External(if self.word(language) == "C" { Language::C } else { Language::Fortran })
+        let languages = [("C", Language::C), ("FORTRAN", Language::Fortran), ("HOST", Language::Host)];
+        let kind = match (kind, languages.into_iter().find(|(word, _)| self.at_word(word))) {
+            (ClassKind::External(_), Some((_, language))) => {
+                self.advance();
+                ClassKind::External(language)
             }
-            other => other,
+            (other, _) => other,
         };
         self.expect(Kind::Class)?;
         Ok(kind)
@@ -117,7 +118,7 @@ impl<'a> Parser<'a, '_> {
             return Err(self.expected("`attr` or `shared`"));
         }
         let kind = match self.peek() {
-            Kind::Const => ElementKind::Variables(self.arena.alloc(self.constants()?)),
+            Kind::Const => ElementKind::Variables(self.arena.alloc(self.constants(class)?)),
             Kind::Attr => ElementKind::Variables(self.arena.alloc(self.variables(VariableKind::Attribute)?)),
             Kind::Shared => ElementKind::Variables(self.arena.alloc(self.variables(VariableKind::Shared)?)),
             Kind::Include => ElementKind::Include(self.arena.alloc(self.include()?)),
@@ -130,11 +131,18 @@ impl<'a> Parser<'a, '_> {
         Ok(Element { visibility, kind, span: self.span_from(start) })
     }
 
-    fn constants(&mut self) -> Parsed<Variables<'a>> {
+    fn constants(&mut self, class: ClassKind) -> Parsed<Variables<'a>> {
         self.advance();
         let mut names = vec![self.identifier()?];
         let ty = self.after(Kind::Colon, Self::ty)?;
         if ty.is_some() && self.peek() != Kind::Assign {
+            if class == ClassKind::External(Language::C) {
+                let error = Diagnostic::error(
+                    names[0].span,
+                    "C's constants and macros are not supported: they need a C compiler",
+                );
+                return Err(self.report(error.help("write the value after `:=`, or call a C function that returns it")));
+            }
             return Err(self.expected("`:=` and the constant's value"));
         }
         let value = self.after(Kind::Assign, Self::boxed_expression)?;
