@@ -32,7 +32,7 @@ use std::{panic, thread};
 use svm_bytecode::Module;
 
 use diagnostics::Diagnostic;
-pub use diagnostics::Diagnostics;
+pub use diagnostics::{Diagnostics, Label, Position, Report, Severity};
 pub use options::{Checks, Options};
 #[doc(hidden)]
 pub use sather::inspect;
@@ -53,7 +53,8 @@ pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagno
     on_large_stack(|| {
         let (mut program, warnings) = sather::compile(sources, options)?;
         opt::optimize(&mut program, if options.optimize { opt::Level::Full } else { opt::Level::None });
-        let module = emit::emit(program).map_err(|too_large| Diagnostic::general(too_large.to_string()))?;
+        let mut module = emit::emit(program).map_err(|too_large| Diagnostic::general(too_large.to_string()))?;
+        module.library = options.library.then(|| sather::pack(sources)).transpose()?;
         Ok(Compiled { module, warnings })
     })
 }
@@ -64,6 +65,11 @@ pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagno
 /// checked, since it need not suit every instantiation.
 pub fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
     on_large_stack(|| sather::check(sources, options))
+}
+
+/// The names of the classes in a [`Source::library`], such as `PAIR{T,U}`, or the reason why it does not parse.
+pub fn library_classes(library: &Source) -> Result<Vec<String>, Diagnostics> {
+    on_large_stack(|| sather::library_classes(std::slice::from_ref(library)))
 }
 
 /// Runs `work` on a stack that holds the recursion over the deepest syntax that the parsers accept.

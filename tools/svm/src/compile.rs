@@ -8,7 +8,7 @@ use svm_frontend::{Diagnostics, Options, Source};
 
 use crate::failure::{Failure, Status};
 use crate::input::{Input, Program};
-use crate::terminal;
+use crate::{stored_names, terminal};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Compiling")]
@@ -40,23 +40,24 @@ impl CompileFlags {
         self.checks == Some(Checks::Safety)
     }
 
-    /// Compiles the sources, and shows the warnings.
-    pub fn compile(&self, inputs: &[Input]) -> Result<Module, Failure> {
-        let compiled = svm_frontend::compile(&sources(inputs), &self.options())?;
-        warn(&compiled.warnings);
-        Ok(compiled.module)
+    /// Compiles a module that is to be kept, and so must not depend on the paths by which `inputs` were found.
+    pub fn compile_to_store(&self, inputs: &[Input], is_library: bool) -> Result<Module, Failure> {
+        let named = sources(inputs)?.into_iter().zip(stored_names::of(inputs));
+        let mut options = self.options();
+        options.library = is_library;
+        compile(&named.map(|(source, name)| source.stored_as(&name)).collect::<Vec<_>>(), &options)
     }
 
     /// Looks for errors in the sources, and shows the warnings.
     pub fn check(&self, inputs: &[Input]) -> Result<(), Failure> {
-        warn(&svm_frontend::check(&sources(inputs), &self.options())?);
+        warn(&svm_frontend::check(&sources(inputs)?, &self.options())?);
         Ok(())
     }
 
     /// The module of a program in either form, not yet verified.
     pub fn module(&self, program: &Program) -> Result<Module, Failure> {
         match program {
-            Program::Sources(inputs) => self.compile(inputs),
+            Program::Sources(inputs) => compile(&sources(inputs)?, &self.options()),
             Program::Module(input) if *self == Self::default() => input.decode(),
             Program::Module(input) => {
                 let message = format!("{} is already compiled, so flags for compiling cannot apply", input.name());
@@ -82,8 +83,15 @@ pub(crate) fn miscompiled(reason: impl Display) -> Failure {
         .help("this is a fault in svm, not in the program; -O0 may avoid it")
 }
 
-fn sources(inputs: &[Input]) -> Vec<Source> {
-    inputs.iter().map(|input| Source::new(input.name(), input.bytes.as_slice())).collect()
+fn sources(inputs: &[Input]) -> Result<Vec<Source>, Failure> {
+    inputs.iter().map(Input::source).collect()
+}
+
+/// Compiles `sources`, and shows the warnings.
+fn compile(sources: &[Source], options: &Options) -> Result<Module, Failure> {
+    let compiled = svm_frontend::compile(sources, options)?;
+    warn(&compiled.warnings);
+    Ok(compiled.module)
 }
 
 fn warn(warnings: &Diagnostics) {

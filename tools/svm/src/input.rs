@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use svm_bytecode::Module;
 use svm_bytecode::limits::MAX_BYTES;
+use svm_frontend::Source;
 
 use crate::failure::{Failure, Status};
 
@@ -34,6 +35,7 @@ impl Identity {
 
 /// A program, in either of its forms.
 pub(crate) enum Program {
+    /// Source files, and the libraries that they use.
     Sources(Vec<Input>),
     Module(Input),
 }
@@ -44,13 +46,15 @@ impl Program {
         let mut inputs = paths.iter().map(|path| Input::read(path)).collect::<Result<Vec<_>, _>>()?;
         let mut seen = HashSet::new();
         inputs.retain(|input| seen.insert(input.identity));
-        match inputs.iter().find(|input| input.is_module()) {
-            None => Ok(Program::Sources(inputs)),
-            Some(_) if inputs.len() == 1 => Ok(Program::Module(inputs.remove(0))),
-            Some(module) => {
-                let message = format!("{} is a whole program, and cannot be combined with other files", module.name());
-                Err(Failure::new(Status::Usage, message).help("give either one module or the sources"))
-            }
+        let is_one_module = matches!(&inputs[..], [only] if only.is_module());
+        Ok(if is_one_module { Program::Module(inputs.remove(0)) } else { Program::Sources(inputs) })
+    }
+
+    /// The files, of which there is at least one.
+    pub fn inputs(&self) -> &[Input] {
+        match self {
+            Program::Sources(inputs) => inputs,
+            Program::Module(input) => std::slice::from_ref(input),
         }
     }
 
@@ -108,6 +112,19 @@ impl Input {
     /// The module in the file, not yet verified.
     pub fn decode(&self) -> Result<Module, Failure> {
         svm_bytecode::read(&self.bytes).map_err(|error| self.refuse(error))
+    }
+
+    /// The file as an input of the compiler: source text, or the classes of a library.
+    pub fn source(&self) -> Result<Source, Failure> {
+        if !self.is_module() {
+            return Ok(Source::new(self.name(), self.bytes.as_slice()));
+        }
+        let module = self.decode()?;
+        svm_bytecode::verify(&module).map_err(|error| self.refuse(error))?;
+        module.library.map(|library| Source::library(self.name(), library)).ok_or_else(|| {
+            let message = format!("{} is a whole program, and cannot be combined with other files", self.name());
+            Failure::new(Status::Usage, message).help("`svm build --lib` makes a module that others can use")
+        })
     }
 
     /// The failure to load the file as a module.

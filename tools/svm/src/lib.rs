@@ -10,9 +10,12 @@
 
 mod commands;
 mod compile;
+mod executable;
 mod failure;
 mod input;
+mod output;
 mod size;
+mod stored_names;
 mod terminal;
 
 use std::ffi::OsString;
@@ -46,7 +49,12 @@ struct CommandLine {
 
 /// Carries out a command line, whose first word is the program's name. The process should end once this returns: a
 /// VM that has run is not freed.
+///
+/// In an executable that `svm build --exe` made, this runs its program, and all the words are the program's.
 pub fn main(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
+    if executable::is_program() {
+        return commands::run_own_module(words.into_iter().map(Into::into)).unwrap_or_else(failure::Failure::report);
+    }
     match CommandLine::try_parse_from(words) {
         Ok(line) => line.command.execute().unwrap_or_else(failure::Failure::report),
         Err(help_or_error) => {

@@ -1,33 +1,42 @@
 //! `svm build`
 
-use std::collections::HashMap;
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use svm_bytecode::Module;
 
 use crate::compile::{CompileFlags, miscompiled};
-use crate::failure::{Failure, Status};
-use crate::input::{Identity, Input, Program};
+use crate::executable;
+use crate::failure::Failure;
+use crate::input::{Input, Program};
+use crate::output::{self, Mode};
 
 const EXAMPLES: &str = "\
 Examples:
   svm build app.sa                  Writes app.sbc
+  svm build --lib geometry.sa       Writes the library geometry.sbc
+  svm build app.sa geometry.sbc     Uses it
+  svm build --exe app.sa            Writes the executable app
   svm build src/*.sa --main SOLVER --checks safety --strip -o solver.sbc";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Build {
-    /// The program's Sather sources
+    /// Sather sources and .sbc libraries; or, with --exe, one .sbc application
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
-    /// The module to write [default: the first input's name with .sbc, in the current folder]
+    /// The file to write [default: named after the first source, in the current folder]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Make a library, for Sather programs to use and for hosts to call
+    #[arg(long, conflicts_with = "exe")]
+    lib: bool,
+
+    /// Make one executable, which runs where svm is not installed
+    #[arg(long)]
+    exe: bool,
 
     /// Leave out source positions: backtraces then have no files or lines
     #[arg(long)]
@@ -39,69 +48,37 @@ pub(crate) struct Build {
 
 impl Build {
     pub fn execute(self) -> Result<(), Failure> {
-        let sources = Program::read(&self.inputs)?.into_sources()?;
-        let output = self.output.unwrap_or_else(|| default_output(&self.inputs[0]));
-        protect_sources(&output, &sources)?;
-
-        let mut module = self.compile.compile(&sources)?;
-        svm_bytecode::verify(&module).map_err(miscompiled)?;
+        let program = Program::read(&self.inputs)?;
+        let path = self.output.clone().unwrap_or_else(|| self.default_output(program.inputs()));
+        let mut module = self.module(program, &path)?;
         if self.strip {
             module.strip();
         }
-        shorten_file_names(&mut module, &sources);
-        replace_file(&output, &svm_bytecode::write(&module)).map_err(|error| {
-            Failure::new(Status::UnwritableOutput, format!("cannot write {}: {error}", output.display()))
-        })
-    }
-}
-
-fn default_output(first_input: &Path) -> PathBuf {
-    Path::new(first_input.file_name().unwrap_or_default()).with_extension("sbc")
-}
-
-/// Also refuses any `.sa` file, since `-o *.sa` makes the first source the output and no input.
-fn protect_sources(output: &Path, sources: &[Input]) -> Result<(), Failure> {
-    let existing = fs::metadata(output).ok().map(|metadata| Identity::of(&metadata));
-    let is_input = sources.iter().any(|source| Some(source.identity) == existing);
-    if is_input || output.extension().is_some_and(|extension| extension == "sa") {
-        let failure = Failure::new(Status::Usage, format!("the output {} would be a source file", output.display()));
-        return Err(failure.help("name a module after -o, as in `-o app.sbc`"));
-    }
-    Ok(())
-}
-
-/// Names each source from the deepest folder that holds them all, so that the same sources give the same bytes
-/// wherever they lie and however they are reached.
-fn shorten_file_names(module: &mut Module, sources: &[Input]) {
-    let locate = |path: &Path| Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
-    let paths: HashMap<_, _> = sources.iter().filter_map(|it| Some((it.name(), locate(&it.path)?))).collect();
-    let holds_all = |folder: &&Path| paths.values().all(|path| path.starts_with(folder));
-    let Some(root) = paths.values().next().and_then(|path| path.ancestors().skip(1).find(holds_all)) else { return };
-    for name in &mut module.debug.files {
-        if let Some(short) = paths.get(name).and_then(|path| path.strip_prefix(root).ok()) {
-            *name = short.display().to_string();
+        let bytes = svm_bytecode::write(&module);
+        if self.exe {
+            output::write(&path, &executable::around(&bytes)?, Mode::Executable)
+        } else {
+            output::write(&path, &bytes, Mode::Data)
         }
     }
-}
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Writes by renaming, so that `path` holds either its old contents or all of the new.
-fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
-    // A rename would replace a device, a pipe or a link itself.
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, contents);
+    /// The verified module that is to go to `path`.
+    fn module(&self, program: Program, path: &Path) -> Result<Module, Failure> {
+        if let (true, Program::Module(input)) = (self.exe, &program) {
+            output::protect_inputs(path, program.inputs())?;
+            let module = self.compile.module(&program)?;
+            svm_bytecode::verify(&module).map_err(|error| input.refuse(error))?;
+            return if module.entry.is_some() { Ok(module) } else { Err(input.refuse("it has no entry point")) };
+        }
+        let inputs = program.into_sources()?;
+        output::protect_inputs(path, &inputs)?;
+        let module = self.compile.compile_to_store(&inputs, self.lib)?;
+        svm_bytecode::verify(&module).map_err(miscompiled)?;
+        Ok(module)
     }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let mut draft = tempfile::Builder::new()
-        .prefix(".svm-")
-        .permissions(Permissions::from_mode(0o666))
-        .tempfile_in(folder_of(&path))
-        // The full error names the temporary file, which would only puzzle.
-        .map_err(|error| io::Error::from(error.kind()))?;
-    draft.as_file_mut().write_all(contents)?;
-    draft.as_file().sync_data()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+
+    fn default_output(&self, inputs: &[Input]) -> PathBuf {
+        let first = inputs.iter().find(|input| !input.is_module()).unwrap_or(&inputs[0]);
+        Path::new(first.path.file_name().unwrap_or_default()).with_extension(if self.exe { "" } else { "sbc" })
+    }
 }

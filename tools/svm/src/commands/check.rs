@@ -16,7 +16,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Check {
-    /// The program's Sather sources
+    /// Sather sources and .sbc libraries
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 

@@ -17,7 +17,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Disasm {
-    /// The program's Sather sources, or one .sbc module
+    /// Sather sources and .sbc libraries, or one .sbc module
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 

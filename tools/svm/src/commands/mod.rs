@@ -11,12 +11,13 @@ use std::process::ExitCode;
 use clap::Subcommand;
 
 use crate::failure::Failure;
+pub(crate) use run::run_own_module;
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
     /// Run a program, from its sources or from a module
     Run(run::Run),
-    /// Compile sources to a .sbc module
+    /// Compile sources to a .sbc module or an executable
     Build(build::Build),
     /// Report the errors in sources, without running them or writing anything
     Check(check::Check),

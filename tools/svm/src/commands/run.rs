@@ -1,6 +1,7 @@
 //! `svm run`
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -8,12 +9,12 @@ use std::process::ExitCode;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use svm_bytecode::Fault;
-use svm_vm::{Config, ErrorKind, LoadError, RunError, Vm};
+use svm_vm::{Capability, Config, ErrorKind, LoadError, RunError, Vm};
 
 use crate::compile::{CompileFlags, miscompiled};
 use crate::failure::{Failure, Status};
 use crate::input::Program;
-use crate::{size, terminal};
+use crate::{executable, size, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,7 +25,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Run {
-    /// The program's Sather sources, or one .sbc module
+    /// Sather sources and .sbc libraries, or one .sbc application
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -39,7 +40,7 @@ pub(crate) struct Run {
     flags: RunFlags,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Running")]
 struct RunFlags {
     /// The engine that runs the code
@@ -50,13 +51,17 @@ struct RunFlags {
     #[arg(long, value_name = "N", value_parser = count_parser())]
     workers: Option<usize>,
 
-    /// The number of pSather clusters, each with its own heap and at least one worker
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = count_parser())]
-    clusters: usize,
+    /// The number of pSather clusters, each with its own heap and at least one worker [default: 1]
+    #[arg(long, value_name = "N", value_parser = count_parser())]
+    clusters: Option<usize>,
 
     /// The most memory for objects, as in 256M or 2G [default: half of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
     max_heap: Option<usize>,
+
+    /// Deny the program files, other programs, the environment and calls of C
+    #[arg(long)]
+    sandbox: bool,
 
     /// Collect garbage very often, to find faults in svm itself
     #[arg(long)]
@@ -67,9 +72,10 @@ struct RunFlags {
     stats: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Default, ValueEnum)]
 enum Tier {
     /// Interpret, and compile hot code in the background
+    #[default]
     Auto,
     /// Only interpret
     Interp,
@@ -88,32 +94,9 @@ impl Run {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         let program = Program::read(&self.inputs).map_err(|failure| self.suggest_separator(failure))?;
         let module = self.compile.module(&program)?;
-        let vm = Vm::new(module, &self.config()).map_err(|error| refusal(&program, error))?;
-        // The process is about to end, which frees a large heap sooner than dropping it would.
-        let mut vm = ManuallyDrop::new(vm);
-        let outcome = vm.run();
-        if self.flags.stats {
-            terminal::tell(&format!("{}\n", vm.stats()));
-        }
-        match outcome {
-            Ok(status) => Ok(ExitCode::from(status as u8)),
-            Err(error) if error.kind() == ErrorKind::ClosedPipe => Ok(ExitCode::SUCCESS),
-            Err(error) => Err(self.explain(&program, &error)),
-        }
-    }
-
-    fn config(&self) -> Config {
-        let tier = match self.flags.tier {
-            Tier::Auto => svm_vm::Tier::Auto,
-            Tier::Interp => svm_vm::Tier::Interp,
-            Tier::Jit => svm_vm::Tier::Jit,
-            Tier::Osr => svm_vm::Tier::Osr,
-        };
-        let words = [self.inputs[0].as_os_str()].into_iter().chain(self.arguments.iter().map(OsString::as_os_str));
-        let arguments = words.map(|word| word.as_encoded_bytes());
-        let config = Config::new().tier(tier).gc_stress(self.flags.gc_stress).arguments(arguments);
-        let config = self.flags.workers.into_iter().fold(config.clusters(self.flags.clusters), Config::workers);
-        self.flags.max_heap.into_iter().fold(config, Config::max_heap)
+        let words = [self.inputs[0].clone().into_os_string()].into_iter().chain(self.arguments.iter().cloned());
+        let vm = Vm::new(module, &self.flags.config(words)).map_err(|error| refusal(&program, error))?;
+        self.flags.run(vm).map_err(|error| self.explain(&program, &error))
     }
 
     /// A later input that is no Sather file was most likely meant for the program.
@@ -138,15 +121,60 @@ impl Run {
                 failure.help(format!("{verb}`--checks safety` leaves out contracts, as GNU Sather does by default"))
             }
             ErrorKind::HeapExhausted => failure.help("`--max-heap` sets the limit"),
-            ErrorKind::NoEntry => Failure::new(Status::InvalidInput, error),
+            ErrorKind::NoEntry => {
+                Failure::new(Status::InvalidInput, error).help("a library goes after the sources that use it")
+            }
             _ => failure,
         }
     }
 }
 
+impl RunFlags {
+    /// The settings for a program whose name and arguments are `words`.
+    fn config(&self, words: impl Iterator<Item = OsString>) -> Config {
+        let tier = match self.tier {
+            Tier::Auto => svm_vm::Tier::Auto,
+            Tier::Interp => svm_vm::Tier::Interp,
+            Tier::Jit => svm_vm::Tier::Jit,
+            Tier::Osr => svm_vm::Tier::Osr,
+        };
+        let config = Config::new().tier(tier).gc_stress(self.gc_stress);
+        let config = config.arguments(words.map(OsString::into_encoded_bytes));
+        let granted = if self.sandbox { &[] } else { Capability::ALL };
+        let config = granted.iter().copied().fold(config, Config::grant);
+        let config = self.clusters.into_iter().fold(config, Config::clusters);
+        let config = self.workers.into_iter().fold(config, Config::workers);
+        self.max_heap.into_iter().fold(config, Config::max_heap)
+    }
+
+    fn run(&self, vm: Vm) -> Result<ExitCode, RunError> {
+        // The process is about to end, which frees a large heap sooner than dropping it would.
+        let mut vm = ManuallyDrop::new(vm);
+        let outcome = vm.run();
+        if self.stats {
+            terminal::tell(&format!("{}\n", vm.stats()));
+        }
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::ClosedPipe => Ok(ExitCode::SUCCESS),
+            outcome => outcome.map(|status| ExitCode::from(status as u8)),
+        }
+    }
+}
+
+/// Runs the program of an executable that `svm build --exe` made. Its users have no flags, so it suggests none.
+pub(crate) fn run_own_module(words: impl Iterator<Item = OsString>) -> Result<ExitCode, Failure> {
+    let refuse =
+        |reason: &dyn Display| Failure::new(Status::InvalidInput, format!("cannot load the program: {reason}"));
+    let module = svm_bytecode::read(&executable::own_module()?).map_err(|error| refuse(&error))?;
+    let flags = RunFlags::default();
+    let vm = Vm::new(module, &flags.config(words)).map_err(|error| refuse(&error))?;
+    flags.run(vm).map_err(|error| Failure::new(Status::Fatal, error))
+}
+
 fn refusal(program: &Program, error: LoadError) -> Failure {
     match (program, &error) {
         (_, LoadError::HeapTooSmall) => Failure::new(Status::Fatal, error),
+        (_, LoadError::Denied(_) | LoadError::Foreign(_)) => Failure::new(Status::InvalidInput, error),
         (Program::Module(input), _) => input.refuse(error),
         (Program::Sources(_), _) => miscompiled(error),
     }
