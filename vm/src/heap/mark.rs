@@ -113,8 +113,8 @@ impl<'a> Marker<'a> {
             self.scan_cells(object, HEADER_SIZE, layout.reference_fields);
         }
         if let Some(payload) = layout.payload {
-            // SAFETY: a payload shows only cells that hold references, which are alive if it is.
             (payload.trace)(object, &mut |cell| {
+                // SAFETY: a payload shows only cells that hold references, which are alive if it is.
                 unsafe { Object::from_cell(cell) }.into_iter().for_each(|it| self.reach(it))
             });
         }

@@ -64,7 +64,6 @@ pub(crate) struct Heap {
 }
 
 #[derive(Default)]
-#[expect(clippy::vec_box, reason = "threads point at their allocators")]
 struct WorkerAllocators(UnsafeCell<Vec<Box<Allocator>>>);
 
 // SAFETY: only the thread that has the worker uses them, and the collector when it has stopped that thread.

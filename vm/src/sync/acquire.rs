@@ -6,7 +6,8 @@
 use smallvec::SmallVec;
 
 use super::claim::Grievance;
-use super::state::{Demand, Place, State};
+use super::lines::Place;
+use super::state::{Demand, State};
 use super::{Interrupted, Monitor, MutexGuard, Party};
 
 /// One lock of a branch.
@@ -170,18 +171,30 @@ impl<'r, 'a, P: Party> Wait<'r, 'a, P> {
 }
 
 /// The states of some monitors, by ascending address.
-struct Locked<'a, H>(SmallVec<[(*const Monitor<H>, MutexGuard<'a, State<H>>); 2]>);
+struct Locked<'a, H>(SmallVec<[Guard<'a, H>; 2]>);
+
+type Guard<'a, H> = (*const Monitor<H>, MutexGuard<'a, State<H>>);
 
 impl<'a, H> Locked<'a, H> {
+    #[inline(always)]
     fn all(requests: &[Request<'a, H>]) -> Self {
-        let mut monitors: SmallVec<[&Monitor<H>; 4]> = requests.iter().map(|request| request.monitor).collect();
-        monitors.sort_unstable_by_key(|&monitor| std::ptr::from_ref(monitor));
-        monitors.dedup_by_key(|&mut monitor| std::ptr::from_ref(monitor));
-        Self(monitors.into_iter().map(|monitor| (std::ptr::from_ref(monitor), monitor.lock())).collect())
+        let mut guards = SmallVec::new();
+        let mut lock = |monitor: &'a Monitor<H>| guards.push((std::ptr::from_ref(monitor), monitor.lock()));
+        if let [only] = requests {
+            lock(only.monitor);
+        } else {
+            let mut monitors: SmallVec<[&Monitor<H>; 4]> = requests.iter().map(|request| request.monitor).collect();
+            monitors.sort_unstable_by_key(|&monitor| std::ptr::from_ref(monitor));
+            monitors.dedup_by_key(|&mut monitor| std::ptr::from_ref(monitor));
+            monitors.into_iter().for_each(lock);
+        }
+        Self(guards)
     }
 
+    #[inline(always)]
     fn state(&mut self, request: &Request<'a, H>) -> &mut State<H> {
-        let index = self.0.partition_point(|&(address, _)| address < std::ptr::from_ref(request.monitor));
+        let is_earlier = |guard: &Guard<'a, H>| guard.0 < std::ptr::from_ref(request.monitor);
+        let index = if self.0.len() == 1 { 0 } else { self.0.partition_point(is_earlier) };
         &mut self.0[index].1
     }
 

@@ -1,18 +1,13 @@
 //! What makes a monitor a gate: a queue of values, the threads attached to it, and their barrier.
 
-use std::collections::VecDeque;
-
-use slab::Slab;
-
+use super::members::{Key, Members};
+use super::queue::Queue;
 use super::state::Demand;
 use super::{Interrupted, Monitor, Party};
 
-/// The values are cells that this code does not look into, but for zero, which is void.
 pub(super) struct Gate<H> {
-    /// The front of the queue is this many voids. A gate that only counts has nothing else.
-    voids: usize,
-    values: VecDeque<u64>,
-    members: Slab<H>,
+    queue: Queue,
+    members: Members<H>,
     /// The members, and the threads that `clear` has detached, that have yet to end.
     unfinished: usize,
     /// The members waiting at the barrier.
@@ -26,56 +21,31 @@ pub(super) struct Gate<H> {
 /// A thread's attachment to a gate. It lapses when the gate is cleared.
 #[derive(Clone, Copy)]
 pub(crate) struct Membership {
-    key: usize,
+    key: Key,
     generation: u64,
 }
 
 impl<H> Gate<H> {
     pub fn new() -> Self {
-        let (values, members) = (VecDeque::new(), Slab::new());
-        Self { voids: 0, values, members, unfinished: 0, arrived: 0, phase: 0, generation: 0 }
+        Self { queue: Queue::default(), members: Members::new(), unfinished: 0, arrived: 0, phase: 0, generation: 0 }
     }
 
     pub fn size(&self) -> usize {
-        self.voids + self.values.len()
+        self.queue.len()
     }
 
     pub fn has_threads(&self) -> bool {
-        !self.members.is_empty()
+        self.members.len() > 0
     }
 
     pub fn has_finished(&self) -> bool {
         self.unfinished == 0
     }
 
-    fn push(&mut self, value: u64) {
-        if value == 0 && self.values.is_empty() { self.voids += 1 } else { self.values.push_back(value) }
-    }
-
-    fn head(&self) -> u64 {
-        self.values.front().filter(|_| self.voids == 0).copied().unwrap_or(0)
-    }
-
-    fn pop(&mut self) -> u64 {
-        let Some(voids) = self.voids.checked_sub(1) else { return self.values.pop_front().unwrap_or(0) };
-        self.voids = voids;
-        0
-    }
-
-    fn replace_head(&mut self, value: u64) {
-        self.pop();
-        if value == 0 {
-            self.voids += 1;
-        } else {
-            (0..std::mem::take(&mut self.voids)).for_each(|_| self.values.push_front(0));
-            self.values.push_front(value);
-        }
-    }
-
     fn open_barrier_if_full(&mut self, party: &impl Party<Handle = H>) {
         if self.arrived > 0 && self.arrived == self.members.len() {
             (self.arrived, self.phase) = (0, self.phase + 1);
-            self.members.iter().for_each(|(_, member)| party.wake(member));
+            self.members.iter().for_each(|member| party.wake(member));
         }
     }
 }
@@ -91,7 +61,7 @@ impl<H> Monitor<H> {
 
     /// Shows the collector the values in the queue.
     pub fn for_each_value(&self, visit: impl FnMut(u64)) {
-        self.lock().gate.values.iter().copied().for_each(visit);
+        self.lock().gate.queue.cells().for_each(visit);
     }
 
     /// An exclusive operation: waits until nobody else holds the gate and `demand` is met, and changes it.
@@ -108,20 +78,20 @@ impl<H> Monitor<H> {
     }
 
     pub fn enqueue(&self, party: &impl Party<Handle = H>, value: u64) -> Result<(), Interrupted> {
-        self.change(party, Demand::Exclusive, |gate| gate.push(value))
+        self.change(party, Demand::Exclusive, |gate| gate.queue.push(value))
     }
 
     /// Replaces the head of the queue, or makes one.
     pub fn set(&self, party: &impl Party<Handle = H>, value: u64) -> Result<(), Interrupted> {
-        self.change(party, Demand::Exclusive, |gate| gate.replace_head(value))
+        self.change(party, Demand::Exclusive, |gate| gate.queue.replace_head(value))
     }
 
     pub fn get(&self, party: &impl Party<Handle = H>) -> Result<u64, Interrupted> {
-        self.when(party, Demand::NotEmpty, |state| state.gate.head())
+        self.when(party, Demand::NotEmpty, |state| state.gate.queue.head())
     }
 
     pub fn dequeue(&self, party: &impl Party<Handle = H>) -> Result<u64, Interrupted> {
-        self.change(party, Demand::NotEmpty, Gate::pop)
+        self.change(party, Demand::NotEmpty, |gate| gate.queue.pop())
     }
 
     /// Attaches a thread that has yet to start.
@@ -139,7 +109,7 @@ impl<H> Monitor<H> {
         gate.unfinished -= 1;
         if membership.generation == gate.generation {
             gate.members.remove(membership.key);
-            gate.push(result);
+            gate.queue.push(result);
             gate.open_barrier_if_full(party);
         }
         state.note_change();
@@ -154,9 +124,8 @@ impl<H> Monitor<H> {
     /// Empties the queue, and detaches every thread.
     pub fn clear(&self, party: &impl Party<Handle = H>) -> Result<(), Interrupted> {
         self.change(party, Demand::Exclusive, |gate| {
-            gate.members.drain().for_each(|member| party.evict(&member));
-            gate.values.clear();
-            (gate.voids, gate.arrived, gate.generation) = (0, 0, gate.generation + 1);
+            gate.members.iter().for_each(|member| party.evict(member));
+            *gate = Gate { unfinished: gate.unfinished, generation: gate.generation + 1, ..Gate::new() };
         })
     }
 

@@ -10,6 +10,9 @@ mod claim;
 mod gate;
 #[cfg(test)]
 mod interleavings;
+mod lines;
+mod members;
+mod queue;
 mod state;
 
 #[cfg(not(test))]

@@ -3,10 +3,9 @@
 //! Waiters stand in a line for each demand, so a change looks only at the head of each line that can now move, and
 //! wakes only that. A woken thread that does not use up what it was woken for passes the news on.
 
-use std::collections::BTreeMap;
-
 use super::claim::Claim;
 use super::gate::Gate;
+use super::lines::{Lines, Place, Waiter};
 use super::{Party, PartyId};
 
 /// What a thread wants of a monitor.
@@ -32,15 +31,6 @@ impl Demand {
     };
 }
 
-/// A waiter's place: its line, and its turn in it. The holder, who may be waiting for the queue, has the line `None`.
-pub(super) type Place = (Option<Demand>, u64);
-
-struct Waiter<H> {
-    thread: H,
-    /// The last change that it has had the chance to use.
-    seen: u64,
-}
-
 pub(super) struct State<H> {
     holder: Option<PartyId>,
     /// How many times the holder has acquired it.
@@ -48,7 +38,7 @@ pub(super) struct State<H> {
     readers: usize,
     pub gate: Gate<H>,
     pub claim: Option<Box<Claim>>,
-    waiters: BTreeMap<Place, Waiter<H>>,
+    waiters: Lines<H>,
     turns: u64,
     /// Counts the changes that may let a waiter go on.
     changes: u64,
@@ -56,7 +46,7 @@ pub(super) struct State<H> {
 
 impl<H> State<H> {
     pub fn new() -> Self {
-        let (gate, waiters) = (Gate::new(), BTreeMap::new());
+        let (gate, waiters) = (Gate::new(), Lines::Few(None));
         Self { holder: None, holds: 0, readers: 0, gate, claim: None, waiters, turns: 0, changes: 0 }
     }
 
@@ -88,9 +78,11 @@ impl<H> State<H> {
         if demand == Demand::Shared {
             self.readers += 1;
             // Overlapping readers would never give a writer cause to wake, and so to stake a claim.
-            if let Some(writer) = self.head(Some(Demand::Exclusive)) {
-                party.wake(&writer.thread);
-            }
+            self.waiters.for_each_head(|line, waiter| {
+                if line == Some(Demand::Exclusive) {
+                    party.wake(&waiter.thread);
+                }
+            });
         } else {
             self.holder = Some(party.id());
             self.holds += 1;
@@ -121,24 +113,17 @@ impl<H> State<H> {
     }
 
     pub fn leave_line(&mut self, place: Place) {
-        self.waiters.remove(&place);
-    }
-
-    fn head(&self, line: Option<Demand>) -> Option<&Waiter<H>> {
-        self.waiters.range((line, 0)..=(line, u64::MAX)).next().map(|(_, waiter)| waiter)
+        self.waiters.remove(place);
     }
 
     /// Wakes the head of each line that can move, unless it knows. Every change and every departure ends with this.
     #[inline]
     pub fn notify(&self, party: &impl Party<Handle = H>) {
-        let (Some(first), Some(last)) = (self.waiters.first_key_value(), self.waiters.last_key_value()) else { return };
-        let lines = [None].into_iter().chain(Demand::ALL.map(Some));
-        for line in lines.filter(|line| (first.0.0..=last.0.0).contains(line)) {
-            if line.is_none_or(|demand| self.is_open_to(demand) && self.condition_holds(demand))
-                && let Some(waiter) = self.head(line).filter(|waiter| waiter.seen != self.changes)
-            {
+        self.waiters.for_each_head(|line, waiter| {
+            let can_move = || line.is_none_or(|demand| self.is_open_to(demand) && self.condition_holds(demand));
+            if waiter.seen != self.changes && can_move() {
                 party.wake(&waiter.thread);
             }
-        }
+        });
     }
 }
