@@ -95,4 +95,6 @@ pub enum Form {
     Object(ClassId),
     /// An `Any` that is void or of a class in this set.
     Abstract(ClassSetId),
+    /// An `Any` that may be of any class.
+    Any,
 }

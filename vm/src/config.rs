@@ -1,5 +1,15 @@
 //! The settings of a VM.
 
+use std::fmt;
+use std::io::{Read, Write};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use crate::embed::HostFunctions;
+use crate::native::HostStream;
+use crate::{Caller, FromVm, IntoVm, RunError};
+
 /// Which engine runs a routine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,15 +26,52 @@ pub enum Tier {
     Osr,
 }
 
-/// How to set up a [`Vm`](crate::Vm).
+/// Something outside the VM that a program may use only if its host grants it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Capability {
+    /// Opening, listing, making and deleting files and directories.
+    Files,
+    /// Running other programs, which can then do whatever the host can.
+    Processes,
+    /// Reading environment variables.
+    Environment,
+    /// Calling C, which can then do whatever the host can, and also corrupt its memory.
+    ForeignCalls,
+}
+
+impl Capability {
+    /// Every capability of this version.
+    pub const ALL: &[Self] = &[Self::Files, Self::Processes, Self::Environment, Self::ForeignCalls];
+}
+
+impl fmt::Display for Capability {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Files => "access to files",
+            Self::Processes => "running other programs",
+            Self::Environment => "access to the environment",
+            Self::ForeignCalls => "calling C",
+        })
+    }
+}
+
+/// How to set up a [`Vm`](crate::Vm). By default it has the process's standard streams, and no [`Capability`].
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     pub(crate) tier: Tier,
     pub(crate) max_heap: Option<usize>,
+    pub(crate) max_stack: Option<usize>,
+    pub(crate) max_threads: Option<usize>,
+    pub(crate) is_interruptible: bool,
     pub(crate) gc_stress: bool,
     pub(crate) workers: Option<usize>,
     pub(crate) clusters: usize,
     pub(crate) arguments: Vec<Vec<u8>>,
+    /// Standard input, output and error, where they are not the process's.
+    pub(crate) streams: [Option<HostStream>; 3],
+    pub(crate) granted: Vec<Capability>,
+    pub(crate) functions: HostFunctions,
 }
 
 impl Config {
@@ -33,7 +80,7 @@ impl Config {
 
     /// The defaults.
     pub fn new() -> Self {
-        Self::default()
+        Self { granted: Capability::ALL.to_vec(), ..Self::default() }
     }
 
     /// Chooses the engine.
@@ -45,6 +92,24 @@ impl Config {
     /// Limits the heap, in bytes. The default is half of the machine's memory.
     pub fn max_heap(mut self, bytes: usize) -> Self {
         self.max_heap = Some(bytes);
+        self
+    }
+
+    /// Lowers the limit on each thread's stack, in bytes. The first thread has 256 MB, and others have at most 64 MB.
+    pub fn max_stack(mut self, bytes: usize) -> Self {
+        self.max_stack = Some(bytes);
+        self
+    }
+
+    /// Limits the threads that a parallel program may have at one time, apart from its first.
+    pub fn max_threads(mut self, count: usize) -> Self {
+        self.max_threads = Some(count);
+        self
+    }
+
+    /// Allows interrupts and deadlines. Compiled code then tests a flag in each loop and on each call.
+    pub fn interruptible(mut self, enabled: bool) -> Self {
+        self.is_interruptible = enabled;
         self
     }
 
@@ -71,5 +136,61 @@ impl Config {
     pub fn arguments(mut self, arguments: impl IntoIterator<Item = impl Into<Vec<u8>>>) -> Self {
         self.arguments = arguments.into_iter().map(Into::into).collect();
         self
+    }
+
+    /// Sets the program's standard input.
+    pub fn stdin(mut self, reader: impl Read + Send + 'static) -> Self {
+        self.streams[0] = Some(HostStream::Reader(Arc::new(Mutex::new(reader))));
+        self
+    }
+
+    /// Sets the program's standard output. It is buffered, and flushed before each call returns to the host.
+    pub fn stdout(mut self, writer: impl Write + Send + 'static) -> Self {
+        self.streams[1] = Some(HostStream::Writer(Arc::new(Mutex::new(writer))));
+        self
+    }
+
+    /// Sets the program's standard error, which is not buffered.
+    pub fn stderr(mut self, writer: impl Write + Send + 'static) -> Self {
+        self.streams[2] = Some(HostStream::Writer(Arc::new(Mutex::new(writer))));
+        self
+    }
+
+    /// Lets the program use `capability`.
+    pub fn grant(mut self, capability: Capability) -> Self {
+        self.granted.push(capability);
+        self
+    }
+
+    /// Supplies `CLASS::name`, a routine that an external class declares with no body. A name may be given again for
+    /// each overload. The types are checked when a VM is made, by the rules at [`IntoVm`].
+    ///
+    /// An error or a panic fails the host's call that has led here.
+    pub fn function<P: FromVm, R: IntoVm>(
+        mut self,
+        name: &str,
+        function: impl Fn(P) -> Result<R, RunError> + Send + Sync + 'static,
+    ) -> Self {
+        self.functions.add(name, function);
+        self
+    }
+
+    /// As [`Self::function`], for one that calls back. If it returns the error for an exception, that is raised again.
+    pub fn function_with_caller<P: FromVm + 'static, R: IntoVm + 'static>(
+        mut self,
+        name: &str,
+        function: impl Fn(&mut Caller<'_>, P) -> Result<R, RunError> + Send + Sync + 'static,
+    ) -> Self {
+        self.functions.add_with_caller(name, function);
+        self
+    }
+
+    pub(crate) fn grants(&self, capability: Capability) -> bool {
+        self.granted.contains(&capability)
+    }
+
+    /// Whether the host's own code may run on the VM's stacks.
+    pub(crate) fn has_host_code(&self) -> bool {
+        !self.functions.is_empty() || self.streams.iter().any(Option::is_some)
     }
 }

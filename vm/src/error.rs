@@ -1,13 +1,22 @@
 //! What loading and running report.
 
+use std::convert::Infallible;
+use std::error::Error;
 use std::fmt;
+use std::sync::Arc;
 
-use svm_bytecode::{Fault, VerifyError};
+use svm_bytecode::{Fault, ReadError, VerifyError};
+
+use crate::thread::Trace;
+use crate::{Capability, Object};
 
 /// Why a module was refused. None of it has run.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum LoadError {
+    /// The bytes are not a module that this version can read.
+    #[error(transparent)]
+    Unreadable(#[from] ReadError),
     /// The verifier found a fault.
     #[error(transparent)]
     Invalid(#[from] VerifyError),
@@ -25,9 +34,28 @@ pub enum LoadError {
     /// A foreign import cannot be supplied: a library or a symbol is missing, or C cannot be called at all.
     #[error("{0}")]
     Foreign(String),
+    /// The module needs C for this routine, and [`Capability::ForeignCalls`] has not been granted.
+    #[error("the module needs `{0}`: the host does not supply it, and calling C has not been granted")]
+    Denied(String),
+    /// No host function of this name suits the module's declaration.
+    #[error("the host function `{name}` is {given}, but the module needs {expected}")]
+    HostSignature {
+        /// The function.
+        name: String,
+        /// Its Rust types.
+        given: String,
+        /// The types that the module declares.
+        expected: String,
+    },
     /// The module's literals do not fit in the heap.
     #[error("the heap is too small for the module's literals")]
     HeapTooSmall,
+}
+
+impl From<Infallible> for LoadError {
+    fn from(never: Infallible) -> Self {
+        match never {}
+    }
 }
 
 /// The kind of a [`RunError`].
@@ -54,45 +82,114 @@ pub enum ErrorKind {
     Abort,
     /// The module has no entry point.
     NoEntry,
+    /// The program asked to exit, with this status. [`Vm::run`](crate::Vm::run) gives that as its result instead.
+    Exit(i32),
+    /// The program needed a capability that it has not been granted.
+    Denied(Capability),
+    /// The host interrupted the call.
+    Interrupted,
+    /// The deadline has passed.
+    DeadlinePassed,
+    /// The VM was not configured for interrupts and deadlines.
+    NotInterruptible,
+    /// No export has that name and suits those Rust types, or more than one does.
+    Lookup,
+    /// A value could not cross: it was void, of the wrong class, too long, or not text.
+    Conversion,
+    /// An object was used with another VM than its own, or a routine with a VM of another module.
+    WrongVm,
+    /// A host function failed.
+    Host,
+    /// A host function panicked.
+    HostPanic,
 }
 
-/// A fatal error. It displays as its message and then its backtrace.
-#[derive(Clone, Debug)]
-pub struct RunError {
-    pub(crate) kind: ErrorKind,
-    pub(crate) message: String,
-    pub(crate) backtrace: Backtrace,
+/// Why a call failed. It displays as its message and then its backtrace.
+#[derive(Clone)]
+pub struct RunError(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    backtrace: Backtrace,
+    /// An exception, and the frames to show if a host function raises it again.
+    thrown: Option<(Object, Trace)>,
+    host_error: Option<Arc<dyn Error + Send + Sync>>,
 }
 
 impl RunError {
     /// An error that belongs to no one call.
+    #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), backtrace: Backtrace::default() }
+        let (message, backtrace) = (message.into(), Backtrace::default());
+        Self(Box::new(Details { kind, message, backtrace, thrown: None, host_error: None }))
+    }
+
+    pub(crate) fn uncaught(message: String, exception: Object, trace: Trace) -> Self {
+        let mut error = Self::new(ErrorKind::Exception, message);
+        error.0.thrown = Some((exception, trace));
+        error
+    }
+
+    /// The failure of a host function, from an error or a message. No handler in the program can take it.
+    pub fn host(error: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        let error = error.into();
+        let mut own = Self::new(ErrorKind::Host, error.to_string());
+        own.0.host_error = Some(error.into());
+        own
+    }
+
+    /// Adds the calls that the error has since passed through.
+    pub(crate) fn within(mut self, outer: Backtrace) -> Self {
+        self.0.backtrace.append(outer);
+        self
     }
 
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// The explanation, without the backtrace.
     pub fn message(&self) -> &str {
-        &self.message
+        &self.0.message
     }
 
     /// The calls that were running.
     pub fn backtrace(&self) -> &Backtrace {
-        &self.backtrace
+        &self.0.backtrace
+    }
+
+    /// For [`ErrorKind::Exception`], what was raised.
+    pub fn exception(&self) -> Option<&Object> {
+        self.thrown().map(|(exception, _)| exception)
+    }
+
+    /// For [`ErrorKind::Host`], what was given to [`Self::host`].
+    pub fn host_error(&self) -> Option<&(dyn Error + Send + Sync + 'static)> {
+        self.0.host_error.as_deref()
+    }
+
+    pub(crate) fn thrown(&self) -> Option<&(Object, Trace)> {
+        self.0.thrown.as_ref()
     }
 }
 
 impl fmt::Display for RunError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.message, self.backtrace)
+        write!(f, "{}{}", self.message(), self.backtrace())
     }
 }
 
-impl std::error::Error for RunError {}
+/// Readable, since it is what `unwrap` and a failed `main` show.
+impl fmt::Debug for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl Error for RunError {}
 
 /// Calls in the source program, innermost first. Inlined calls are there too.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -103,6 +200,19 @@ pub struct Backtrace {
 }
 
 impl Backtrace {
+    /// The calls that are kept at each end of a deep stack.
+    pub(crate) const SHOWN: usize = 20;
+
+    /// Adds the calls outside these, and leaves out the middle if there are then too many.
+    pub(crate) fn append(&mut self, outer: Backtrace) {
+        self.gap = self.gap.or(outer.gap);
+        self.frames.extend(outer.frames);
+        if self.frames.len() > 2 * Self::SHOWN {
+            self.frames.drain(Self::SHOWN..self.frames.len() - Self::SHOWN);
+            self.gap = Some(Self::SHOWN);
+        }
+    }
+
     /// The calls. Of a very deep stack, only the two ends are kept.
     pub fn frames(&self) -> &[BacktraceFrame] {
         &self.frames

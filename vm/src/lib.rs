@@ -1,19 +1,33 @@
 //! The svm virtual machine: it verifies a bytecode module, interprets it, and compiles its hot routines with Cranelift.
 //!
 //! ```
-//! use svm_bytecode::{Instruction, Module, Reg, Routine, RoutineId, Signature, Type};
-//! use svm_vm::{Config, Vm};
+//! use svm_frontend::{Options, Source, compile};
+//! use svm_vm::{Config, Object, Vm};
 //!
-//! let main = Routine {
-//!     signature: Signature { params: vec![], results: vec![Type::I32] },
-//!     locals: vec![Type::I32],
-//!     code: vec![Instruction::Const { dst: Reg(0), bits: 7 }, Instruction::Return { values: [Reg(0)].into() }],
-//!     ..Routine::default()
-//! };
-//! let module = Module { routines: vec![main], entry: Some(RoutineId(0)), ..Module::default() };
-//! assert_eq!(Vm::new(module, &Config::new())?.run()?, 7);
+//! let source = "
+//!     external class HOST is rate:FLTD; end;
+//!     class ACCOUNT is
+//!         attr balance:FLTD;
+//!         create(opening:FLTD):SAME is res ::= new; res.balance := opening; return res end;
+//!         years!(once n:INT):FLTD is loop n.times!; balance := balance * HOST::rate; yield balance end end;
+//!     end";
+//! let mut options = Options::default();
+//! options.library = true;
+//! let library = compile(&[Source::new("account.sa", source)], &options)?.module;
+//!
+//! let config = Config::new().max_heap(16 << 20).function("HOST::rate", |()| Ok(1.5));
+//! let mut vm = Vm::new(library, &config)?;
+//! let account: Object = vm.call("ACCOUNT::create", 100.0)?;
+//! let balances: Vec<f64> = account.iterate(&mut vm, "years!", 2)?.collect::<Result<_, _>>()?;
+//! assert_eq!(balances, [150.0, 225.0]);
+//! assert_eq!(account.call::<f64>(&mut vm, "balance", ())?, 225.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A host that loads `.sbc` files, with [`Module::from_bytes`], needs no compiler. [`Config`] has the limits and the
+//! capabilities, [`IntoVm`] the types that cross, and [`Module::routine`] the fast way to call. Safe use of this crate
+//! cannot corrupt the host, whatever the module holds, unless [`Capability::ForeignCalls`] or
+//! [`Capability::Processes`] is granted.
 
 // The heap and the threads offer things that only compiled code uses.
 #![cfg_attr(not(feature = "jit"), allow(dead_code, unused_imports))]
@@ -22,6 +36,7 @@
 compile_error!("svm runs on Unix, on x86-64 and little-endian AArch64");
 
 mod config;
+mod embed;
 mod error;
 mod ffi;
 mod heap;
@@ -40,7 +55,10 @@ mod tiering;
 mod topology;
 mod vm;
 
-pub use config::{Config, Tier};
+pub use svm_bytecode::Fault;
+
+pub use config::{Capability, Config, Tier};
+pub use embed::{Caller, Context, FromVm, InterruptHandle, IntoVm, Items, MemoryOutput, Module, Object, Routine};
 pub use error::{Backtrace, BacktraceFrame, ErrorKind, LoadError, RunError, SourcePosition};
 pub use stats::{ClusterStats, Stats};
 pub use vm::Vm;

@@ -4,15 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
-use svm_bytecode::Module;
-
+use crate::embed::{Interruption, Limits};
 use crate::heap::{Heap, Versions};
 use crate::load::{Layout, Program};
 use crate::native::{self, Host};
 use crate::stats::Tallies;
 use crate::tiering::Tiering;
 use crate::topology::Topology;
-use crate::{Config, LoadError, Stats};
+use crate::{Config, LoadError, Module, Stats};
 
 pub(crate) struct Runtime {
     /// First, so that the compiler thread has stopped before anything else is dropped.
@@ -21,6 +20,8 @@ pub(crate) struct Runtime {
     pub heap: Heap,
     pub versions: Versions,
     pub host: Host,
+    pub interruption: Interruption,
+    pub limits: Limits,
     pub topology: Topology,
     workers: Box<[WorkerSlot]>,
 }
@@ -31,12 +32,10 @@ struct WorkerSlot {
 }
 
 impl Runtime {
-    /// Verifies and loads `module`.
-    pub fn new(module: Arc<Module>, config: &Config) -> Result<Self, LoadError> {
-        svm_bytecode::verify(&module)?;
-        let is_parallel = module.natives.iter().any(native::needs_scheduler);
+    pub fn new(module: Module, config: &Config) -> Result<Self, LoadError> {
+        let is_parallel = module.bytecode().natives.iter().any(native::needs_scheduler);
         let topology = if is_parallel { Topology::parallel(config) } else { Topology::SERIAL };
-        let layouts: Arc<[Layout]> = Layout::of_all(&module.classes).collect();
+        let layouts: Arc<[Layout]> = Layout::of_all(&module.bytecode().classes).collect();
         let heap = Heap::new(Arc::clone(&layouts), topology, config);
         let program = Arc::new(Program::load(module, is_parallel, layouts, &heap, config)?);
         let slot = |_| WorkerSlot { attention: AtomicBool::new(false), tallies: Tallies::new(topology.clusters()) };
@@ -46,12 +45,15 @@ impl Runtime {
             heap,
             versions: Versions::new(is_parallel),
             host: Host::new(config),
+            interruption: Interruption::default(),
+            limits: Limits::new(config),
             topology,
             workers: (0..topology.workers()).map(slot).collect(),
         })
     }
 
     /// Set when the thread that `worker` is running should stop at its next loop or call, and ask why.
+    #[inline]
     pub fn attention(&self, worker: usize) -> &AtomicBool {
         &self.workers[worker].attention
     }

@@ -77,6 +77,7 @@ impl Wire for SourceType {
                 output.push(9);
                 set.encode(output);
             }
+            Form::Any => output.push(10),
         }
     }
 
@@ -93,6 +94,7 @@ impl Wire for SourceType {
             7 => Form::Array { class: input.get()?, element: input.get()? },
             8 => Form::Object(input.get()?),
             9 => Form::Abstract(input.get()?),
+            10 => Form::Any,
             _ => return Err("the form of an exported type is unknown; a newer svm may know it"),
         };
         Ok(Self { name, form })

@@ -27,6 +27,7 @@ impl Registers {
             Form::I64 => Type::I64,
             Form::F32 => Type::F32,
             Form::F64 => Type::F64,
+            Form::Any => Type::Any,
             Form::Tuple(parts) => {
                 let registers: Vec<Type> = self.of_all(parts)?.take(MAX_TUPLE_REGISTERS + 1).collect();
                 let is_in_range = (1..=MAX_TUPLE_REGISTERS).contains(&registers.len());

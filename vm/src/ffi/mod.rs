@@ -19,11 +19,12 @@ pub(crate) use self::calls::C_STACK;
 use self::linking::Linked;
 #[cfg(not(feature = "jit"))]
 use self::no_glue as glue;
+use crate::embed::BoundFunction;
 #[cfg(feature = "jit")]
 use crate::jit::foreign as glue;
 use crate::load::Layout;
 use crate::thread::{Thread, Unwinding};
-use crate::{Config, LoadError, native};
+use crate::{Capability, Config, LoadError, native};
 
 /// The foreign imports of one VM.
 pub(crate) struct Imports {
@@ -34,10 +35,14 @@ pub(crate) struct Imports {
 
 /// Who supplies an import.
 enum Binding {
+    Host(BoundFunction),
     C,
 }
 
-fn resolve(import: &ForeignImport, config: &Config) -> Result<Binding, LoadError> {
+fn resolve(module: &Module, import: &ForeignImport, config: &Config) -> Result<Binding, LoadError> {
+    if let Some(function) = config.functions.bind(module, import)? {
+        return Ok(Binding::Host(function));
+    }
     let name = format!("{}::{}", import.class, import.name);
     if import.symbol.is_none() {
         return Err(LoadError::Foreign(format!("{}the host does not supply `{name}`", linking::place(import))));
@@ -47,7 +52,10 @@ fn resolve(import: &ForeignImport, config: &Config) -> Result<Binding, LoadError
 }
 
 /// Refuses a module whose routine `what` needs C, unless it may have that.
-fn require_c(_config: &Config, what: &str) -> Result<(), LoadError> {
+fn require_c(config: &Config, what: &str) -> Result<(), LoadError> {
+    if !config.grants(Capability::ForeignCalls) {
+        return Err(LoadError::Denied(what.to_owned()));
+    }
     let lack = if !cfg!(feature = "jit") {
         "this svm was built without its `jit` feature, which calling C needs"
     } else if !cfg!(all(target_os = "linux", target_env = "gnu")) {
@@ -62,7 +70,8 @@ impl Imports {
     /// Binds every import of a verified module. No library is opened unless the module may use C.
     pub fn load(module: &Module, layouts: &[Layout], config: &Config) -> Result<Self, LoadError> {
         let imports = module.foreign.imports.iter();
-        let bindings: Box<[Binding]> = imports.map(|import| resolve(import, config)).collect::<Result<_, _>>()?;
+        let bindings: Box<[Binding]> =
+            imports.map(|import| resolve(module, import, config)).collect::<Result<_, _>>()?;
         if let Some(native) = module.natives.iter().find(|import| native::needs_c(import)) {
             require_c(config, &native.name)?;
         }
@@ -90,6 +99,8 @@ impl Imports {
 pub(crate) unsafe fn call(thread: &Thread, id: ForeignId, cells: *mut u64) -> Result<(), Unwinding> {
     let imports = &thread.program().imports;
     match &imports.bindings[id.index()] {
+        // SAFETY: the caller vouches for the cells.
+        Binding::Host(function) => unsafe { function.call(thread, cells) },
         // SAFETY: the caller vouches for the cells.
         Binding::C => unsafe { imports.c.as_ref().expect("`load` has linked C").call(thread, id, cells) },
     }

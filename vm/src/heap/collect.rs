@@ -13,7 +13,7 @@ use crate::load::Program;
 
 /// Where tracing starts.
 pub(crate) struct Roots<'a> {
-    /// Holds the globals and the literals.
+    /// Holds the globals, the literals and the host's handles.
     pub program: &'a Program,
     /// Memory in which any word may point at or into an object.
     pub stacks: &'a [Range<usize>],
@@ -51,6 +51,7 @@ impl Heap {
 
         let mut marker = Marker::new(&self.layouts, remembered);
         on_stacks.iter().chain(roots.objects).for_each(|&object| marker.reach(object));
+        roots.program.handles.for_each(|object| marker.reach(object));
         for global in roots.program.reference_globals() {
             // SAFETY: the global has a reference type, and has been a root of every collection.
             if let Some(object) = unsafe { Object::from_cell(global.load(Relaxed)) } {

@@ -13,6 +13,7 @@ use svm_bytecode::{Class, ClassId, ClassSetId, Module, Reg, Routine, RoutineId, 
 
 pub(crate) use self::layout::{Layout, Slot, holds_reference, width};
 use self::literals::Literals;
+use crate::embed::{HOST_STACK, Handles};
 use crate::ffi::Imports;
 use crate::heap::{Heap, Object};
 use crate::native::{self, Native};
@@ -24,13 +25,16 @@ const RUNTIME_STACK: usize = 192 << 10;
 
 pub(crate) struct Program {
     pub module: Arc<Module>,
-    /// Whether it runs under the scheduler. If so, its loops and calls poll.
+    /// Whether it runs under the scheduler.
     pub is_parallel: bool,
+    /// Whether its compiled loops and calls answer calls for attention, from the scheduler or from the host.
+    pub polls: bool,
     pub routines: Box<[LoadedRoutine]>,
     pub natives: Box<[&'static Native]>,
     pub imports: Imports,
     pub globals: Box<[AtomicU64]>,
     pub literals: Literals,
+    pub handles: Arc<Handles>,
     /// The bytes that stay free below a stack's limit.
     pub stack_reserve: usize,
     layouts: Arc<[Layout]>,
@@ -53,12 +57,14 @@ pub(crate) struct LoadedRoutine {
 
 impl Program {
     pub fn load(
-        module: Arc<Module>,
+        verified: crate::Module,
         is_parallel: bool,
         layouts: Arc<[Layout]>,
         heap: &Heap,
         config: &Config,
     ) -> Result<Self, LoadError> {
+        let (module, host_stack) =
+            (Arc::clone(verified.bytecode()), if config.has_host_code() { HOST_STACK } else { 0 });
         let natives = module.natives.iter().map(|import| native::bind(import, &layouts)).collect::<Result<_, _>>()?;
         Ok(Self {
             routines: module.routines.iter().map(|_| LoadedRoutine::default()).collect(),
@@ -66,17 +72,20 @@ impl Program {
             imports: Imports::load(&module, &layouts, config)?,
             globals: module.globals.iter().map(|_| AtomicU64::new(0)).collect(),
             literals: Literals::create(&module, &layouts, heap).ok_or(LoadError::HeapTooSmall)?,
-            stack_reserve: RUNTIME_STACK + 2 * largest_compiled_frame(&module),
+            stack_reserve: RUNTIME_STACK + host_stack + 2 * largest_compiled_frame(&module),
             reference_globals: (0..module.globals.len()).filter(|&at| module.globals[at].is_reference()).collect(),
             method_tables: module.selectors.iter().map(|_| OnceLock::new()).collect(),
             memberships: module.class_sets.iter().map(|_| OnceLock::new()).collect(),
+            handles: Handles::new(verified),
             is_parallel,
+            polls: is_parallel || config.is_interruptible,
             layouts,
             monitor_class: Class { name: "<monitor>".into(), ..Class::default() },
             module,
         })
     }
 
+    #[inline]
     pub fn routine(&self, id: RoutineId) -> &Routine {
         &self.module.routines[id.index()]
     }

@@ -13,6 +13,7 @@ use super::packed::pack_sorted;
 use super::stream::{Buffering, Stream};
 use super::values::Bytes;
 use super::{Context, NativeResult};
+use crate::Capability;
 use crate::thread::Stop;
 
 natives! { slow {
@@ -36,6 +37,7 @@ fn into_bytes(path: PathBuf) -> Vec<u8> {
 }
 
 fn file_open(context: &Context, path: Bytes, mode: Bytes) -> NativeResult<i32> {
+    context.host.require(Capability::Files)?;
     let mut options = OpenOptions::new();
     match *mode {
         [b'r'] | [b'r', b'+'] => options.write(mode.len() == 2),
@@ -55,11 +57,13 @@ fn file_open(context: &Context, path: Bytes, mode: Bytes) -> NativeResult<i32> {
 }
 
 fn file_open_temporary(context: &Context) -> NativeResult<i32> {
+    context.host.require(Capability::Files)?;
     let add = |file: File| context.host.streams.add(Stream::new(file, "a temporary file".into(), Buffering::Full));
     Ok(tempfile::tempfile().ok().and_then(add).unwrap_or(NO_STREAM))
 }
 
-fn file_temporary_name(_: &Context, prefix: Bytes) -> NativeResult<Option<Vec<u8>>> {
+fn file_temporary_name(context: &Context, prefix: Bytes) -> NativeResult<Option<Vec<u8>>> {
+    context.host.require(Capability::Files)?;
     // A slash would lead out of the temporary directory.
     if prefix.contains(&b'/') {
         return Ok(None);
@@ -69,19 +73,23 @@ fn file_temporary_name(_: &Context, prefix: Bytes) -> NativeResult<Option<Vec<u8
     Ok(file.ok().map(|file| into_bytes(file.path().to_owned())))
 }
 
-fn file_delete(_: &Context, path: Bytes) -> NativeResult<bool> {
+fn file_delete(context: &Context, path: Bytes) -> NativeResult<bool> {
+    context.host.require(Capability::Files)?;
     Ok(fs::remove_file(as_path(&path)).is_ok())
 }
 
-fn directory_create(_: &Context, path: Bytes) -> NativeResult<bool> {
+fn directory_create(context: &Context, path: Bytes) -> NativeResult<bool> {
+    context.host.require(Capability::Files)?;
     Ok(fs::create_dir(as_path(&path)).is_ok())
 }
 
-fn directory_current(_: &Context) -> NativeResult<Option<Vec<u8>>> {
+fn directory_current(context: &Context) -> NativeResult<Option<Vec<u8>>> {
+    context.host.require(Capability::Files)?;
     Ok(std::env::current_dir().ok().map(into_bytes))
 }
 
-fn directory_names(_: &Context, path: Bytes) -> NativeResult<Option<Vec<u8>>> {
+fn directory_names(context: &Context, path: Bytes) -> NativeResult<Option<Vec<u8>>> {
+    context.host.require(Capability::Files)?;
     let names: io::Result<_> =
         fs::read_dir(as_path(&path)).and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
     Ok(names.ok().map(pack_sorted))

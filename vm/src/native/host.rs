@@ -4,18 +4,32 @@ use std::time::{Duration, Instant};
 
 use super::NativeResult;
 use super::stream_table::StreamTable;
-use crate::Config;
+use crate::thread::Stop;
+use crate::{Capability, Config, ErrorKind};
 
 /// Shared by all threads of a VM.
 pub(crate) struct Host {
     pub(super) arguments: Vec<Vec<u8>>,
     pub(super) streams: StreamTable,
+    granted: Vec<Capability>,
     started: Instant,
 }
 
 impl Host {
     pub fn new(config: &Config) -> Self {
-        Self { arguments: config.arguments.clone(), streams: StreamTable::new(), started: Instant::now() }
+        let (arguments, granted) = (config.arguments.clone(), config.granted.clone());
+        Self { arguments, streams: StreamTable::new(config.streams.clone()), granted, started: Instant::now() }
+    }
+
+    pub(super) fn require(&self, capability: Capability) -> NativeResult<()> {
+        let refusal = || Stop::error(ErrorKind::Denied(capability), format!("{capability} has not been granted"));
+        self.granted.contains(&capability).then_some(()).ok_or_else(refusal)
+    }
+
+    /// Whether [`Self::finish`] may have anything to do.
+    #[inline]
+    pub fn has_output(&self) -> bool {
+        self.streams.has_output()
     }
 
     /// The time since the VM was made.

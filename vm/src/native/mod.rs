@@ -5,6 +5,7 @@
 //! [`NativeResult`]. A module can call it with any values of those types, so it must check them itself.
 
 mod big_integer;
+mod channel;
 mod clock;
 mod definition;
 mod files;
@@ -26,6 +27,7 @@ mod values;
 
 use svm_bytecode::{NativeId, NativeImport};
 
+pub(crate) use self::channel::HostStream;
 pub(crate) use self::definition::{Body, Context, Native, NativeResult};
 pub(crate) use self::host::Host;
 use self::values::Cells;

@@ -12,8 +12,8 @@ use super::definition::natives;
 use super::packed::{pack_sorted, unpack};
 use super::values::Bytes;
 use super::{Context, NativeResult};
-use crate::ErrorKind;
 use crate::thread::Stop;
+use crate::{Capability, ErrorKind};
 
 natives! { slow {
     process_argument_count: "The number of the program's arguments, its name included",
@@ -44,12 +44,14 @@ fn process_abort(_: &Context) -> NativeResult<()> {
     Err(Stop::error(ErrorKind::Abort, "the program aborted"))
 }
 
-fn process_run_shell(_: &Context, command: Bytes) -> NativeResult<i32> {
+fn process_run_shell(context: &Context, command: Bytes) -> NativeResult<i32> {
+    context.host.require(Capability::Processes)?;
     let status = Command::new("/bin/sh").arg0("sh").arg("-c").arg(OsStr::from_bytes(&command)).status();
     Ok(status.map_or(-1, ExitStatusExt::into_raw))
 }
 
 fn process_replace(context: &Context, program: Bytes, arguments: Bytes, environment: Bytes) -> NativeResult<()> {
+    context.host.require(Capability::Processes)?;
     context.host.finish()?;
     // With a slash in it, the name is not looked for along `PATH`.
     let mut command = Command::new(Path::new(".").join(OsStr::from_bytes(&program)));
@@ -64,10 +66,12 @@ fn process_replace(context: &Context, program: Bytes, arguments: Bytes, environm
     Ok(())
 }
 
-fn environment_value(_: &Context, name: Bytes) -> NativeResult<Option<Vec<u8>>> {
+fn environment_value(context: &Context, name: Bytes) -> NativeResult<Option<Vec<u8>>> {
+    context.host.require(Capability::Environment)?;
     Ok(std::env::var_os(OsStr::from_bytes(&name)).map(OsStringExt::into_vec))
 }
 
-fn environment_names(_: &Context) -> NativeResult<Vec<u8>> {
+fn environment_names(context: &Context) -> NativeResult<Vec<u8>> {
+    context.host.require(Capability::Environment)?;
     Ok(pack_sorted(std::env::vars_os().map(|(name, _)| name).collect()))
 }

@@ -1,8 +1,8 @@
 //! One buffered stream, with the behaviour of C's stdio: sticky end and error flags, and reads and writes in any order.
 
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
-use std::os::fd::IntoRawFd;
+
+use super::channel::Channel;
 
 const BUFFER_SIZE: usize = 32 * 1024;
 
@@ -23,14 +23,14 @@ pub(super) struct Stream {
     pub failed: bool,
     /// Why output was lost, until somebody has been told.
     pub unreported_loss: Option<io::Error>,
-    file: BufReader<File>,
+    file: BufReader<Channel>,
     pending: Vec<u8>,
     buffering: Buffering,
 }
 
 impl Stream {
-    pub fn new(file: File, name: String, buffering: Buffering) -> Self {
-        let file = BufReader::with_capacity(BUFFER_SIZE, file);
+    pub fn new(file: impl Into<Channel>, name: String, buffering: Buffering) -> Self {
+        let file = BufReader::with_capacity(BUFFER_SIZE, file.into());
         Self { name, at_end: false, failed: false, unreported_loss: None, file, pending: Vec::new(), buffering }
     }
 
@@ -70,13 +70,7 @@ impl Stream {
     /// Fails if output has been lost and nobody has been told.
     pub fn close(mut self) -> io::Result<()> {
         self.flush();
-        if let Some(error) = self.unreported_loss {
-            return Err(error);
-        }
-        // Dropping the file would hide the error, and some file systems report a full disk only here.
-        // SAFETY: the descriptor was ours alone, and has just been given up.
-        let status = unsafe { libc::close(self.file.into_inner().into_raw_fd()) };
-        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        self.unreported_loss.map_or_else(|| self.file.into_inner().close(), Err)
     }
 
     /// What can be read without asking the system.
@@ -110,7 +104,7 @@ impl Stream {
     }
 
     /// Runs `read`, which tells whether it got all that it wanted, and keeps the flags.
-    fn read_with(&mut self, read: impl FnOnce(&mut BufReader<File>) -> io::Result<bool>) {
+    fn read_with(&mut self, read: impl FnOnce(&mut BufReader<Channel>) -> io::Result<bool>) {
         self.flush();
         if !self.at_end {
             match read(&mut self.file) {
@@ -135,12 +129,14 @@ impl Stream {
 
     pub fn size(&mut self) -> Option<u64> {
         self.position()?;
-        Some(self.file.get_ref().metadata().ok()?.len())
+        self.file.get_ref().size()
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs::File;
+
     use super::*;
 
     fn scratch(contents: &[u8]) -> Stream {

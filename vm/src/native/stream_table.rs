@@ -7,13 +7,16 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
-use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use parking_lot::Mutex;
 use svm_bytecode::Fault;
 
 use super::NativeResult;
+use super::channel::{Channel, HostStream};
 use super::stream::{Buffering, Stream};
 use crate::ErrorKind;
 use crate::thread::Stop;
@@ -29,8 +32,10 @@ const FLUSH_PATIENCE: Duration = Duration::from_millis(500);
 type Slot = Mutex<Option<Stream>>;
 
 pub(super) struct StreamTable {
-    standard: [Slot; 3],
+    of_host: [Option<HostStream>; 3],
+    standard: [OnceLock<Slot>; 3],
     files: Mutex<Files>,
+    has_output: AtomicBool,
 }
 
 struct Files {
@@ -40,18 +45,38 @@ struct Files {
 }
 
 impl StreamTable {
-    /// Opens the standard streams on copies of the process's descriptors, which the program is free to close.
-    pub fn new() -> Self {
-        let output_buffering = if io::stdout().is_terminal() { Buffering::Lines } else { Buffering::Full };
-        let standard = [
-            (io::stdin().as_fd().try_clone_to_owned(), "standard input", Buffering::None),
-            (io::stdout().as_fd().try_clone_to_owned(), "standard output", output_buffering),
-            (io::stderr().as_fd().try_clone_to_owned(), "standard error", Buffering::None),
-        ];
-        let standard = standard.map(|(descriptor, name, buffering)| {
-            Mutex::new(descriptor.ok().map(|descriptor| Stream::new(File::from(descriptor), name.into(), buffering)))
-        });
-        Self { standard, files: Mutex::new(Files { open: BTreeMap::new(), last_handle: ERRORS }) }
+    pub fn new(of_host: [Option<HostStream>; 3]) -> Self {
+        let files = Mutex::new(Files { open: BTreeMap::new(), last_handle: ERRORS });
+        Self { of_host, standard: Default::default(), files, has_output: AtomicBool::new(false) }
+    }
+
+    /// Opens a standard stream at its first use, so that an idle VM holds no descriptor and no buffer.
+    fn standard(&self, handle: i32) -> &Slot {
+        self.standard[handle as usize].get_or_init(|| {
+            let name = ["standard input", "standard output", "standard error"][handle as usize];
+            let channel = self.of_host[handle as usize].clone().map(Channel::Host).or_else(|| of_process(handle));
+            Mutex::new(channel.map(|channel| {
+                let buffering = match (handle, &channel) {
+                    (OUTPUT, Channel::File(file)) if file.is_terminal() => Buffering::Lines,
+                    (OUTPUT, _) => Buffering::Full,
+                    _ => Buffering::None,
+                };
+                Stream::new(channel, name.into(), buffering)
+            }))
+        })
+    }
+
+    /// Whether anything has been written since the last `flush_all`.
+    #[inline]
+    pub fn has_output(&self) -> bool {
+        self.has_output.load(Relaxed)
+    }
+
+    pub fn write(&self, handle: i32, bytes: &[u8]) -> NativeResult<()> {
+        if !self.has_output() {
+            self.has_output.store(true, Relaxed);
+        }
+        self.with(handle, |stream| stream.write(bytes))
     }
 
     /// Gives the stream a handle, if any are left.
@@ -63,9 +88,9 @@ impl StreamTable {
     }
 
     fn with_slot<T>(&self, handle: i32, action: impl FnOnce(&mut Option<Stream>) -> Option<T>) -> NativeResult<T> {
-        let value = match usize::try_from(handle).ok().and_then(|index| self.standard.get(index)) {
-            Some(slot) => action(&mut slot.lock()),
-            None => {
+        let value = match handle {
+            INPUT..=ERRORS => action(&mut self.standard(handle).lock()),
+            _ => {
                 let slot = self.files.lock().open.get(&handle).cloned();
                 slot.and_then(|slot| action(&mut slot.lock()))
             }
@@ -88,7 +113,7 @@ impl StreamTable {
         self.with(handle, |stream| {
             if handle == INPUT
                 && !suffices(stream.read_ahead())
-                && let Some(output) = &mut *self.standard[OUTPUT as usize].lock()
+                && let Some(output) = &mut *self.standard(OUTPUT).lock()
             {
                 use_stream(OUTPUT, output, Stream::flush)?;
             }
@@ -105,8 +130,9 @@ impl StreamTable {
 
     /// Flushes every stream. A real loss is reported in preference to a closed pipe, which would be quiet.
     pub fn flush_all(&self) -> NativeResult<()> {
+        self.has_output.store(false, Relaxed);
         let files: Vec<_> = self.files.lock().open.values().cloned().collect();
-        let outputs = self.standard[OUTPUT as usize..].iter().map(Mutex::lock);
+        let outputs = self.standard[OUTPUT as usize..].iter().filter_map(OnceLock::get).map(Mutex::lock);
         let losses =
             outputs.chain(files.iter().filter_map(|file| file.try_lock_for(FLUSH_PATIENCE))).filter_map(|mut slot| {
                 let stream = slot.as_mut()?;
@@ -118,6 +144,16 @@ impl StreamTable {
             None => Ok(()),
         }
     }
+}
+
+/// A copy of the process's descriptor, which the program is free to close.
+fn of_process(handle: i32) -> Option<Channel> {
+    let descriptor = match handle {
+        INPUT => io::stdin().as_fd().try_clone_to_owned(),
+        OUTPUT => io::stdout().as_fd().try_clone_to_owned(),
+        _ => io::stderr().as_fd().try_clone_to_owned(),
+    };
+    Some(File::from(descriptor.ok()?).into())
 }
 
 fn use_stream<T>(handle: i32, stream: &mut Stream, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {

@@ -34,11 +34,11 @@ fn with_stream<T>(context: &Context, handle: i32, action: impl FnOnce(&mut Strea
 }
 
 fn stream_write(context: &Context, handle: i32, bytes: Bytes) -> NativeResult<()> {
-    with_stream(context, handle, |stream| stream.write(&bytes))
+    context.host.streams.write(handle, &bytes)
 }
 
 fn stream_write_byte(context: &Context, handle: i32, byte: i32) -> NativeResult<()> {
-    with_stream(context, handle, |stream| stream.write(&[byte as u8]))
+    context.host.streams.write(handle, &[byte as u8])
 }
 
 fn stream_flush(context: &Context, handle: i32) -> NativeResult<()> {

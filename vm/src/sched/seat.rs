@@ -69,13 +69,15 @@ impl Seat {
         if let Err(unwinding) = outcome {
             result = 0;
             match thread.conclude(unwinding) {
-                Ending::Program(outcome) => self.scheduler.stop(outcome),
+                Ending::Program(error) => self.scheduler.stop(Err(error)),
                 Ending::Cancelled { waiting_for } => self.scheduler.note_cancelled(waiting_for, || thread.backtrace()),
             }
         }
         let holds = self.task.own.holdings.borrow_mut().leave_all();
         running.release(&holds);
         if let Some((gate, membership)) = self.task.own.attachment.take() {
+            // First, so that whoever waits for this thread can start another.
+            self.scheduler.runtime.limits.release_thread();
             gate.monitor().finish(&running, membership, result);
             // SAFETY: the result is a reference that this stack has kept alive.
             running.note_store(gate, unsafe { Object::from_cell(result) });

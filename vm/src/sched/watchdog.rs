@@ -29,6 +29,9 @@ pub(super) fn watch(scheduler: &Arc<Scheduler>) {
             Some(Silence::Deadlock) => scheduler.cancel_all(),
             None => {}
         }
+        if let Err(interruption) = scheduler.runtime.interruption.check() {
+            scheduler.stop(Err(interruption));
+        }
         for (worker, last_seen) in scheduler.workers.iter().zip(&mut native_calls) {
             relieve_if_stuck(scheduler, worker, last_seen);
         }

@@ -6,10 +6,8 @@ use svm_bytecode::{Module, Pc, RoutineId};
 
 use crate::{Backtrace, BacktraceFrame, SourcePosition};
 
-/// The source calls shown at each end of a deep stack.
-const SHOWN: usize = 20;
 /// The frames kept at each end. Some will be glue, which is not shown.
-const KEPT: usize = 8 * SHOWN;
+const KEPT: usize = 8 * Backtrace::SHOWN;
 
 /// An instruction of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,8 +16,8 @@ pub(crate) struct Position {
     pub pc: Pc,
 }
 
-#[derive(Default)]
-pub(super) struct Trace {
+#[derive(Clone, Default)]
+pub(crate) struct Trace {
     innermost: Vec<Position>,
     outermost: VecDeque<Position>,
 }
@@ -49,11 +47,9 @@ impl Trace {
         for &position in self.innermost.iter().chain(&self.outermost) {
             add_source_calls(module, position, &mut frames);
         }
-        let gap = (frames.len() > 2 * SHOWN).then(|| {
-            frames.drain(SHOWN..frames.len() - SHOWN);
-            SHOWN
-        });
-        Backtrace { frames, gap }
+        let mut backtrace = Backtrace::default();
+        backtrace.append(Backtrace { frames, gap: None });
+        backtrace
     }
 }
 

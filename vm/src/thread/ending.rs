@@ -5,38 +5,43 @@ use crate::heap::Object;
 use crate::{Backtrace, ErrorKind, RunError, interp};
 
 pub(crate) enum Ending {
-    /// The program ends, with this exit status or this error.
-    Program(Result<i32, RunError>),
+    /// The program ends, with this error or this request to exit.
+    Program(RunError),
     /// The program was ending already.
     Cancelled { waiting_for: &'static str },
 }
 
 impl Ending {
-    pub fn of(stop: Stop, backtrace: Backtrace) -> Self {
-        match stop {
-            Stop::Exit(status) => Ending::Program(Ok(status)),
-            Stop::Error { kind, message } => Ending::Program(Err(RunError { kind, message, backtrace })),
-            Stop::Cancelled { waiting_for } => Ending::Cancelled { waiting_for },
-        }
-    }
-
     /// For an ending that does not come from one of several threads.
-    pub fn into_outcome(self) -> Result<i32, RunError> {
+    pub fn into_error(self) -> RunError {
         match self {
-            Ending::Program(outcome) => outcome,
+            Ending::Program(error) => error,
             Ending::Cancelled { .. } => unreachable!("only the scheduler cancels a thread"),
         }
     }
 }
 
+impl Stop {
+    pub fn into_ending(self, backtrace: Backtrace) -> Ending {
+        let error = match self {
+            Stop::Exit(status) => {
+                RunError::new(ErrorKind::Exit(status), format!("the program exited with status {status}"))
+            }
+            Stop::Error { kind, message } => RunError::new(kind, message),
+            Stop::Host(error) => error,
+            Stop::Cancelled { waiting_for } => return Ending::Cancelled { waiting_for },
+        };
+        Ending::Program(error.within(backtrace))
+    }
+}
+
 impl Thread<'_> {
+    #[cold]
     pub fn conclude(&self, _: Unwinding) -> Ending {
         let backtrace = self.backtrace();
-        let stop = match self.take_exception() {
-            Some(exception) => Stop::error(ErrorKind::Exception, self.describe(exception)),
-            None => self.take_stop(),
-        };
-        Ending::of(stop, backtrace)
+        let Some(exception) = self.take_exception() else { return self.take_stop().into_ending(backtrace) };
+        let (handle, trace) = (self.program().handles.hold(exception), self.trace.take());
+        Ending::Program(RunError::uncaught(self.describe(exception), handle, trace).within(backtrace))
     }
 
     fn describe(&self, exception: Object) -> String {
@@ -46,10 +51,9 @@ impl Thread<'_> {
             let routine = program.method(selector, exception.class())?;
             let mut cell = exception.to_cell();
             // SAFETY: the verifier has checked that the method takes its receiver and gives one reference.
-            let text = unsafe {
-                interp::call(self, routine, &raw mut cell).ok()?;
-                Object::from_cell(cell)?
-            };
+            let text = unsafe { interp::call(self, routine, &raw mut cell).map(|()| Object::from_cell(cell)) };
+            // Its own failure is dropped, since the thread goes on if this was a callback.
+            let text = text.inspect_err(|_| self.exception.set(None)).ok()??;
             text.bytes(program.layout(text.class())).map(|bytes| String::from_utf8_lossy(bytes).into_owned())
         });
         match text {

@@ -13,10 +13,9 @@ mod unwind;
 
 use std::cell::{Cell, RefCell};
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-pub(crate) use self::backtrace::Position;
-use self::backtrace::Trace;
+pub(crate) use self::backtrace::{Position, Trace};
 pub(crate) use self::ending::Ending;
 pub(crate) use self::fault::Trap;
 pub(crate) use self::machine::{stack_pointer, with_registers_saved};
@@ -54,7 +53,9 @@ pub(crate) struct Thread<'vm> {
 
 impl<'vm> Thread<'vm> {
     /// The thread must live on its own stack, where the objects in its fields are roots. `run_on` comes next.
+    #[inline]
     pub fn new(runtime: &'vm Runtime, stack: StackBounds, seat: Option<&'vm Seat>) -> Self {
+        let stack = runtime.limits.confine(stack);
         Self {
             runtime,
             stack_limit: Cell::new(stack.lowest),
@@ -75,6 +76,7 @@ impl<'vm> Thread<'vm> {
     ///
     /// # Safety
     /// No other thread may use that worker until this one has suspended or ended.
+    #[inline]
     pub unsafe fn run_on(&self, worker: usize, cluster: ClusterId) {
         // SAFETY: the caller has the worker.
         self.allocator.set(unsafe { self.runtime.heap.allocator(worker, cluster) });
@@ -91,10 +93,22 @@ impl<'vm> Thread<'vm> {
     #[inline]
     pub fn poll(&self) -> Result<(), Unwinding> {
         // SAFETY: the flag is the runtime's, which outlives the thread.
-        let is_called = unsafe { &*self.attention.get() }.load(Relaxed);
-        let Some(running) = self.running().filter(|_| is_called) else { return Ok(()) };
+        if !unsafe { &*self.attention.get() }.load(Relaxed) {
+            return Ok(());
+        }
+        let Some(running) = self.running() else { return self.answer_host() };
         running.attend();
         if running.seat.is_stopping() { Err(self.stop(Stop::Cancelled { waiting_for: "its turn" })) } else { Ok(()) }
+    }
+
+    /// Only its host calls for the attention of a serial program. The call stands for as long as its cause does.
+    #[cold]
+    fn answer_host(&self) -> Result<(), Unwinding> {
+        self.runtime.attention(0).store(false, SeqCst);
+        self.runtime.interruption.check().map_err(|error| {
+            self.runtime.call_for_attention();
+            self.stop(Stop::Host(error))
+        })
     }
 
     #[inline(always)]

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! The two parts start from one page, so a shallow thread touches only that. Both tiers test their limit, so there is
-//! no guard page; the reserve is for code that does not.
+//! no guard page; the reserve is for code that does not. Only a reserve that is for the host's code, which nothing
+//! bounds, ends in a guard.
 
 use std::io;
 use std::sync::Arc;
@@ -13,10 +14,14 @@ use std::sync::Arc;
 use corosensei::stack::StackPointer;
 use memmap2::{MmapMut, MmapOptions};
 
+use crate::embed::HOST_STACK;
+
 /// The bytes for the frames of the first thread. The system backs only what is used.
 const MAIN_SIZE: usize = 256 << 20;
 /// Of the page where the two parts meet, the native frames get this much, as they are the larger.
 const NATIVE_SHARE: usize = 3 << 10;
+/// At least a page on every system.
+const GUARD_SIZE: usize = 1 << 16;
 
 pub(crate) struct Stack {
     /// Shared with the stacks that were made along with this one.
@@ -41,7 +46,8 @@ impl Stack {
 
     /// Makes `count` stacks, each with `size` bytes for frames, in one mapping.
     pub fn map(count: usize, size: usize, reserve: usize) -> io::Result<Vec<Self>> {
-        let reserve = reserve.next_multiple_of(1 << 16);
+        let guard = if reserve >= HOST_STACK { GUARD_SIZE } else { 0 };
+        let reserve = reserve.next_multiple_of(GUARD_SIZE) + guard;
         let mapping = Arc::new(MmapOptions::new().len(count * (reserve + size)).no_reserve_swap().map_anon()?);
         // Otherwise touching one page could cost two megabytes. A system that refuses has no huge pages.
         #[cfg(target_os = "linux")]
@@ -49,11 +55,16 @@ impl Stack {
         let stack = |index| {
             let lowest = mapping.as_ptr() as usize + index * (reserve + size) + reserve;
             let bounds = StackBounds { lowest, middle: lowest + size / 2 + NATIVE_SHARE, highest: lowest + size };
-            Self { _mapping: Arc::clone(&mapping), bounds, reserve }
+            // SAFETY: the pages are this mapping's, and hold nothing.
+            if guard > 0 && unsafe { libc::mprotect((lowest - reserve) as *mut _, guard, libc::PROT_NONE) } != 0 {
+                return Err(io::Error::last_os_error());
+            }
+            Ok(Self { _mapping: Arc::clone(&mapping), bounds, reserve })
         };
-        Ok((0..count).map(stack).collect())
+        (0..count).map(stack).collect()
     }
 
+    #[inline]
     pub fn bounds(&self) -> StackBounds {
         self.bounds
     }
@@ -67,10 +78,12 @@ impl Stack {
 // SAFETY: the range is mapped, aligned and writable while the stack lives. In place of a guard page, everything that
 // recurses on it tests the limit, above a reserve that is large enough for what does not.
 unsafe impl corosensei::stack::Stack for Stack {
+    #[inline]
     fn base(&self) -> StackPointer {
         StackPointer::new(self.bounds.middle).expect("a mapping is not at address zero")
     }
 
+    #[inline]
     fn limit(&self) -> StackPointer {
         StackPointer::new(self.bounds.lowest - self.reserve).expect("a mapping is not at address zero")
     }

@@ -5,9 +5,9 @@
 
 use svm_bytecode::Fault;
 
-use super::{Position, Thread};
+use super::{Position, Thread, Trace};
 use crate::heap::Object;
-use crate::{Backtrace, ErrorKind};
+use crate::{Backtrace, ErrorKind, RunError};
 
 /// The status of a call that failed. The thread holds the cause.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +26,8 @@ pub(crate) enum Stop {
         kind: ErrorKind,
         message: String,
     },
+    /// An error from the host's side of a call.
+    Host(RunError),
 }
 
 impl Stop {
@@ -42,6 +44,12 @@ impl Thread<'_> {
     #[inline]
     pub fn raise(&self, exception: Object) -> Unwinding {
         self.trace.borrow_mut().clear();
+        self.reraise(exception)
+    }
+
+    /// Raises again what has left a callback, with the frames that it passed there.
+    pub fn raise_after(&self, exception: Object, trace: &Trace) -> Unwinding {
+        self.trace.borrow_mut().clone_from(trace);
         self.reraise(exception)
     }
 

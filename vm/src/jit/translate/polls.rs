@@ -26,7 +26,7 @@ impl Translator<'_, '_> {
 
     /// Does what `Thread::poll` does. Every cycle of the program has one: at a loop's header, or on entry to a routine.
     pub(super) fn poll(&mut self) -> Result<(), CompileError> {
-        if !self.program.is_parallel {
+        if !self.program.polls {
             return Ok(());
         }
         let (poll, done) = (self.preserving(Helper::Poll)?, self.builder.create_block());

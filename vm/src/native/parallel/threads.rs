@@ -29,7 +29,14 @@ fn thread_start(context: &Context, gate: Option<Object>, job: Option<Object>, pl
         return Err(Stop::fault(Fault::Other, "the module has no thread entry"));
     }
     let (gate, cluster) = (context.monitor(gate)?, cluster(context, place)?);
-    context.cleared_during("a gate that another thread holds", |running| running.spawn(gate, job, cluster))
+    let limits = &context.thread.runtime.limits;
+    limits.admit_thread()?;
+    let cleared =
+        context.cleared_during("a gate that another thread holds", |running| running.spawn(gate, job, cluster));
+    if !matches!(cleared, Ok(false)) {
+        limits.release_thread();
+    }
+    cleared
 }
 
 fn thread_defer(context: &Context) -> NativeResult<bool> {

@@ -1,0 +1,92 @@
+//! What lies behind a stream: a file, or a reader or writer of the host's.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::os::fd::IntoRawFd;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use crate::embed::contain_panic;
+
+pub(crate) enum Channel {
+    File(File),
+    Host(HostStream),
+}
+
+/// Shared by all the VMs of one [`Config`](crate::Config).
+#[derive(Clone)]
+pub(crate) enum HostStream {
+    Reader(Arc<Mutex<dyn Read + Send>>),
+    Writer(Arc<Mutex<dyn Write + Send>>),
+}
+
+impl fmt::Debug for HostStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("HostStream")
+    }
+}
+
+impl From<File> for Channel {
+    fn from(file: File) -> Self {
+        Channel::File(file)
+    }
+}
+
+impl Channel {
+    pub fn size(&self) -> Option<u64> {
+        let Channel::File(file) = self else { return None };
+        Some(file.metadata().ok()?.len())
+    }
+
+    pub fn close(self) -> io::Result<()> {
+        let Channel::File(file) = self else { return Ok(()) };
+        // Dropping the file would hide the error, and some file systems report a full disk only here.
+        // SAFETY: the descriptor was ours alone, and has just been given up.
+        let status = unsafe { libc::close(file.into_raw_fd()) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+}
+
+fn ask_host<T>(request: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    contain_panic(request).unwrap_or_else(|panic| Err(io::Error::other(format!("the host panicked: {panic}"))))
+}
+
+impl Read for Channel {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Channel::File(file) => file.read(buffer),
+            // A count beyond the buffer would make our own buffering panic.
+            Channel::Host(HostStream::Reader(reader)) => ask_host(|| Ok(reader.lock().read(buffer)?.min(buffer.len()))),
+            Channel::Host(HostStream::Writer(_)) => Err(io::ErrorKind::Unsupported.into()),
+        }
+    }
+}
+
+impl Write for Channel {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Channel::File(file) => file.write(bytes),
+            // The stream has done the buffering, and calls this when the bytes are due.
+            Channel::Host(HostStream::Writer(writer)) => ask_host(|| {
+                let mut writer = writer.lock();
+                writer.write_all(bytes).and_then(|()| writer.flush()).map(|()| bytes.len())
+            }),
+            Channel::Host(HostStream::Reader(_)) => Err(io::ErrorKind::Unsupported.into()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Channel {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        match self {
+            Channel::File(file) => file.seek(target),
+            Channel::Host(_) => Err(io::ErrorKind::NotSeekable.into()),
+        }
+    }
+}
