@@ -48,10 +48,13 @@ pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics
     checked.map(|((), warnings)| warnings)
 }
 
-/// Checks the declarations and what `main` reaches. Gives IR if there is a `main` and no error.
+/// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.
 fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
     universe.validate_program();
-    let (program, mut bodies) = match main_class::find_main(universe, options.main_class.as_deref()) {
+    let wants_main = !options.library || options.main_class.is_some();
+    let main = wants_main.then(|| main_class::find_main(universe, options.main_class.as_deref())).flatten();
+    let (program, mut bodies) = match main {
+        _ if options.library => lower::lower_library(universe, main, options.checks),
         Some(main) => lower::lower(universe, main, options.checks),
         None => (None, Bodies::new(options.checks)),
     };

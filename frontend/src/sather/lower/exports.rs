@@ -18,13 +18,14 @@ use crate::source::Span;
 
 pub(super) type SourceTypes = FxHashMap<TypeId, SourceTypeId>;
 
-/// The public members of the program's classes that have no parameters. Those that a class includes from the standard
-/// library are left out, since they need not suit it.
+/// The public members of the library's own classes that have no parameters. Those that a class includes from the
+/// standard library are left out, since they need not suit it.
 pub(super) fn exported_members(universe: &mut Universe) -> Vec<MemberId> {
     let mut exported = Vec::new();
     for class in universe.plain_program_classes() {
         let category = universe.category(class);
-        if matches!(category, Category::Reference | Category::Immutable | Category::Abstract) {
+        let has_values = matches!(category, Category::Reference | Category::Immutable | Category::Abstract);
+        if has_values && !universe.is_precompiled(class) {
             exported.extend(universe.all_members(class).into_iter().filter(|&id| {
                 let member = universe.member(id);
                 !member.is_private && (category == Category::Abstract || member.origin() != Origin::Library)
