@@ -7,10 +7,14 @@
 //! ```
 
 mod scan;
+mod support;
 
 use std::borrow::Cow;
 use std::path::Path;
 use std::{fs, io};
+
+#[doc(hidden)]
+pub use support::{is_support_class, is_support_feature};
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 

@@ -134,6 +134,7 @@ impl<'a> Checker<'a, '_> {
         operands: &[Operand<'a>],
         usage: Usage,
     ) -> Option<MemberId> {
+        self.see_call(name, receiver);
         match self.universe.category(receiver) {
             Category::Error => return None,
             Category::Partial => {

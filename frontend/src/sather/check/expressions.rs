@@ -14,6 +14,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn value(&mut self, expr: &'a tree::Expr<'a>) -> Expr<'a> {
         let span = expr.span;
         if let Some(binding) = self.locals.named_by(expr) {
+            self.see_local(span, binding);
             return self.locals.read(binding.local, span);
         }
         match expr.kind {

@@ -130,7 +130,9 @@ impl Checker<'_, '_> {
             self.universe.report(error);
         }
         let local = self.locals.temporary(ty);
-        self.locals.bind(name.symbol, Binding { local, declared_at: name.span, is_narrowed: false });
+        let binding = Binding { local, declared_at: name.span, is_narrowed: false };
+        self.see_local(name.span, binding);
+        self.locals.bind(name.symbol, binding);
         local
     }
 
@@ -150,6 +152,7 @@ impl Checker<'_, '_> {
             let error = Diagnostic::error(span, "the variable of a `typecase` cannot be assigned in a `when` branch");
             self.universe.report(error.related(binding.declared_at, "its type is tested here"));
         }
+        self.see_local(span, binding);
         self.locals.mention(binding.local, true);
         binding.local
     }

@@ -12,6 +12,7 @@ mod operators;
 mod overloads;
 mod parallel;
 mod places;
+mod sightings;
 mod statements;
 mod type_switches;
 pub(crate) mod typed;
@@ -23,6 +24,7 @@ use crate::diagnostics::Diagnostic;
 use crate::options::Checks;
 use crate::source::Span;
 use locals::Locals;
+pub(crate) use sightings::Sightings;
 use typed::{Body, Constant, Expr, ExprKind, LocalId, Postcondition, Stmt};
 
 /// Checks `routine`, which is the text of `member`.

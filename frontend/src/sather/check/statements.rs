@@ -71,6 +71,7 @@ impl<'a> Checker<'a, '_> {
             }
             StmtKind::Assign(target, value) => self.assignment(target, value),
             StmtKind::Expr(expr) if self.locals.named_by(expr).is_some() => {
+                self.see_local(expr.span, self.locals.named_by(expr)?);
                 self.warn(Diagnostic::warning(span, "this statement does nothing"));
                 return None;
             }

@@ -18,13 +18,14 @@ impl<'a> Checker<'a, '_> {
         otherwise: Option<tree::Block<'a>>,
         span: Span,
     ) -> Stmt<'a> {
-        let Some(Binding { local: subject, .. }) = self.locals.find(name.symbol) else {
+        let Some(binding @ Binding { local: subject, .. }) = self.locals.find(name.symbol) else {
             let error =
                 Diagnostic::error(name.span, format!("`{}` is not a local variable or an argument", self.text(name)));
             self.universe
                 .report(error.help("`typecase` can only test one of those: assign the value to a local first"));
             return Stmt::Invalid;
         };
+        self.see_local(name.span, binding);
         let declared = self.locals.ty(subject);
         if declared == TypeId::ERROR {
             return Stmt::Invalid;

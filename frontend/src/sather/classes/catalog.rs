@@ -62,6 +62,13 @@ impl<'a> Catalog<'a> {
         self.by_name.contains_key(&(Origin::Program, name, parameter_count))
     }
 
+    /// Defines a class that no name leads to.
+    pub fn add_unlisted(&mut self, class: &'a Class<'a>, origin: Origin) -> DefinitionId {
+        let (name, parameter_count) = (class.name.symbol, class.parameters.len());
+        self.definitions.push(Definition { name, parameter_count, origin, text: Text::Parsed(class) });
+        DefinitionId(self.definitions.len() as u32 - 1)
+    }
+
     fn add(&mut self, definition: Definition<'a>) -> DefinitionId {
         let id = DefinitionId(self.definitions.len() as u32);
         self.definitions.push(definition);
@@ -124,6 +131,10 @@ impl<'a> Universe<'a> {
         let class = classes.iter().find(is_wanted).unwrap_or_else(|| self.stand_in(definition.name, source));
         self.catalog.definitions[id.0 as usize].text = Text::Parsed(class);
         class
+    }
+
+    pub fn is_library_source(&self, id: SourceId) -> bool {
+        self.catalog.library_files.values().any(|&(source, _)| source == id)
     }
 
     fn library_file(&mut self, position: usize) -> (SourceId, &'a [Class<'a>]) {

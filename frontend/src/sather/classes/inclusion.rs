@@ -155,7 +155,7 @@ impl<'a> Universe<'a> {
     }
 }
 
-pub(super) fn declared_names<'a>(element: &tree::Element<'a>) -> &'a [tree::Name] {
+pub(crate) fn declared_names<'a>(element: &tree::Element<'a>) -> &'a [tree::Name] {
     match element.kind {
         ElementKind::Variables(variables) => variables.names,
         ElementKind::Routine(routine) => std::slice::from_ref(&routine.name),

@@ -8,6 +8,7 @@ mod conformance;
 mod crossing;
 mod describe;
 mod external;
+mod generic;
 mod inclusion;
 mod layout;
 mod members;
@@ -19,11 +20,14 @@ mod validate;
 use bumpalo::Bump;
 use svm_stdlib::Library;
 
+use super::check::Sightings;
 use super::syntax::Names;
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceMap, Span};
 pub(crate) use catalog::Origin;
 pub(crate) use crossing::Crossing;
+pub(crate) use generic::ClassKey;
+pub(crate) use inclusion::declared_names;
 pub(crate) use layout::Scalar;
 pub(crate) use members::{Member, MemberId, MemberKind, Variable, VariableKey};
 pub(crate) use types::{Category, Closure, Parameter, Scope, Signature, TypeId};
@@ -43,6 +47,8 @@ pub(crate) struct Universe<'a> {
     layouts: layout::Layouts<'a>,
     /// Whether library classes are held to the same rules as the program's. Its own tests turn this on.
     pub distrusts_library: bool,
+    /// Where the checker notes the names it meets, if an editor has asked it to.
+    pub sightings: Option<Sightings>,
 }
 
 impl<'a> Universe<'a> {
@@ -60,6 +66,7 @@ impl<'a> Universe<'a> {
             members: Default::default(),
             layouts: Default::default(),
             distrusts_library: false,
+            sightings: None,
         }
     }
 

@@ -78,7 +78,7 @@ pub(crate) struct Scope<'a> {
     pub same: TypeId,
     pub origin: Origin,
     pub(super) parameters: &'a [tree::TypeParameter<'a>],
-    pub(super) arguments: &'a [TypeId],
+    pub arguments: &'a [TypeId],
 }
 
 impl Scope<'_> {

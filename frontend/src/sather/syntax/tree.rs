@@ -19,7 +19,6 @@ pub(crate) struct Class<'a> {
     pub elements: &'a [Element<'a>],
     /// Every type that is written anywhere in the class, other than as part of another type.
     pub written_types: &'a [Type<'a>],
-    #[expect(dead_code, reason = "every node has its extent, for tools")]
     pub span: Span,
 }
 
@@ -44,7 +43,6 @@ pub(crate) enum Language {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TypeParameter<'a> {
     pub name: Name,
-    #[expect(dead_code, reason = "bounds are not enforced")]
     pub bound: Option<Type<'a>>,
 }
 
@@ -111,7 +109,6 @@ pub(crate) enum Visibility {
 pub(crate) struct Element<'a> {
     pub visibility: Visibility,
     pub kind: ElementKind<'a>,
-    #[expect(dead_code, reason = "every node has its extent, for tools")]
     pub span: Span,
 }
 
