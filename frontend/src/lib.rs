@@ -35,7 +35,7 @@ use diagnostics::Diagnostic;
 pub use diagnostics::{Diagnostics, Label, Position, Report, Severity};
 pub use options::{Checks, Options};
 #[doc(hidden)]
-pub use sather::inspect;
+pub use sather::{inspect, tooling};
 pub use source::Source;
 
 /// A program that compiled.

@@ -14,6 +14,7 @@ pub mod inspect;
 mod lower;
 mod main_class;
 mod syntax;
+pub mod tooling;
 
 use std::path::Path;
 

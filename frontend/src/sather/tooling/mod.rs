@@ -1,0 +1,65 @@
+//! What `svm fmt`, `svm doc` and `svm lsp` need to know of Sather. It is no part of the stable API.
+//!
+//! Offsets count the bytes of a text whose lines end in LF, as [`text_of`] gives it. A file is known by the name of
+//! its [`Source`], and those of the library start with [`LIBRARY_PREFIX`].
+
+mod completion;
+mod describe;
+mod documentation;
+mod format;
+mod navigation;
+mod outline;
+mod survey;
+
+use std::ops::Range;
+
+use bumpalo::Bump;
+
+use super::syntax::tree::Class;
+use super::syntax::{self, Names};
+use crate::diagnostics::Diagnostic;
+use crate::source::{Source, SourceId, Span, decode};
+pub use completion::{Completion, completions};
+pub use documentation::{ClassInterface, Feature, all_interfaces, interfaces_named};
+pub use format::format;
+pub use navigation::{Definition, Meaning, meaning_at, references};
+pub use outline::{Entry, Outline, outline};
+
+/// What the names of the library's files start with.
+pub const LIBRARY_PREFIX: &str = "stdlib/";
+
+/// The sorts of thing that have a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Class,
+    AbstractClass,
+    /// A routine or an iterator.
+    Routine,
+    /// An attribute or a shared.
+    Attribute,
+    Constant,
+    Local,
+}
+
+/// The contents of a source file as text, whatever its encoding, with LF at the end of each line.
+pub fn text_of(bytes: Vec<u8>) -> String {
+    decode(Source::new("", bytes).bytes()).replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// The name and the text of each file of the library.
+pub fn library_files() -> Vec<(String, String)> {
+    let Ok(library) = super::library() else { return Vec::new() };
+    let named = |file: &svm_stdlib::File| (format!("{LIBRARY_PREFIX}{}", file.path), decode(&file.text));
+    library.files().iter().map(named).collect()
+}
+
+fn range(span: Span) -> Range<usize> {
+    span.start as usize..span.end as usize
+}
+
+/// Parses one file by itself, and gives `work` what came of it. The caller provides a large stack.
+fn with_syntax<T>(source: &Source, work: impl FnOnce(&[Class], &Names, Vec<Diagnostic>) -> T) -> T {
+    let (arena, mut names, mut diagnostics) = (Bump::new(), Names::new(), Vec::new());
+    let classes = syntax::parse(source.bytes(), SourceId(0), &arena, &mut names, &mut diagnostics);
+    work(classes, &names, diagnostics)
+}
