@@ -1,8 +1,8 @@
-//! Writes the file that `svm build` makes, without ever harming what was there.
+//! Writes the files that `svm build` and `svm fmt` make, without ever harming what was there.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use crate::failure::{Failure, Status};
@@ -29,11 +29,34 @@ pub(crate) fn protect_inputs(output: &Path, inputs: &[Input]) -> Result<(), Fail
 
 /// Writes by renaming, so that `path` holds either its old contents or all of the new.
 pub(crate) fn write(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Failure> {
-    replace_file(path, contents, mode)
-        .map_err(|error| Failure::new(Status::UnwritableOutput, format!("cannot write {}: {error}", path.display())))
+    replace_file(path, contents, Permissions::from_mode(mode as u32), |_| Ok(()))
+        .map_err(|error| unwritable(path, error))
 }
 
-fn replace_file(path: &Path, contents: &[u8], mode: Mode) -> io::Result<()> {
+/// As [`write`], for a file that exists. It keeps its permissions and, where that is allowed, its owner.
+pub(crate) fn rewrite(path: &Path, contents: &[u8]) -> Result<(), Failure> {
+    let replace = |old: Metadata| {
+        if old.permissions().readonly() {
+            return Err(io::Error::other("it is read-only"));
+        }
+        replace_file(path, contents, old.permissions(), |draft| {
+            let _ = fchown(draft, Some(old.uid()), Some(old.gid()));
+            draft.set_permissions(old.permissions())
+        })
+    };
+    fs::metadata(path).and_then(replace).map_err(|error| unwritable(path, error))
+}
+
+fn unwritable(path: &Path, error: io::Error) -> Failure {
+    Failure::new(Status::UnwritableOutput, format!("cannot write {}: {error}", path.display()))
+}
+
+fn replace_file(
+    path: &Path,
+    contents: &[u8],
+    permissions: Permissions,
+    finish: impl FnOnce(&File) -> io::Result<()>,
+) -> io::Result<()> {
     // A rename would replace a device, a pipe or a link itself.
     if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
         return fs::write(path, contents);
@@ -41,11 +64,12 @@ fn replace_file(path: &Path, contents: &[u8], mode: Mode) -> io::Result<()> {
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let mut draft = tempfile::Builder::new()
         .prefix(".svm-")
-        .permissions(Permissions::from_mode(mode as u32))
+        .permissions(permissions)
         .tempfile_in(folder_of(&path))
         // The full error names the temporary file, which would only puzzle.
         .map_err(|error| io::Error::from(error.kind()))?;
     draft.as_file_mut().write_all(contents)?;
+    finish(draft.as_file())?;
     draft.as_file().sync_data()?;
     draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
