@@ -172,7 +172,8 @@ impl Drop for Linker<'_> {
 pub(super) fn host_isa() -> Result<OwnedTargetIsa, CompileError> {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", "speed"),
+        // The front end has optimised already. Cranelift's optimiser sinks invariant code back into loops.
+        ("opt_level", "none"),
         ("enable_pinned_reg", "true"),
         ("enable_multi_ret_implicit_sret", "true"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),

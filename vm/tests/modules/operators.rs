@@ -78,7 +78,7 @@ fn binary_operators() {
     for (&op, ty) in BinaryOp::ALL.iter().flat_map(|op| NUMBERS.map(|ty| (op, ty))).filter(|(op, ty)| op.accepts(*ty)) {
         let expected = |a, b| op.evaluate(ty, a, b);
         check(computing(ty, ty, Instruction::Binary { op, dst, lhs, rhs: Reg(1) }), &all_pairs(ty), expected);
-        for rhs in [0, -1, 8, -7].into_iter().filter(|_| ty.is_integer()) {
+        for rhs in [0, -1, 1, 8, 7, 1000, -7].into_iter().filter(|_| ty.is_integer()) {
             check(
                 computing(ty, ty, Instruction::BinaryImm { op, dst, lhs, rhs }),
                 &pairs_with(ty, rhs.into()),

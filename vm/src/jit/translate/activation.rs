@@ -10,8 +10,9 @@ use std::collections::BTreeMap;
 use cranelift_codegen::ir::Block;
 use cranelift_frontend::{FunctionBuilder, Variable};
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Pc, Routine, RoutineId};
+use svm_bytecode::{Pc, Reg, Routine, RoutineId};
 
+use super::constants;
 use crate::jit::{Request, abi};
 use crate::load::Program;
 use crate::thread::Position;
@@ -44,6 +45,8 @@ pub(super) struct Activation<'p> {
     pub copy: usize,
     /// Blocks that have yet to be filled, with their copy and first instruction.
     pub pending: Vec<(Block, usize, Pc)>,
+    /// The registers that are constant at each target.
+    pub constants: FxHashMap<Pc, Vec<(Reg, i64)>>,
     arrivals: Vec<Arrival>,
     blocks: FxHashMap<(usize, Pc), Block>,
     /// The first and last instruction of each loop around the entry, innermost first.
@@ -86,6 +89,7 @@ impl<'p> Activation<'p> {
             pc: Pc(0),
             copy: 0,
             pending: Vec::new(),
+            constants: constants::at_targets(routine, |pc| arrivals[pc.index()] != Arrival::Never),
             arrivals,
             blocks: FxHashMap::default(),
             enclosing_loops: Vec::new(),

@@ -60,7 +60,7 @@ impl Translator<'_, '_> {
         }
         let table = self.linker.table(selector)?;
         let index = self.builder.ins().uextend(POINTER, tag);
-        let distance = self.builder.ins().imul_imm_u(index, WORD as i64);
+        let distance = self.builder.ins().ishl_imm_u(index, i64::from(WORD.ilog2()));
         let entry = self.builder.ins().iadd_imm_u(distance, table as i64);
         let values = self.call_through(entry, signature, &args);
         self.builder.ins().jump(done, &block_args(&values));

@@ -1,14 +1,16 @@
 //! Removes the void and bounds checks that an earlier check, branch or allocation makes needless.
 //!
-//! Bytecode cannot leave these checks out, because the verifier could not tell that it was safe. Cranelift shares equal
-//! comparisons but keeps every branch, so this runs on its IR first, where a value has one name however it was copied.
+//! Bytecode cannot leave these checks out, because the verifier could not tell that it was safe. This runs on
+//! Cranelift's IR, where a value has one name however it was copied.
 
 use cranelift_codegen::Context;
+use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 use rustc_hash::FxHashMap;
 
+use super::headers::{self, HeaderRead};
 use crate::jit::CompileError;
 
 /// How many blocks are tried for each check, which keeps the pass linear.
@@ -27,6 +29,27 @@ pub(super) struct Checks {
     established: Vec<(Fact, Block)>,
     /// Branches that go to their second block if the fact holds.
     branches: Vec<(Fact, ir::Inst)>,
+    pub header_reads: Vec<HeaderRead>,
+}
+
+/// The blocks in which each fact holds.
+#[derive(Default)]
+pub(super) struct Facts(FxHashMap<Fact, Vec<Block>>);
+
+impl Facts {
+    /// Whether `fact` holds in `block`.
+    pub fn hold(&self, fact: Fact, block: Block, dominators: &DominatorTree) -> bool {
+        let Some(known) = self.0.get(&fact) else { return false };
+        known
+            .iter()
+            .take(MOST_CANDIDATES)
+            .chain(known.last())
+            .any(|&earlier| dominators.block_dominates(earlier, block))
+    }
+
+    fn add(&mut self, fact: Fact, block: Block) {
+        self.0.entry(fact).or_default().push(block);
+    }
 }
 
 impl Checks {
@@ -44,23 +67,22 @@ impl Checks {
         context.remove_constant_phis(isa).map_err(ModuleError::Compilation)?;
         let Context { func, domtree, .. } = context;
 
-        let mut holding: FxHashMap<Fact, Vec<Block>> = FxHashMap::default();
+        let mut facts = Facts::default();
         for &(fact, block) in self.established.iter().filter(|(_, block)| domtree.is_reachable(*block)) {
-            holding.entry(fact.resolved(func)).or_default().push(block);
+            facts.add(fact.resolved(func), block);
         }
         // A block is translated after the blocks that dominate it, so each check is met after those that cover it.
         for (fact, branch) in self.branches {
             let Some(block) = func.layout.inst_block(branch) else { continue };
             let ir::InstructionData::Brif { blocks: [_, passed], .. } = func.dfg.insts[branch] else { continue };
             let passed = passed.block(&func.dfg.value_lists);
-            let known = holding.entry(fact.resolved(func)).or_default();
-            let mut candidates = known.iter().take(MOST_CANDIDATES).chain(known.last());
-            if candidates.any(|&earlier| domtree.block_dominates(earlier, block)) {
+            if facts.hold(fact.resolved(func), block, domtree) {
                 func.replace(branch).jump(passed, &[]);
             } else {
-                known.push(passed);
+                facts.add(fact.resolved(func), passed);
             }
         }
+        headers::share_and_hoist(&self.header_reads, context, &facts);
         context.flowgraph();
         Ok(())
     }

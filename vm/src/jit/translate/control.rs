@@ -23,6 +23,10 @@ impl Translator<'_, '_> {
             if self.current.is_loop_header(pc) {
                 self.poll()?;
             }
+            for (register, bits) in self.current.constants.get(&pc).cloned().unwrap_or_default() {
+                let value = self.constant(self.type_of(register), bits);
+                self.set(register, value);
+            }
             self.translate_block()?;
         }
         self.fill_trap_block();
@@ -125,15 +129,23 @@ impl Translator<'_, '_> {
 
     fn branch(&mut self, condition: Condition, lhs: Reg, rhs: Value, target: Pc) {
         let holds = self.compare(condition, lhs, rhs);
-        let (taken, next) = (self.builder.create_block(), self.builder.create_block());
-        if self.type_of(lhs).is_reference() && self.known_integer(rhs) == Some(0) {
-            let fact = Fact::NotVoid(self.get(lhs));
-            self.checks.establish(fact, if condition == Condition::Ne { taken } else { next });
+        let (taken, next) = (self.current.block_at(&mut self.builder, target), self.builder.create_block());
+        let tests_for_void = self.type_of(lhs).is_reference() && self.known_integer(rhs) == Some(0);
+        let fact = Fact::NotVoid(self.get(lhs));
+        if tests_for_void && condition == Condition::Ne && target > self.current.pc {
+            // The fact needs a block of its own, since other branches may lead to the target.
+            let edge = self.builder.create_block();
+            self.builder.ins().brif(holds, edge, &[], next, &[]);
+            self.enter(edge);
+            self.establish(fact);
+            self.builder.ins().jump(taken, &[]);
+        } else {
+            self.builder.ins().brif(holds, taken, &[], next, &[]);
         }
-        self.builder.ins().brif(holds, taken, &[], next, &[]);
-        self.enter(taken);
-        self.jump(target);
         self.enter(next);
+        if tests_for_void && condition == Condition::Eq {
+            self.establish(fact);
+        }
     }
 
     fn switch(&mut self, src: Reg, low: i32, targets: &[Pc], otherwise: Pc) {

@@ -39,7 +39,7 @@ impl Translator<'_, '_> {
             B::Div if ty.is_float() => ins.fdiv(a, b),
             B::Add => ins.iadd(a, b),
             B::Sub => ins.isub(a, b),
-            B::Mul => ins.imul(a, b),
+            B::Mul => self.multiply(a, b),
             B::And => ins.band(a, b),
             B::Or => ins.bor(a, b),
             B::Xor => ins.bxor(a, b),
@@ -50,12 +50,7 @@ impl Translator<'_, '_> {
             B::Div | B::Rem | B::DivEuclid | B::RemEuclid | B::DivChecked | B::DivEuclidChecked => {
                 self.signed_division(op, ty, a, b)
             }
-            B::DivUnsigned | B::RemUnsigned => {
-                if self.known_integer(b).is_none_or(|divisor| divisor == 0) {
-                    self.check_divisor(b);
-                }
-                if op == B::DivUnsigned { self.builder.ins().udiv(a, b) } else { self.builder.ins().urem(a, b) }
-            }
+            B::DivUnsigned | B::RemUnsigned => self.unsigned_division(op, ty, a, b),
             B::AddOverflows | B::SubOverflows | B::MulOverflows => {
                 let (_, overflows) = self.with_overflow(op, ty, a, b);
                 self.builder.ins().uextend(machine_type(ty), overflows)
@@ -70,6 +65,14 @@ impl Translator<'_, '_> {
                 self.trap_if(overflows, Check::Overflow, None, None);
                 result
             }
+        }
+    }
+
+    pub(super) fn multiply(&mut self, a: Value, b: Value) -> Value {
+        match self.known_integer(b).filter(|&factor| factor > 0 && factor.count_ones() == 1) {
+            Some(1) => a,
+            Some(power) => self.builder.ins().ishl_imm_u(a, i64::from(power.ilog2())),
+            None => self.builder.ins().imul(a, b),
         }
     }
 
@@ -96,71 +99,6 @@ impl Translator<'_, '_> {
             B::AddUnsignedChecked => ins.uadd_overflow(a, b),
             B::SubUnsignedChecked => ins.usub_overflow(a, b),
             _ => ins.umul_overflow(a, b),
-        }
-    }
-
-    fn check_divisor(&mut self, divisor: Value) {
-        let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, divisor, 0);
-        self.trap_if(is_zero, Check::ZeroDivide, None, None);
-    }
-
-    fn signed_division(&mut self, op: BinaryOp, ty: Type, a: Value, b: Value) -> Value {
-        if self.known_integer(b).is_some_and(|divisor| divisor != 0 && divisor != -1) {
-            return self.divide(op, ty, a, b);
-        }
-        // The processor traps on a divisor of 0, and may on one of -1. One comparison finds both.
-        let done = self.builder.create_block();
-        let result = self.builder.append_block_param(done, machine_type(ty));
-        let successor = self.builder.ins().iadd_imm_s(b, 1);
-        let is_awkward = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, successor, 2);
-        self.leave_if(is_awkward, |this| {
-            this.check_divisor(b);
-            if matches!(op, BinaryOp::DivChecked | BinaryOp::DivEuclidChecked) {
-                let least = this.constant(ty, least(ty));
-                let overflows = this.builder.ins().icmp(IntCC::Equal, a, least);
-                this.trap_if(overflows, Check::Overflow, None, None);
-            }
-            let is_remainder = matches!(op, BinaryOp::Rem | BinaryOp::RemEuclid);
-            let value = if is_remainder { this.constant(ty, 0) } else { this.builder.ins().ineg(a) };
-            this.builder.ins().jump(done, &[value.into()]);
-        });
-        let value = self.divide(op, ty, a, b);
-        self.builder.ins().jump(done, &[value.into()]);
-        self.enter(done);
-        result
-    }
-
-    /// A signed division by something other than 0 and -1.
-    fn divide(&mut self, op: BinaryOp, ty: Type, a: Value, b: Value) -> Value {
-        let is_remainder = op == BinaryOp::RemEuclid;
-        match op {
-            BinaryOp::Div | BinaryOp::DivChecked => return self.builder.ins().sdiv(a, b),
-            BinaryOp::Rem => return self.builder.ins().srem(a, b),
-            _ => {}
-        }
-        if let Some(power) = self.known_integer(b).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1) {
-            let ins = self.builder.ins();
-            return if is_remainder {
-                ins.band_imm_s(a, power - 1)
-            } else {
-                ins.sshr_imm_u(a, i64::from(power.ilog2()))
-            };
-        }
-        // A negative remainder takes one more divisor from the quotient.
-        let sign_bit = i64::from(machine_type(ty).bits() - 1);
-        let quotient = self.builder.ins().sdiv(a, b);
-        let product = self.builder.ins().imul(quotient, b);
-        let remainder = self.builder.ins().isub(a, product);
-        let if_negative = self.builder.ins().sshr_imm_u(remainder, sign_bit);
-        let divisor_sign = self.builder.ins().sshr_imm_u(b, sign_bit);
-        let divisor_sign = self.builder.ins().bor_imm_u(divisor_sign, 1);
-        if is_remainder {
-            let magnitude = self.builder.ins().imul(b, divisor_sign);
-            let correction = self.builder.ins().band(magnitude, if_negative);
-            self.builder.ins().iadd(remainder, correction)
-        } else {
-            let correction = self.builder.ins().band(divisor_sign, if_negative);
-            self.builder.ins().isub(quotient, correction)
         }
     }
 
@@ -205,6 +143,6 @@ impl Translator<'_, '_> {
 }
 
 /// The least value of a signed integer type.
-fn least(ty: Type) -> i64 {
+pub(super) fn least(ty: Type) -> i64 {
     if ty == Type::I32 { i32::MIN.into() } else { i64::MIN }
 }

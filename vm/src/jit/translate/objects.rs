@@ -6,6 +6,7 @@ use svm_bytecode::{ClassId, ClassSetId, ConstantId, FieldIndex, GlobalId, PartIn
 
 use super::Translator;
 use super::checks::Fact;
+use super::headers::HeaderRead;
 use super::memory::{CONSTANT, Region};
 use crate::heap::{LENGTH_OFFSET, Object, TAG_SHIFT, flag};
 use crate::jit::CompileError;
@@ -41,11 +42,14 @@ impl<'p> Translator<'_, 'p> {
         self.checks.establish(fact, block);
     }
 
-    /// A half of the header of what may be void. As it needs no branch, Cranelift can hoist it out of a loop.
+    /// A half of the header of what may be void. As it needs no branch, `headers` can move it.
     fn constant_header(&mut self, reference: Value, offset: usize) -> Value {
         let stand_in = self.word(&raw const VOID_HEADER as usize);
         let header = self.builder.ins().select(reference, reference, stand_in);
-        self.builder.ins().load(types::I32, CONSTANT, header, offset as i32)
+        let half = self.builder.ins().load(types::I32, CONSTANT, header, offset as i32);
+        let insts = [stand_in, header, half].map(|value| self.builder.func.dfg.value_def(value).unwrap_inst());
+        self.checks.header_reads.push(HeaderRead { reference, offset, insts });
+        half
     }
 
     /// The tag of `reference`, which is 0 for void. The flags that are loaded with it may be stale.
@@ -120,7 +124,8 @@ impl<'p> Translator<'_, 'p> {
         self.checks.add(Fact::HasIndex(array, index), branch);
         self.establish(Fact::NotVoid(array));
         let index = self.builder.ins().uextend(POINTER, index);
-        let distance = self.builder.ins().imul_imm_u(index, i64::from(stride));
+        let stride = self.word(stride as usize);
+        let distance = self.multiply(index, stride);
         self.builder.ins().iadd(array, distance)
     }
 
