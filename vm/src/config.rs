@@ -80,7 +80,7 @@ impl Config {
 
     /// The defaults.
     pub fn new() -> Self {
-        Self { granted: Capability::ALL.to_vec(), ..Self::default() }
+        Self::default()
     }
 
     /// Chooses the engine.
