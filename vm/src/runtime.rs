@@ -41,10 +41,10 @@ impl Runtime {
         let slot = |_| WorkerSlot { attention: AtomicBool::new(false), tallies: Tallies::new(topology.clusters()) };
         Ok(Self {
             tiering: Tiering::new(config.tier, &program),
+            host: Host::new(config, program.imports.calls_c()),
             program,
             heap,
             versions: Versions::new(is_parallel),
-            host: Host::new(config),
             interruption: Interruption::default(),
             limits: Limits::new(config),
             topology,

@@ -36,8 +36,9 @@ impl Case {
         } else {
             (vec![path.into()], path.file_stem()?)
         };
-        sources.retain(|source| source.extension().is_some_and(|extension| extension == "sa"));
-        sources.first()?;
+        let is_a = |source: &Path, kind: &str| source.extension().is_some_and(|extension| extension == kind);
+        sources.retain(|source| is_a(source, "sa") || is_a(source, "c"));
+        sources.iter().find(|source| is_a(source, "sa"))?;
 
         let beside = |extension| path.with_file_name(format!("{}.{extension}", name.display()));
         let mut case = Self {

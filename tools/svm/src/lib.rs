@@ -13,6 +13,7 @@ mod compile;
 mod executable;
 mod failure;
 mod input;
+mod link;
 mod output;
 mod size;
 mod stored_names;

@@ -29,7 +29,7 @@ use crate::{Capability, Config, LoadError, native};
 /// The foreign imports of one VM.
 pub(crate) struct Imports {
     bindings: Box<[Binding]>,
-    /// Present if any is bound to C.
+    /// Present if the module uses C.
     c: Option<Linked>,
 }
 
@@ -77,8 +77,14 @@ impl Imports {
         }
         let of_c = (0..bindings.len()).filter(|&index| matches!(bindings[index], Binding::C));
         let of_c: Vec<ForeignId> = of_c.map(ForeignId::new).collect();
-        let c = (!of_c.is_empty()).then(|| Linked::new(&module.foreign, &of_c, layouts));
+        // A library that no import needs may still have been named for its initialisers, or by mistake.
+        let has_libraries = !module.foreign.libraries.is_empty() && require_c(config, "").is_ok();
+        let c = (has_libraries || !of_c.is_empty()).then(|| Linked::new(&module.foreign, &of_c, layouts));
         Ok(Self { bindings, c: c.transpose().map_err(LoadError::Foreign)? })
+    }
+
+    pub fn calls_c(&self) -> bool {
+        self.c.is_some()
     }
 
     /// Whether C has any way to call the module.

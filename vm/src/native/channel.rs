@@ -1,4 +1,4 @@
-//! What lies behind a stream: a file, or a reader or writer of the host's.
+//! What lies behind a stream: a file, a reader or writer of the host's, or C's standard output.
 
 use std::fmt;
 use std::fs::File;
@@ -13,6 +13,13 @@ use crate::embed::contain_panic;
 pub(crate) enum Channel {
     File(File),
     Host(HostStream),
+    /// C's `stdout`, so that what a module and its C write stays in order.
+    COutput,
+}
+
+unsafe extern "C" {
+    #[cfg_attr(not(target_os = "linux"), link_name = "__stdoutp")]
+    static mut stdout: *mut libc::FILE;
 }
 
 /// Shared by all the VMs of one [`Config`](crate::Config).
@@ -59,7 +66,7 @@ impl Read for Channel {
             Channel::File(file) => file.read(buffer),
             // A count beyond the buffer would make our own buffering panic.
             Channel::Host(HostStream::Reader(reader)) => ask_host(|| Ok(reader.lock().read(buffer)?.min(buffer.len()))),
-            Channel::Host(HostStream::Writer(_)) => Err(io::ErrorKind::Unsupported.into()),
+            Channel::Host(HostStream::Writer(_)) | Channel::COutput => Err(io::ErrorKind::Unsupported.into()),
         }
     }
 }
@@ -74,11 +81,18 @@ impl Write for Channel {
                 writer.write_all(bytes).and_then(|()| writer.flush()).map(|()| bytes.len())
             }),
             Channel::Host(HostStream::Reader(_)) => Err(io::ErrorKind::Unsupported.into()),
+            Channel::COutput => {
+                // SAFETY: the C library keeps the stream valid, and locks it.
+                let written = unsafe { libc::fwrite(bytes.as_ptr().cast(), 1, bytes.len(), stdout) };
+                if written == bytes.len() { Ok(written) } else { Err(io::Error::last_os_error()) }
+            }
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        // SAFETY: as in `write`.
+        let has_failed = matches!(self, Channel::COutput) && unsafe { libc::fflush(stdout) } != 0;
+        if has_failed { Err(io::Error::last_os_error()) } else { Ok(()) }
     }
 }
 
@@ -86,7 +100,7 @@ impl Seek for Channel {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         match self {
             Channel::File(file) => file.seek(target),
-            Channel::Host(_) => Err(io::ErrorKind::NotSeekable.into()),
+            Channel::Host(_) | Channel::COutput => Err(io::ErrorKind::NotSeekable.into()),
         }
     }
 }

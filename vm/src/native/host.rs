@@ -16,9 +16,9 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    pub fn new(config: &Config) -> Self {
+    pub fn new(config: &Config, calls_c: bool) -> Self {
         let (arguments, granted) = (config.arguments.clone(), config.granted.clone());
-        Self { arguments, streams: StreamTable::new(config.streams.clone()), granted, started: Instant::now() }
+        Self { arguments, streams: StreamTable::new(config.streams.clone(), calls_c), granted, started: Instant::now() }
     }
 
     pub(super) fn require(&self, capability: Capability) -> NativeResult<()> {

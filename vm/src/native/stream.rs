@@ -58,6 +58,8 @@ impl Stream {
             self.pending.clear();
             self.note_loss(outcome);
         }
+        let outcome = self.file.get_mut().flush();
+        self.note_loss(outcome);
     }
 
     fn note_loss(&mut self, outcome: io::Result<()>) {

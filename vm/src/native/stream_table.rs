@@ -33,6 +33,8 @@ type Slot = Mutex<Option<Stream>>;
 
 pub(super) struct StreamTable {
     of_host: [Option<HostStream>; 3],
+    /// Whether the module calls C, with which it then shares standard output.
+    calls_c: bool,
     standard: [OnceLock<Slot>; 3],
     files: Mutex<Files>,
     has_output: AtomicBool,
@@ -45,19 +47,22 @@ struct Files {
 }
 
 impl StreamTable {
-    pub fn new(of_host: [Option<HostStream>; 3]) -> Self {
+    pub fn new(of_host: [Option<HostStream>; 3], calls_c: bool) -> Self {
         let files = Mutex::new(Files { open: BTreeMap::new(), last_handle: ERRORS });
-        Self { of_host, standard: Default::default(), files, has_output: AtomicBool::new(false) }
+        Self { of_host, calls_c, standard: Default::default(), files, has_output: AtomicBool::new(false) }
     }
 
     /// Opens a standard stream at its first use, so that an idle VM holds no descriptor and no buffer.
     fn standard(&self, handle: i32) -> &Slot {
         self.standard[handle as usize].get_or_init(|| {
             let name = ["standard input", "standard output", "standard error"][handle as usize];
-            let channel = self.of_host[handle as usize].clone().map(Channel::Host).or_else(|| of_process(handle));
+            let channel = self.of_host[handle as usize].clone().map(Channel::Host);
+            let of_c = (handle == OUTPUT && self.calls_c).then_some(Channel::COutput);
+            let channel = channel.or(of_c).or_else(|| of_process(handle));
             Mutex::new(channel.map(|channel| {
                 let buffering = match (handle, &channel) {
                     (OUTPUT, Channel::File(file)) if file.is_terminal() => Buffering::Lines,
+                    (_, Channel::COutput) => Buffering::None,
                     (OUTPUT, _) => Buffering::Full,
                     _ => Buffering::None,
                 };

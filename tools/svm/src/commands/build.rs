@@ -9,6 +9,7 @@ use crate::compile::{CompileFlags, miscompiled};
 use crate::executable;
 use crate::failure::Failure;
 use crate::input::{Input, Program};
+use crate::link::{self, LinkFlags};
 use crate::output::{self, Mode};
 
 const EXAMPLES: &str = "\
@@ -22,7 +23,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Build {
-    /// Sather sources and .sbc libraries; or, with --exe, one .sbc application
+    /// Sather sources and .sbc libraries; or, with --exe, one .sbc application; and any .c and .o files
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -44,11 +45,14 @@ pub(crate) struct Build {
 
     #[command(flatten)]
     compile: CompileFlags,
+
+    #[command(flatten)]
+    link: LinkFlags,
 }
 
 impl Build {
     pub fn execute(self) -> Result<(), Failure> {
-        let program = Program::read(&self.inputs)?;
+        let program = Program::read(&link::without_c(&self.inputs)?)?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output(program.inputs()));
         let mut module = self.module(program, &path)?;
         if self.strip {
@@ -66,14 +70,19 @@ impl Build {
     fn module(&self, program: Program, path: &Path) -> Result<Module, Failure> {
         if let (true, Program::Module(input)) = (self.exe, &program) {
             output::protect_inputs(path, program.inputs())?;
-            let module = self.compile.module(&program)?;
+            let mut module = self.compile.module(&program)?;
             svm_bytecode::verify(&module).map_err(|error| input.refuse(error))?;
-            return if module.entry.is_some() { Ok(module) } else { Err(input.refuse("it has no entry point")) };
+            if module.entry.is_none() {
+                return Err(input.refuse("it has no entry point"));
+            }
+            self.link.record(&mut module, &self.inputs, program.inputs(), path)?;
+            return Ok(module);
         }
         let inputs = program.into_sources()?;
         output::protect_inputs(path, &inputs)?;
-        let module = self.compile.compile_to_store(&inputs, self.lib)?;
+        let mut module = self.compile.compile_to_store(&inputs, self.lib)?;
         svm_bytecode::verify(&module).map_err(miscompiled)?;
+        self.link.record(&mut module, &self.inputs, &inputs, path)?;
         Ok(module)
     }
 

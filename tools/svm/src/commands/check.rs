@@ -7,6 +7,7 @@ use clap::Args;
 use crate::compile::CompileFlags;
 use crate::failure::Failure;
 use crate::input::Program;
+use crate::link;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,6 +27,6 @@ pub(crate) struct Check {
 
 impl Check {
     pub fn execute(self) -> Result<(), Failure> {
-        self.compile.check(&Program::read(&self.inputs)?.into_sources()?)
+        self.compile.check(&Program::read(&link::without_c(&self.inputs)?)?.into_sources()?)
     }
 }

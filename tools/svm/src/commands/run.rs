@@ -14,6 +14,7 @@ use svm_vm::{Capability, Config, ErrorKind, LoadError, RunError, Vm};
 use crate::compile::{CompileFlags, miscompiled};
 use crate::failure::{Failure, Status};
 use crate::input::Program;
+use crate::link::{self, LinkFlags};
 use crate::{executable, size, terminal};
 
 const EXAMPLES: &str = "\
@@ -25,7 +26,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Run {
-    /// Sather sources and .sbc libraries, or one .sbc application
+    /// Sather sources and .sbc libraries, or one .sbc application; and any .c and .o files
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -35,6 +36,9 @@ pub(crate) struct Run {
 
     #[command(flatten)]
     compile: CompileFlags,
+
+    #[command(flatten)]
+    link: LinkFlags,
 
     #[command(flatten)]
     flags: RunFlags,
@@ -92,16 +96,21 @@ fn count_parser() -> RangedU64ValueParser<usize> {
 
 impl Run {
     pub fn execute(self) -> Result<ExitCode, Failure> {
-        let program = Program::read(&self.inputs).map_err(|failure| self.suggest_separator(failure))?;
-        let module = self.compile.module(&program)?;
-        let words = [self.inputs[0].clone().into_os_string()].into_iter().chain(self.arguments.iter().cloned());
+        let paths = link::without_c(&self.inputs)?;
+        let program = Program::read(&paths).map_err(|failure| self.suggest_separator(failure))?;
+        let mut module = self.compile.module(&program)?;
+        let built = self.link.prepare(&mut module, &self.inputs, program.inputs())?;
+        let words = [paths[0].clone().into_os_string()].into_iter().chain(self.arguments.iter().cloned());
         let vm = Vm::new(module, &self.flags.config(words)).map_err(|error| refusal(&program, error))?;
+        // The library is loaded, and C may end the process without returning.
+        drop(built);
         self.flags.run(vm).map_err(|error| self.explain(&program, &error))
     }
 
     /// A later input that is no Sather file was most likely meant for the program.
     fn suggest_separator(&self, failure: Failure) -> Failure {
-        let is_code = |path: &PathBuf| path.extension().is_some_and(|it| it == "sa" || it == "sbc");
+        let is_code =
+            |path: &PathBuf| path.extension().is_some_and(|it| ["sa", "sbc", "c", "o"].iter().any(|code| it == *code));
         if self.inputs[1..].iter().all(is_code) {
             failure
         } else {
@@ -174,6 +183,9 @@ pub(crate) fn run_own_module(words: impl Iterator<Item = OsString>) -> Result<Ex
 fn refusal(program: &Program, error: LoadError) -> Failure {
     match (program, &error) {
         (_, LoadError::HeapTooSmall) => Failure::new(Status::Fatal, error),
+        (_, LoadError::Foreign(reason)) if reason.contains("cannot find the symbol") => {
+            Failure::new(Status::InvalidInput, error).help("name its library with `--link`, or its .c file as an input")
+        }
         (_, LoadError::Denied(_) | LoadError::Foreign(_)) => Failure::new(Status::InvalidInput, error),
         (Program::Module(input), _) => input.refuse(error),
         (Program::Sources(_), _) => miscompiled(error),
