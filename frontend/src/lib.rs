@@ -20,6 +20,7 @@
 //! The standard library is built in. If the environment variable `SVM_LIBRARY` names a folder, it is read from there.
 
 mod diagnostics;
+mod dialect;
 mod emit;
 mod ir;
 mod opt;
@@ -33,6 +34,7 @@ use svm_bytecode::Module;
 
 use diagnostics::Diagnostic;
 pub use diagnostics::{Diagnostics, Label, Position, Report, Severity};
+pub use dialect::Dialect;
 pub use options::{Checks, Options};
 #[doc(hidden)]
 pub use sather::{inspect, tooling};
@@ -61,10 +63,20 @@ pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagno
 
 /// Finds the errors in `sources`, which need have no `main`, and gives the warnings if there are none.
 ///
-/// Errors in public routines that `main` does not reach are warnings. Unreachable generic and included code is not
-/// checked, since it need not suit every instantiation.
+/// Errors in routines that `main` does not reach are warnings; with no `main`, every public routine counts as reached.
+/// Unreachable generic and included code is not checked, since it need not suit every instantiation.
 pub fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
     on_large_stack(|| sather::check(sources, options))
+}
+
+/// Finds the syntax errors in `sources`, and gives the warnings if there are none.
+pub fn check_syntax(sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
+    on_large_stack(|| sather::check_syntax(sources))
+}
+
+/// The names of the classes in `sources` that include `TEST` and have a `main`. See [`Options::test`].
+pub fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+    on_large_stack(|| sather::test_classes(sources))
 }
 
 /// The names of the classes in a [`Source::library`], such as `PAIR{T,U}`, or the reason why it does not parse.

@@ -20,6 +20,8 @@ pub struct Options {
     /// Whether to build a library, whose host can call the public routines and iterators of every class that has no
     /// type parameters. All of those must be correct. It has an entry point only if `main_class` is set.
     pub library: bool,
+    /// Whether the exit status becomes 1 when `main` gives 0 although a comparison of the class `TEST` has failed.
+    pub test: bool,
     /// The run-time checks.
     pub checks: Checks,
     /// Whether to run the optimiser, as it does by default.
@@ -28,6 +30,6 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { main_class: None, library: false, checks: Checks::All, optimize: true }
+        Self { main_class: None, library: false, test: false, checks: Checks::All, optimize: true }
     }
 }

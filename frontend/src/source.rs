@@ -4,11 +4,16 @@ use std::sync::{Arc, OnceLock};
 
 use svm_bytecode::Library;
 
+use crate::Dialect;
+
 /// An input of the compiler: a source file, or the classes of a library module.
 #[derive(Clone, Debug)]
 pub struct Source {
     contents: Arc<Contents>,
     stored_name: Option<Arc<str>>,
+    dialect: Option<Dialect>,
+    /// The classes that it is said to define, if it is to be parsed only when one is needed.
+    offered: Option<Arc<[String]>>,
 }
 
 #[derive(Debug)]
@@ -41,7 +46,7 @@ struct LineIndex {
 impl Source {
     /// A file that messages and backtraces call `name`.
     ///
-    /// The text may be ASCII, UTF-8, Latin-1, or UTF-16 with a byte-order mark, and may end its lines with LF, CRLF
+    /// The text may be ASCII, UTF-8, Latin-1, or UTF-16, with or without a byte-order mark, and may end its lines with LF, CRLF
     /// or CR. String literals keep their bytes, except that UTF-16 becomes UTF-8.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self::with_form(name.into(), normalize(bytes.into()), Form::Text)
@@ -58,6 +63,22 @@ impl Source {
         Self { stored_name: Some(name.into()), ..self }
     }
 
+    /// Sets the dialect. By default a file is Sather 1.0 if its syntax shows that, and otherwise Sather 1.2.
+    pub fn written_in(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
+    }
+
+    /// Leaves the file unparsed unless the program needs one of `classes` and has no other class of that name.
+    /// A library needs them all, and so does the check of a program that has no `main`.
+    pub fn only_for(self, classes: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { offered: Some(classes.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// The text as people see it, whatever its encoding.
+    pub fn text(&self) -> String {
+        decode(self.bytes())
+    }
+
     /// The file `name` of a library. A stripped file has no name, and takes that of its `module`.
     pub(crate) fn in_library(module: &Source, name: &str, text: Vec<u8>) -> Self {
         let is_stripped = name.is_empty();
@@ -66,7 +87,16 @@ impl Source {
     }
 
     fn with_form(name: String, bytes: Vec<u8>, form: Form) -> Self {
-        Self { contents: Arc::new(Contents { name, bytes, lines: OnceLock::new(), form }), stored_name: None }
+        let contents = Arc::new(Contents { name, bytes, lines: OnceLock::new(), form });
+        Self { contents, stored_name: None, dialect: None, offered: None }
+    }
+
+    pub(crate) fn dialect(&self) -> Option<Dialect> {
+        self.dialect
+    }
+
+    pub(crate) fn offered(&self) -> Option<&[String]> {
+        self.offered.as_deref()
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -137,8 +167,13 @@ fn normalize(bytes: Vec<u8>) -> Vec<u8> {
         [0xef, 0xbb, 0xbf, text @ ..] => text.to_vec(),
         [0xff, 0xfe, text @ ..] => from_utf16(text, u16::from_le_bytes),
         [0xfe, 0xff, text @ ..] => from_utf16(text, u16::from_be_bytes),
+        // Without a mark, UTF-16 shows in the zero halves of its first two characters.
+        [1..=255, 0, 1..=255, 0, ..] => from_utf16(&bytes, u16::from_le_bytes),
+        [0, 1..=255, 0, 1..=255, ..] => from_utf16(&bytes, u16::from_be_bytes),
         _ => bytes,
     };
+    // DOS ended text files with Control-Z.
+    bytes.pop_if(|last| *last == 0x1a);
     // In a file that has line feeds, a lone return is a blank or part of a literal.
     if !bytes.contains(&b'\n') {
         bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');

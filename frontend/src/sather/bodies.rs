@@ -34,6 +34,10 @@ impl Bodies {
         Self { checks, reached: Vec::new(), surveyed: 0, callers, checked, is_unreachable: false }
     }
 
+    pub fn has_roots(&self) -> bool {
+        !self.reached.is_empty()
+    }
+
     pub fn add_root(&mut self, member: MemberId) {
         self.reach(member, None);
     }
@@ -67,6 +71,8 @@ impl Bodies {
             match (self.is_unreachable, is_template(&member)) {
                 (false, false) => universe.report(diagnostic),
                 (false, true) => universe.report(self.with_chain(diagnostic, universe, id)),
+                // The call that reaches it may be among the lost ones.
+                (true, false) if universe.has_lost_statements() => universe.report(diagnostic),
                 (true, false) => universe.report(demoted(diagnostic)),
                 (true, true) => {}
             }
@@ -97,14 +103,22 @@ impl Bodies {
         }
     }
 
-    /// Warns of errors in the public routines of the program's own classes that have not been checked.
+    /// Checks the routines of the program's own classes that have not been. Their errors are warnings, except that
+    /// with no `main` every public routine counts as reached.
     pub fn survey_unreachable(&mut self, universe: &mut Universe) {
+        if !self.has_roots() {
+            self.survey_own(universe, |member| !member.is_private);
+        }
         self.is_unreachable = true;
+        self.survey_own(universe, |_| true);
+    }
+
+    fn survey_own(&mut self, universe: &mut Universe, is_wanted: fn(&Member) -> bool) {
         for class in universe.plain_program_classes() {
             if universe.category(class) != Category::Partial {
                 let members = universe.all_members(class).into_iter();
-                let is_own_and_public = |member: Member| !member.is_private && !is_template(&member);
-                members.filter(|&id| is_own_and_public(universe.member(id))).for_each(|id| self.add_root(id));
+                let is_root = |member: Member| is_wanted(&member) && !is_template(&member);
+                members.filter(|&id| is_root(universe.member(id))).for_each(|id| self.add_root(id));
             }
         }
         self.survey(universe);

@@ -8,8 +8,7 @@ use crate::diagnostics::{Diagnostic, closest};
 /// The `main` of the class called `requested` or, by default, of `MAIN` or of the only class that has one.
 /// Gives nothing after reporting an error, or if no class was asked for and none has a `main`.
 pub(super) fn find_main(universe: &mut Universe, requested: Option<&str>) -> Option<MemberId> {
-    let mut classes = universe.plain_program_classes();
-    classes.retain(|&class| matches!(universe.category(class), Category::Reference | Category::Immutable));
+    let mut classes = candidates(universe);
     // The `main` of a library is most likely its demonstration or its test.
     classes.retain(|&class| requested.is_some() || !universe.is_precompiled(class));
     let names: Vec<String> = classes.iter().map(|&class| universe.type_name(class)).collect();
@@ -33,6 +32,21 @@ pub(super) fn find_main(universe: &mut Universe, requested: Option<&str>) -> Opt
             None
         }
     }
+}
+
+/// The names of the program's own classes that include `TEST` and have a `main`, in the order they were written.
+pub(super) fn test_classes(universe: &mut Universe) -> Vec<String> {
+    let mut classes = candidates(universe);
+    classes.retain(|&class| !universe.is_precompiled(class) && universe.includes(class, Known::Test.into()));
+    classes.retain(|&class| !public_mains(universe, class).is_empty());
+    classes.into_iter().map(|class| universe.type_name(class)).collect()
+}
+
+/// The classes of which a main object could be made.
+fn candidates(universe: &mut Universe) -> Vec<TypeId> {
+    let mut classes = universe.plain_program_classes();
+    classes.retain(|&class| matches!(universe.category(class), Category::Reference | Category::Immutable));
+    classes
 }
 
 pub(super) fn no_main() -> Diagnostic {

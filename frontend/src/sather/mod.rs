@@ -43,7 +43,12 @@ pub(crate) fn compile(sources: &[Source], options: &Options) -> Result<(Program,
 /// The warnings about `sources`, which need no `main`, including those about routines that it does not reach.
 pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
     let checked = with_universe(sources, |universe| {
-        analyze(universe, options).1.survey_unreachable(universe);
+        let (_, mut bodies) = analyze(universe, options);
+        // With no `main` to need some of the offered classes, all of them are what is to be checked.
+        if !bodies.has_roots() {
+            universe.define_all_offered().then(|| universe.validate_program())?;
+        }
+        bodies.survey_unreachable(universe);
         Some(())
     });
     checked.map(|((), warnings)| warnings)
@@ -51,11 +56,19 @@ pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics
 
 /// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.
 fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
+    let is_whole = match &options.main_class {
+        _ if options.library => universe.define_all_offered(),
+        Some(class) => universe.define_needed(class),
+        None => universe.define_needed("MAIN"),
+    };
+    if !is_whole {
+        return (None, Bodies::new(options.checks));
+    }
     universe.validate_program();
     let wants_main = !options.library || options.main_class.is_some();
     let main = wants_main.then(|| main_class::find_main(universe, options.main_class.as_deref())).flatten();
-    let (program, mut bodies) = match main {
-        _ if options.library => lower::lower_library(universe, main, options.checks),
+    let (program, mut bodies) = match main.map(|member| lower::Main { member, is_test: options.test }) {
+        main if options.library => lower::lower_library(universe, main, options.checks),
         Some(main) => lower::lower(universe, main, options.checks),
         None => (None, Bodies::new(options.checks)),
     };
@@ -65,9 +78,20 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
     (program, bodies)
 }
 
+/// The warnings about the syntax of `sources`.
+pub(crate) fn check_syntax(sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
+    with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
+}
+
+/// The names of the classes in `sources` that are tests.
+pub(crate) fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+    let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
+    with_universe(sources, find).map(|(names, _)| names)
+}
+
 /// The classes in `sources`, other than those of libraries, in the form that a library module keeps.
 pub(crate) fn pack(sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
-    with_parsed(sources, |universe| Some(universe.pack())).map(|(library, _)| library)
+    with_parsed(sources, |universe| universe.define_all_offered().then(|| universe.pack())).map(|(library, _)| library)
 }
 
 /// The names of the classes of the libraries among `sources`.
@@ -82,11 +106,11 @@ fn with_universe<T>(
 ) -> Result<(T, Diagnostics), Diagnostics> {
     with_parsed(sources, |universe| {
         universe.require_dependencies();
-        if universe.has_errors() { None } else { work(universe) }
+        if universe.has_all_declarations() { work(universe) } else { None }
     })
 }
 
-/// Parses `sources` and, if they have no syntax error, runs `work`. It fails if that reports an error.
+/// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
 fn with_parsed<T>(
     sources: &[Source],
     work: impl FnOnce(&mut Universe) -> Option<T>,
@@ -96,13 +120,14 @@ fn with_parsed<T>(
     // Naming a file twice is harmless.
     let mut seen = FxHashSet::default();
     for source in sources {
-        match source.as_library() {
-            Some(library) => universe.add_library(source, library),
-            None if seen.insert((source.name(), source.bytes())) => _ = universe.add_source(source.clone()),
-            None => {}
+        match (source.as_library(), source.offered()) {
+            (Some(library), _) => universe.add_library(source, library),
+            _ if !seen.insert((source.name(), source.bytes())) => {}
+            (None, Some(classes)) => universe.offer_source(source, classes),
+            (None, None) => _ = universe.add_source(source.clone()),
         }
     }
-    let outcome = if universe.has_errors() { None } else { work(&mut universe) };
+    let outcome = if universe.has_all_declarations() { work(&mut universe) } else { None };
     let outcome = outcome.filter(|_| !universe.has_errors());
     // Only a library's author can act on warnings about it, and saw them when building it.
     let is_in_library = |span: Span| universe.sources.get(span.source).is_precompiled();

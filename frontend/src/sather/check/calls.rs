@@ -129,7 +129,7 @@ impl<'a> Checker<'a, '_> {
     /// The member that a call means.
     pub(super) fn callee(
         &mut self,
-        receiver: TypeId,
+        (receiver, receiver_span): (TypeId, Span),
         name: Name,
         operands: &[Operand<'a>],
         usage: Usage,
@@ -143,7 +143,8 @@ impl<'a> Checker<'a, '_> {
             }
             _ => {}
         }
-        let request = Request { receiver, name: name.symbol, operands, usage };
+        let written_receiver = Some(receiver_span).filter(|&span| span != name.span);
+        let request = Request { receiver, written_receiver, name: name.symbol, operands, usage };
         let id = self.choose(request).map_err(|unresolved| self.explain(request, &unresolved, name.span)).ok()?;
         let member = self.universe.member(id);
         // The class of a program that keeps a stub has been reported already.
@@ -162,7 +163,7 @@ impl<'a> Checker<'a, '_> {
         operands: &[Operand<'a>],
         usage: Usage,
     ) -> Option<&'a Call<'a>> {
-        let id = self.callee(receiver.ty, name, operands, usage)?;
+        let id = self.callee((receiver.ty, receiver.span), name, operands, usage)?;
         let member = self.universe.member(id);
         let mut arguments = SmallVec::<[Argument; 2]>::new();
         for (operand, parameter) in operands.iter().zip(member.signature.parameters) {

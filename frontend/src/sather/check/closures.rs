@@ -34,7 +34,9 @@ impl<'a> Checker<'a, '_> {
             _ => Usage::Value,
         };
         let receiver = operands[0].ty().unwrap_or(self.scope.same);
-        let Some(id) = self.callee(receiver, call.name, &operands[1..], usage) else { return invalid(span) };
+        let Some(id) = self.callee((receiver, operands[0].span), call.name, &operands[1..], usage) else {
+            return invalid(span);
+        };
         let member = self.universe.member(id);
         let (values, parameters) = self.close_over(&member, &operands, expected);
         // A result that the context can take is converted inside the closure, which saves wrapping it.

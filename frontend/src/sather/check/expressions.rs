@@ -109,23 +109,11 @@ impl<'a> Checker<'a, '_> {
     fn mismatch(&mut self, value: Expr<'a>, wanted: TypeId) -> Expr<'a> {
         let [wanted_name, found_name] = self.universe.distinct_names([wanted, value.ty]);
         let error = Diagnostic::error(value.span, format!("expected {wanted_name}, found {found_name}"));
-        let error = match self.conversion_advice(value.ty, wanted) {
+        let error = match self.conversion_advice(value.ty, wanted, value.span) {
             Some(advice) => error.help(advice),
             None => error,
         };
         self.fail(value.span, error)
-    }
-
-    /// How to get a `wanted` from a `found`, where there is a usual way.
-    pub(super) fn conversion_advice(&mut self, found: TypeId, wanted: TypeId) -> Option<String> {
-        let is_number =
-            |ty| [Known::Int, Known::Inti, Known::Flt, Known::Fltd].iter().any(|&it| self.universe.is_builtin(ty, it));
-        if is_number(found) && is_number(wanted) {
-            let conversion = self.universe.type_name(wanted).to_lowercase();
-            return Some(format!("numbers are never converted implicitly; call `.{conversion}`"));
-        }
-        let is_downcast = self.universe.is_abstract(found) && self.universe.is_subtype(wanted, found);
-        is_downcast.then(|| "use `typecase` to get at the subtype".to_owned())
     }
 
     fn literal(&mut self, literal: Literal<'a>, span: Span) -> Expr<'a> {

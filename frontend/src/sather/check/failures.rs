@@ -1,6 +1,7 @@
 //! Explains why a call could not be resolved.
 
 use super::Checker;
+use super::advice::library_name;
 use super::overloads::{Form, Misfit, Operand, Request, Strictness, Unresolved, Usage};
 use crate::diagnostics::{Diagnostic, closest};
 use crate::sather::classes::{Member, MemberKind, Origin, TypeId};
@@ -33,6 +34,7 @@ impl<'a> Checker<'a, '_> {
 
     fn no_such_feature(&mut self, request: Request, span: Span) -> Diagnostic {
         let is_own = request.receiver == self.scope.same;
+        let advice = self.unknown_name_advice(request, span);
         let mut known = Vec::new();
         if self.universe.offers_suggestions() {
             known = self.universe.member_names(request.receiver);
@@ -47,8 +49,11 @@ impl<'a> Checker<'a, '_> {
             }
             false => Diagnostic::error(span, format!("`{class}` has no feature `{name}`")),
         };
-        match closest(name, known.iter().map(|&other| names.text(other))) {
-            _ if request.name == Known::Create => error.help("`#` calls `create`: add `create:SAME is return new end`"),
+        if let Some(advice) = advice {
+            return error.help(advice);
+        }
+        let known = known.iter().map(|&other| names.text(other));
+        match library_name(name).filter(|&usual| known.clone().any(|it| it == usual)).or_else(|| closest(name, known)) {
             None if could_be_local && request.usage == Usage::Assignment => {
                 error.help(format!("to declare a variable, write `{name} ::= ...`"))
             }
@@ -77,9 +82,12 @@ impl<'a> Checker<'a, '_> {
         if let Some(more @ 1..) = misfits.len().checked_sub(MOST_CANDIDATES_SHOWN) {
             error = error.note(format!("{more} more do not fit either"));
         }
-        let advice = misfits.iter().rev().find_map(|&(misfit, member)| {
-            let Misfit::Type(at) = misfit else { return None };
-            self.conversion_advice(request.operands[at].ty()?, member.signature.parameters[at].ty)
+        let advice = self.widening_advice(request).or_else(|| {
+            misfits.iter().find_map(|&(misfit, member)| {
+                let Misfit::Type(at) = misfit else { return None };
+                let operand = &request.operands[at];
+                self.conversion_advice(operand.ty()?, member.signature.parameters[at].ty, operand.span)
+            })
         });
         advice.into_iter().fold(error, Diagnostic::help)
     }
@@ -102,11 +110,9 @@ impl<'a> Checker<'a, '_> {
                 error(format!("a part of the immutable `{}` cannot be assigned", self.universe.type_name(member.owner)))
                     .help(format!("assign a changed copy instead: `v := v.{writer}(...)`"))
             }
-            (Misfit::Result, _) => error(format!("the result of `{name}` is not used")).help(match request.name {
-                name if name == Known::IsEq => "assignment is written `:=`",
-                _ if member.signature.result == Some(member.owner) => "assign the result; it may be a new object",
-                _ => "a result can never be discarded; assign it to a variable",
-            }),
+            (Misfit::Result, _) => {
+                error(format!("the result of `{name}` is not used")).help(self.unused_result_advice(request, member))
+            }
             _ => return None,
         };
         Some(match member.span().filter(|_| member.origin() == Origin::Program) {

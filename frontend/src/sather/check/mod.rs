@@ -2,6 +2,7 @@
 //!
 //! Checking goes on after an error. What is wrong gets the type [`TypeId::ERROR`], about which nothing more is said.
 
+mod advice;
 mod calls;
 mod closures;
 mod expressions;

@@ -90,7 +90,8 @@ impl<'a> Checker<'a, '_> {
     /// The member that a comparison would call, without reporting that there is none.
     fn find_operator(&mut self, receiver: &Operand<'a>, name: Known, argument: &Operand<'a>) -> Option<MemberId> {
         let operands = std::slice::from_ref(argument);
-        self.choose(Request { receiver: receiver.ty()?, name: name.into(), operands, usage: Usage::Value }).ok()
+        let (receiver, name) = (receiver.ty()?, name.into());
+        self.choose(Request { receiver, written_receiver: None, name, operands, usage: Usage::Value }).ok()
     }
 
     fn as_receiver(&mut self, operand: &Operand<'a>) -> Option<Expr<'a>> {

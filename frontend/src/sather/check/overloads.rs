@@ -59,6 +59,8 @@ impl<'a> Operand<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a, 'r> {
     pub receiver: TypeId,
+    /// The text of the receiver, for advice.
+    pub written_receiver: Option<Span>,
     pub name: Symbol,
     pub operands: &'r [Operand<'a>],
     pub usage: Usage,

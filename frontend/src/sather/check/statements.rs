@@ -130,7 +130,8 @@ impl<'a> Checker<'a, '_> {
                 ) if has_loop => Diagnostic::error(span, "this iterator is cut off from its loop")
                     .related(barrier, "this lies between the call and the loop")
                     .help("call it outside that statement, and keep its value in a local"),
-                _ => Diagnostic::error(span, "an iterator can only be called inside a `loop`"),
+                _ => Diagnostic::error(span, "an iterator can only be called inside a `loop`")
+                    .help("put `loop ... end` around the statements that should repeat"),
             };
         self.universe.report(error);
     }

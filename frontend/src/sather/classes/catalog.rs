@@ -80,33 +80,38 @@ impl<'a> Catalog<'a> {
 impl<'a> Universe<'a> {
     /// Parses a file of the program, and defines its classes.
     pub fn add_source(&mut self, source: Source) -> &'a [Class<'a>] {
+        let classes = self.parse_program_file(source);
+        classes.iter().for_each(|class| self.define(class));
+        classes
+    }
+
+    pub(super) fn parse_program_file(&mut self, source: Source) -> &'a [Class<'a>] {
         if source.bytes().len() > LARGEST_SOURCE {
             let message = format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20);
             self.report(Diagnostic::general(message));
             return &[];
         }
-        let (_, classes) = self.parse(source);
-        for class in classes {
-            let (name, parameter_count) = (class.name.symbol, class.parameters.len());
-            if let Some(&first) = self.catalog.by_name.get(&(Origin::Program, name, parameter_count)) {
-                let message = format!("the class `{}` is defined twice", self.names.text(name));
-                let first = self.syntax(first).name.span;
-                self.report(Diagnostic::error(class.name.span, message).related(first, "first defined here"));
-            } else {
-                self.catalog.add(Definition {
-                    name,
-                    parameter_count,
-                    origin: Origin::Program,
-                    text: Text::Parsed(class),
-                });
-            }
+        self.parse(source).1
+    }
+
+    pub(super) fn define(&mut self, class: &'a Class<'a>) {
+        let (name, parameter_count) = (class.name.symbol, class.parameters.len());
+        if let Some(&first) = self.catalog.by_name.get(&(Origin::Program, name, parameter_count)) {
+            let message = format!("the class `{}` is defined twice", self.names.text(name));
+            let first = self.syntax(first).name.span;
+            self.report(Diagnostic::error(class.name.span, message).related(first, "first defined here"));
+        } else {
+            self.catalog.add(Definition { name, parameter_count, origin: Origin::Program, text: Text::Parsed(class) });
         }
-        classes
     }
 
     fn parse(&mut self, source: Source) -> (SourceId, &'a [Class<'a>]) {
-        let id = self.sources.add(source);
-        (id, syntax::parse(self.sources.get(id).bytes(), id, self.arena, &mut self.names, &mut self.diagnostics))
+        let (id, reported) = (self.sources.add(source), self.diagnostics.len());
+        let file = syntax::parse(self.sources.get(id), id, self.arena, &mut self.names, &mut self.diagnostics);
+        if let Some(spoilt) = file.spoilt {
+            self.damage.contain(spoilt, &self.diagnostics[reported..]);
+        }
+        (id, file.classes)
     }
 
     /// The definition that text from `origin` means by a name and a number of type arguments.
@@ -181,7 +186,21 @@ impl<'a> Universe<'a> {
                 let plural = if expected == 1 { "" } else { "s" };
                 Diagnostic::error(name.span, format!("`{text}` takes {expected} type argument{plural}, not {count}"))
             }
-            None => missing.suggest(closest(text, visible.map(|(other, _)| other))),
+            None => missing.suggest(usual_name(text).or_else(|| closest(text, visible.map(|(other, _)| other)))),
         }
     }
+}
+
+/// The library's class for a type that other languages call `name`.
+fn usual_name(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "STRING" => "STR",
+        "INTEGER" => "INT",
+        "FLOAT" | "REAL" => "FLT",
+        "DOUBLE" => "FLTD",
+        "BOOLEAN" => "BOOL",
+        "CHARACTER" => "CHAR",
+        "OBJECT" | "ANY" => "$OB",
+        _ => return None,
+    })
 }

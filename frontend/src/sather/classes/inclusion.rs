@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::catalog::DefinitionId;
+use super::part_index::PartIndex;
 use super::types::TypeKind;
 use super::{Category, Scalar, Scope, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
@@ -19,8 +20,9 @@ const MOST_PARTS: u32 = 2_000;
 /// The text of one class, as it is read in the class that finally includes it.
 #[derive(Clone, Copy)]
 pub(super) struct Part<'a> {
-    /// Tells apart two inclusions of one text.
+    /// Tells apart two inclusions of one text. The parts that it includes have the next numbers, up to `end`.
     pub number: u32,
+    pub end: u32,
     pub definition: DefinitionId,
     pub class: &'a tree::Class<'a>,
     pub scope: Scope<'a>,
@@ -51,6 +53,7 @@ pub(super) type Declarations<'a> = FxHashMap<Symbol, SmallVec<[(&'a tree::Elemen
 pub(super) struct Compositions<'a> {
     by_type: FxHashMap<TypeId, Composition<'a>>,
     declarations: FxHashMap<DefinitionId, Rc<Declarations<'a>>>,
+    pub indexes: FxHashMap<TypeId, Rc<PartIndex<'a>>>,
 }
 
 /// What is gathered while one class's inclusions are followed.
@@ -79,6 +82,11 @@ impl<'a> Universe<'a> {
         self.composition(ty).is_some_and(|composition| composition.element.is_some())
     }
 
+    /// Whether `ty` has a path of inclusions to a class called `name`.
+    pub fn includes(&mut self, ty: TypeId, name: Symbol) -> bool {
+        self.composition(ty).is_some_and(|composition| composition.root.includes(name))
+    }
+
     /// The part for the text of `ty`. `clause` is the owner's own include clause that leads here.
     fn part(&mut self, ty: TypeId, clause: Option<Span>, walk: &mut Walk) -> Option<Part<'a>> {
         let TypeKind::Class(definition, _) = self.kind(ty) else { return None };
@@ -102,7 +110,8 @@ impl<'a> Universe<'a> {
             }
         }
         walk.path.pop();
-        Some(Part { number, definition, class, scope, inclusions: self.arena.alloc_slice_copy(&inclusions) })
+        let inclusions = self.arena.alloc_slice_copy(&inclusions);
+        Some(Part { number, end: walk.part_count, definition, class, scope, inclusions })
     }
 
     fn cannot_include(&mut self, written: &tree::Type, ty: TypeId, scope: Scope, walk: &Walk) -> Option<Diagnostic> {
@@ -164,18 +173,32 @@ pub(crate) fn declared_names<'a>(element: &tree::Element<'a>) -> &'a [tree::Name
 }
 
 impl Part<'_> {
+    fn includes(&self, name: Symbol) -> bool {
+        self.inclusions.iter().any(|Inclusion { part, .. }| part.class.name.symbol == name || part.includes(name))
+    }
+
     /// The names that the elements which `is_wanted` accepts have after renaming, each once, in textual order.
     pub fn names(&self, is_wanted: fn(&tree::Element) -> bool) -> Vec<Symbol> {
-        let own = self.class.elements.iter().filter(|element| is_wanted(element)).flat_map(declared_names);
-        let included = self.inclusions.iter().flat_map(|inclusion| {
-            inclusion.part.names(is_wanted).into_iter().filter_map(|name| {
-                match inclusion.clause.modifiers.iter().find(|modifier| modifier.from.symbol == name) {
+        let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
+        self.gather_names(is_wanted, &mut names);
+        names.retain(|&name| seen.insert(name));
+        names
+    }
+
+    fn gather_names(&self, is_wanted: fn(&tree::Element) -> bool, names: &mut Vec<Symbol>) {
+        for inclusion in self.inclusions {
+            let (first, modifiers) = (names.len(), inclusion.clause.modifiers);
+            inclusion.part.gather_names(is_wanted, names);
+            if !modifiers.is_empty() {
+                let renamed = |name| match modifiers.iter().find(|modifier| modifier.from.symbol == name) {
                     Some(modifier) => modifier.to.map(|(_, renamed)| renamed.symbol),
                     None => Some(name),
-                }
-            })
-        });
-        let mut seen = FxHashSet::default();
-        included.chain(own.map(|name| name.symbol)).filter(|&name| seen.insert(name)).collect()
+                };
+                let included = names.split_off(first);
+                names.extend(included.into_iter().filter_map(renamed));
+            }
+        }
+        let own = self.class.elements.iter().filter(|element| is_wanted(element)).flat_map(declared_names);
+        names.extend(own.map(|name| name.symbol));
     }
 }

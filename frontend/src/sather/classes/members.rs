@@ -215,12 +215,12 @@ impl<'a> Universe<'a> {
         let modifiers = inclusion.clause.modifiers;
         let mut members = Vec::new();
         if modifiers.iter().all(|modifier| modifier.from.symbol != name) {
-            members = self.features(&inclusion.part, name);
+            members = self.included_features(&inclusion.part, name);
             members.iter_mut().for_each(|member| member.is_private |= inclusion.is_private);
         }
         for modifier in modifiers {
             let Some((visibility, _)) = modifier.to.filter(|(_, renamed)| renamed.symbol == name) else { continue };
-            let renamed = self.features(&inclusion.part, modifier.from.symbol).into_iter();
+            let renamed = self.included_features(&inclusion.part, modifier.from.symbol).into_iter();
             members.extend(renamed.map(|member| Member {
                 name,
                 is_private: is_hidden(visibility, member.kind),

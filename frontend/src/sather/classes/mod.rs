@@ -6,12 +6,15 @@
 mod catalog;
 mod conformance;
 mod crossing;
+mod damage;
 mod describe;
 mod external;
 mod generic;
 mod inclusion;
 mod layout;
 mod members;
+mod on_demand;
+mod part_index;
 mod precompiled;
 mod subtyping;
 mod types;
@@ -39,6 +42,8 @@ pub(crate) struct Universe<'a> {
     pub sources: SourceMap,
     pub diagnostics: Vec<Diagnostic>,
     catalog: catalog::Catalog<'a>,
+    damage: damage::Damage,
+    on_demand: on_demand::OnDemand<'a>,
     precompiled: precompiled::Precompiled<'a>,
     types: types::Types<'a>,
     graph: subtyping::TypeGraph<'a>,
@@ -59,6 +64,8 @@ impl<'a> Universe<'a> {
             sources: SourceMap::default(),
             diagnostics: Vec::new(),
             catalog: catalog::Catalog::new(library),
+            damage: Default::default(),
+            on_demand: Default::default(),
             precompiled: Default::default(),
             types: types::Types::new(),
             graph: Default::default(),
@@ -71,7 +78,9 @@ impl<'a> Universe<'a> {
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
+        if !diagnostic.span.is_some_and(|span| self.damage.covers(span)) {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     pub fn error(&mut self, span: Span, message: impl Into<String>) {

@@ -42,7 +42,9 @@ impl<'a> Universe<'a> {
         };
         let mut classes: Vec<&Class> = Vec::new();
         for (file, text) in library.files.iter().zip(texts) {
-            let defined = self.add_source(Source::in_library(module, &file.name, text));
+            let source = Source::in_library(module, &file.name, text);
+            let defined =
+                self.add_source(syntax::dialect_of(&file.language).into_iter().fold(source, Source::written_in));
             let owner = self.precompiled.libraries.len();
             self.precompiled.owners.extend(defined.first().map(|class| (class.name.span.source, owner)));
             classes.extend(defined);
@@ -112,7 +114,7 @@ impl<'a> Universe<'a> {
 }
 
 fn texts(library: &Library) -> Result<Vec<Vec<u8>>, String> {
-    match library.files.iter().find(|file| file.language != syntax::LANGUAGE) {
+    match library.files.iter().find(|file| syntax::dialect_of(&file.language).is_none()) {
         Some(file) => Err(format!("it is written in {:?}, which needs a newer svm", file.language)),
         None => library.texts().map_err(|error| error.to_string()),
     }

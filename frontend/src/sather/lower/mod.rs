@@ -46,28 +46,25 @@ use super::classes::{MemberId, Signature, TypeId, Universe};
 use super::syntax::Known;
 use crate::ir::{BlockId, Function, Program, SiteId, Var};
 use crate::options::Checks;
+pub(super) use startup::Main;
 
 /// The variables that hold one Sather value.
 type Value = SmallVec<[Var; 4]>;
 
 /// The program that starts at `main`, unless there is an error, and the record of what was checked.
-pub(super) fn lower(universe: &mut Universe, main: MemberId, checks: Checks) -> (Option<Program>, Bodies) {
+pub(super) fn lower(universe: &mut Universe, main: Main, checks: Checks) -> (Option<Program>, Bodies) {
     lower_from(universe, Some(main), &[], checks)
 }
 
 /// The same for a library, whose host may call any of its public routines.
-pub(super) fn lower_library(
-    universe: &mut Universe,
-    main: Option<MemberId>,
-    checks: Checks,
-) -> (Option<Program>, Bodies) {
+pub(super) fn lower_library(universe: &mut Universe, main: Option<Main>, checks: Checks) -> (Option<Program>, Bodies) {
     let exported = exports::exported_members(universe);
     lower_from(universe, main, &exported, checks)
 }
 
 fn lower_from(
     universe: &mut Universe,
-    main: Option<MemberId>,
+    main: Option<Main>,
     exported: &[MemberId],
     checks: Checks,
 ) -> (Option<Program>, Bodies) {
@@ -92,7 +89,7 @@ fn lower_from(
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Task<'a> {
     /// Calls this `main`.
-    Entry(MemberId),
+    Entry(Main),
     /// What the VM calls in a new thread.
     ThreadEntry,
     /// What a host calls for this member.
@@ -128,7 +125,7 @@ struct ProgramLowering<'a, 'u> {
 }
 
 impl<'a, 'u> ProgramLowering<'a, 'u> {
-    fn new(universe: &'u mut Universe<'a>, main: Option<MemberId>, exported: &[MemberId], checks: Checks) -> Self {
+    fn new(universe: &'u mut Universe<'a>, main: Option<Main>, exported: &[MemberId], checks: Checks) -> Self {
         let mut lowering = Self {
             universe,
             checks,
@@ -146,7 +143,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             harmless_diagnostics: 0,
         };
         if let Some(main) = main {
-            lowering.bodies.add_root(main);
+            lowering.bodies.add_root(main.member);
             lowering.tables.program.entry = Some(lowering.request(Task::Entry(main)));
         }
         exported.iter().for_each(|&member| lowering.export(member));

@@ -10,10 +10,20 @@ use crate::ir::{Callee, Function, Op, Terminator};
 use crate::sather::classes::{Category, MemberId};
 use crate::sather::syntax::Known;
 
+/// The routine that starts a program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Main {
+    pub member: MemberId,
+    /// Whether a failed comparison of `TEST` changes the exit status.
+    pub is_test: bool,
+}
+
 impl ProgramLowering<'_, '_> {
-    pub(super) fn entry(&mut self, main: MemberId) -> Function {
+    pub(super) fn entry(&mut self, Main { member: main, is_test }: Main) -> Function {
         let member = self.universe.member(main);
-        let arguments = (!member.signature.parameters.is_empty()).then(|| self.arguments_routine()).flatten();
+        let has_arguments = !member.signature.parameters.is_empty();
+        let arguments = has_arguments.then(|| self.library_routine(Known::Process, Known::Arguments)).flatten();
+        let verdict = is_test.then(|| self.library_routine(Known::TestTally, Known::ExitStatus)).flatten();
         let is_value = self.universe.category(member.owner) == Category::Immutable;
         let has_array_part = self.universe.has_array_part(member.owner);
 
@@ -27,16 +37,20 @@ impl ProgramLowering<'_, '_> {
         });
         let status =
             lowering.invoke(main, &object, &arguments).first().copied().unwrap_or_else(|| lowering.code.int(0));
+        let status = verdict.map_or(status, |routine| {
+            let receiver = lowering.void(lowering.program.universe.member(routine).owner);
+            lowering.invoke(routine, &receiver, &[status])[0]
+        });
         lowering.code.leave(Terminator::Return(vec![status]));
         lowering.code.function
     }
 
-    /// The library routine that gives the program's arguments.
-    fn arguments_routine(&mut self) -> Option<MemberId> {
-        let class = self.universe.builtin(Known::Process);
-        let routine = self.universe.members_named(class, Known::Arguments.into()).first().copied();
+    fn library_routine(&mut self, class: Known, name: Known) -> Option<MemberId> {
+        let ty = self.universe.builtin(class);
+        let routine = self.universe.members_named(ty, name.into()).first().copied();
         if routine.is_none() {
-            self.universe.report(Diagnostic::general("the library has no `PROCESS_NATIVE::arguments`"));
+            let [class, name] = [class, name].map(|known| self.universe.names.text(known.into()));
+            self.universe.report(Diagnostic::general(format!("the library has no `{class}::{name}`")));
         }
         routine
     }

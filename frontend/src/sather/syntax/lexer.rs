@@ -49,9 +49,19 @@ fn invalid(text: &[u8], span: Span) -> Diagnostic {
         '\'' => error("a character literal holds exactly one byte").help("write a string between double quotes"),
         '(' => Diagnostic::error(Span { end: span.start + 2, ..span }, "this comment has no closing `*)`"),
         '$' => error("`$` must be followed directly by the name of an abstract class"),
-        '\u{201c}' | '\u{201d}' => error("a curly quote cannot delimit a string").help("write a straight `\"`"),
-        '\u{2018}' | '\u{2019}' => error("a curly quote cannot delimit a character").help("write a straight `'`"),
-        '\u{a0}' => error("a no-break space is not a blank").help("write an ordinary space"),
+        // Windows-1252 has its curly quotes among Latin-1's control characters.
+        '\u{201c}'..='\u{201e}' | '\u{93}' | '\u{94}' => {
+            error("a curly quote cannot delimit a string").help("write a straight `\"`")
+        }
+        '\u{2018}' | '\u{2019}' | '\u{91}' | '\u{92}' => {
+            error("a curly quote cannot delimit a character").help("write a straight `'`")
+        }
+        '\u{a0}' | '\u{202f}' => error("a no-break space is not a blank").help("write an ordinary space"),
+        '\u{200b}' | '\u{feff}' => error("there is an invisible character here").help("delete it"),
+        '\u{2013}' | '\u{2014}' | '\u{2212}' => {
+            error("a typographic dash is not a hyphen").help("write `-`, or `--` to start a comment")
+        }
+        letter if letter.is_alphabetic() => error(&format!("a name cannot hold `{letter}`")).help("names are ASCII"),
         '&' => error("unexpected character `&`").help("the logical operators are `and`, `or` and `~`"),
         other => error(&format!("unexpected character `{}`", other.escape_debug())),
     }

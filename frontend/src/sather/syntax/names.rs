@@ -26,6 +26,7 @@ known_names! {
     Array "ARRAY" Tup "TUP" Aref "AREF" Aval "AVAL" MainClass "MAIN" Process "PROCESS_NATIVE"
     ForeignRout "FOREIGN_ROUT"
     Gate "GATE" Lock "$LOCK" SpreadObject "$SPREAD_OBJECT" Threads "THREAD_NATIVE"
+    Test "TEST" TestTally "TEST_TALLY" ExitStatus "exit_status"
 }
 
 impl From<Known> for Symbol {

@@ -43,7 +43,7 @@ pub enum Sort {
 
 /// The contents of a source file as text, whatever its encoding, with LF at the end of each line.
 pub fn text_of(bytes: Vec<u8>) -> String {
-    decode(Source::new("", bytes).bytes()).replace("\r\n", "\n").replace('\r', "\n")
+    Source::new("", bytes).text().replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The name and the text of each file of the library.
@@ -60,6 +60,6 @@ fn range(span: Span) -> Range<usize> {
 /// Parses one file by itself, and gives `work` what came of it. The caller provides a large stack.
 fn with_syntax<T>(source: &Source, work: impl FnOnce(&[Class], &Names, Vec<Diagnostic>) -> T) -> T {
     let (arena, mut names, mut diagnostics) = (Bump::new(), Names::new(), Vec::new());
-    let classes = syntax::parse(source.bytes(), SourceId(0), &arena, &mut names, &mut diagnostics);
+    let classes = syntax::parse(source, SourceId(0), &arena, &mut names, &mut diagnostics).classes;
     work(classes, &names, diagnostics)
 }

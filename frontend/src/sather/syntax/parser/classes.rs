@@ -1,10 +1,12 @@
 //! Classes and their elements.
 
 use super::{Parsed, Parser};
+use crate::Dialect;
 use crate::diagnostics::Diagnostic;
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{Body, Class, ClassKind, Element, ElementKind, Include, Language, Modifier};
-use crate::sather::syntax::tree::{Parameter, Routine, TypeParameter, VariableKind, Variables, Visibility};
+use crate::sather::syntax::tree::{Mode, Parameter, Routine, TypeParameter, VariableKind, Variables, Visibility};
+use crate::source::Span;
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn file(&mut self) -> &'a [Class<'a>] {
@@ -14,19 +16,27 @@ impl<'a> Parser<'a, '_> {
             if self.peek() == Kind::EndOfFile {
                 return self.arena.alloc_slice_copy(&classes);
             }
-            let (start, errors) = (self.position, self.last_error);
+            let (start, errors) = (self.position, self.recovery.last_error);
+            (self.item_start, self.recovery.is_lost) = (start, false);
             match self.class() {
                 Ok(class) => classes.push(class),
-                Err(_) if self.position == start => _ = self.advance(),
-                Err(_) => {}
+                Err(_) => {
+                    self.note_fault();
+                    if self.position == start {
+                        self.advance();
+                    }
+                }
             }
             // After an error, the class may have seemed to end before it does.
-            if self.last_error != errors {
+            if self.recovery.last_error != errors {
                 while self.peek() != Kind::EndOfFile && !self.at_class() {
-                    self.advance();
+                    if !self.accept(Kind::Semicolon) {
+                        self.note_fault();
+                        self.advance();
+                    }
                 }
             } else if self.at_class() {
-                self.report(Diagnostic::error(self.previous_span(), "expected `;`").label("add `;` after this"));
+                self.report_mended(self.missing_after_line(Kind::Semicolon));
             }
         }
     }
@@ -36,6 +46,7 @@ impl<'a> Parser<'a, '_> {
             (Kind::Class, Kind::Identifier | Kind::AbstractName) => true,
             (Kind::Abstract | Kind::Partial | Kind::External, Kind::Class) => true,
             (Kind::External, Kind::Identifier) => self.peek_ahead(2) == Kind::Class,
+            (Kind::Identifier, Kind::AbstractName) => self.at_word("type"),
             (Kind::Identifier, Kind::Class) => ["immutable", "value", "spread"].iter().any(|word| self.at_word(word)),
             _ => false,
         }
@@ -45,6 +56,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         self.written_types.clear();
         let kind = self.class_kind()?;
+        self.begin_declaration();
         let name = if kind == ClassKind::Abstract { self.abstract_name()? } else { self.class_name("a class name")? };
         let parameters = self.braced(|parser| {
             Ok(TypeParameter {
@@ -57,10 +69,10 @@ impl<'a> Parser<'a, '_> {
             ClassKind::Abstract => self.after(Kind::Greater, |parser| parser.list(Self::ty))?.unwrap_or_default(),
             _ => &[],
         };
-        self.expect(Kind::Is)?;
+        self.open_block(Kind::Is, start)?;
         let is_last = |parser: &Self| parser.peek() == Kind::End || parser.at_class();
         let elements = self.sequence(is_last, |parser| parser.element(kind));
-        self.end(name.span);
+        self.end_declaration(name.span);
         let written_types = self.arena.alloc_slice_copy(&self.written_types);
         Ok(Class { kind, name, parameters, supertypes, subtypes, elements, written_types, span: self.span_from(start) })
     }
@@ -69,10 +81,18 @@ impl<'a> Parser<'a, '_> {
         if !self.at_class() && !matches!(self.peek(), Kind::Class | Kind::Abstract | Kind::Partial | Kind::External) {
             let error = self.unexpected("a class");
             return Err(self.report(match self.word(self.span()) {
-                "type" => error.help("`type` is Sather 1.0; write `abstract class`"),
                 "end" => error.label("this closes nothing"),
-                _ => error,
+                _ if self.advice().is_some() => error,
+                _ => error.help("all code lies in classes, as in `class MAIN is main is ... end end`"),
             }));
+        }
+        if self.at_word("type") {
+            if self.dialect != Dialect::Sather10 {
+                let error = Diagnostic::error(self.span(), "`type` is Sather 1.0, but this file is read as Sather 1.2");
+                self.report(error.help("write `abstract class`, or choose `--dialect 1.0`"));
+            }
+            self.advance();
+            return Ok(ClassKind::Abstract);
         }
         let kind = match self.word(self.span()) {
             "class" => ClassKind::Reference,
@@ -112,6 +132,9 @@ impl<'a> Parser<'a, '_> {
         if class == ClassKind::Abstract {
             let kind = ElementKind::Routine(self.arena.alloc(self.abstract_signature()?));
             return Ok(Element { visibility: Visibility::Public, kind, span: self.span_from(start) });
+        }
+        if self.peek() != Kind::Identifier && self.at_element() {
+            self.begin_declaration();
         }
         let visibility = self.visibility();
         if visibility == Visibility::Readonly && !matches!(self.peek(), Kind::Attr | Kind::Shared) {
@@ -159,7 +182,7 @@ impl<'a> Parser<'a, '_> {
         let ty = Some(self.ty()?);
         if self.peek() == Kind::Assign && (kind == VariableKind::Attribute || names.len() > 1) {
             let error = Diagnostic::error(self.span(), "only a constant or a single shared can have an initial value");
-            return Err(self.report(error));
+            return Err(self.report(error.help("an attribute starts as void; set it in `create`")));
         }
         Ok(Variables { kind, names, ty, value: self.after(Kind::Assign, Self::boxed_expression)? })
     }
@@ -196,9 +219,15 @@ impl<'a> Parser<'a, '_> {
         if self.accept(Kind::LeftParen) {
             self.list(|parser| {
                 let names = parser.list(|parser| Ok((parser.parameter_mode(is_iterator), parser.identifier()?)))?;
+                if parser.peek() == Kind::RightParen {
+                    let error = parser.unexpected("`:`").help("every argument needs a type, as in `f(a, b:INT)`");
+                    return Err(parser.report(error));
+                }
                 parser.expect(Kind::Colon)?;
                 let ty = parser.ty()?;
-                parameters.extend(names.iter().map(|&(mode, name)| Parameter { mode, name, ty }));
+                let unmarked = parser.unmarked_mode(is_iterator);
+                let mode = |written| if written == Mode::In { unmarked } else { written };
+                parameters.extend(names.iter().map(|&(written, name)| Parameter { mode: mode(written), name, ty }));
                 Ok(())
             })?;
             self.expect(Kind::RightParen)?;
@@ -212,20 +241,27 @@ impl<'a> Parser<'a, '_> {
         let pre = self.after(Kind::Pre, Self::boxed_expression)?;
         let post = self.after(Kind::Post, Self::boxed_expression)?;
         let body = match class {
-            _ if self.accept(Kind::Is) => {
-                let body = self.body();
-                self.end(signature.name.span);
-                body
-            }
+            _ if self.accept(Kind::Is) => self.closed_body(signature.name.span),
             ClassKind::Partial => Body::Stub,
             ClassKind::External(_) => Body::Absent,
             _ if self.peek() == Kind::Semicolon && signature.parameters.is_empty() && signature.result.is_some() => {
                 let error = self.unexpected("`is`").help("to declare an attribute, start with `attr`");
                 return Err(self.report(error));
             }
-            _ => return Err(self.expected("`is`")),
+            _ => {
+                self.open_block(Kind::Is, signature.name.span)?;
+                self.closed_body(signature.name.span)
+            }
         };
         Ok(Routine { pre, post, body, ..signature })
+    }
+
+    /// What follows the `is` of the routine called `name`.
+    fn closed_body(&mut self, name: Span) -> Body<'a> {
+        self.begin_declaration();
+        let body = self.body();
+        self.end_declaration(name);
+        body
     }
 
     fn body(&mut self) -> Body<'a> {
@@ -235,6 +271,6 @@ impl<'a> Parser<'a, '_> {
             self.accept(Kind::Semicolon);
             return Body::Builtin(name);
         }
-        Body::Statements { statements: self.block(), end: self.span() }
+        Body::Statements { statements: self.contained_block(), end: self.span() }
     }
 }

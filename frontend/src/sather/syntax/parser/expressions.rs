@@ -1,6 +1,7 @@
 //! Expressions, by precedence climbing.
 
 use super::{Parsed, Parser, Stop};
+use crate::Dialect;
 use crate::diagnostics::Diagnostic;
 use crate::sather::syntax::literal;
 use crate::sather::syntax::token::Kind;
@@ -147,7 +148,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let next = self.peek_ahead(1);
         let kind = match self.peek() {
-            Kind::Identifier if next == Kind::LeftParen && self.at_word("bind") => self.bind()?,
+            Kind::Identifier if next == Kind::LeftParen && self.at_bind() => self.bind()?,
             Kind::Identifier | Kind::Same if matches!(next, Kind::DoubleColon | Kind::LeftBrace) => {
                 let class = self.boxed_type()?;
                 self.expect(Kind::DoubleColon)?;
@@ -193,6 +194,7 @@ impl<'a> Parser<'a, '_> {
                 let error = self.unexpected("an expression");
                 return Err(self.report(match other {
                     Kind::While | Kind::Until | Kind::Break => error.label("this is a statement, and has no value"),
+                    Kind::Out => error.label("this word is reserved"),
                     Kind::AbstractName => error.help("only a concrete class can stand before `::` or after `#`"),
                     _ => error,
                 }));
@@ -258,6 +260,10 @@ impl<'a> Parser<'a, '_> {
             _ => None,
         };
         Ok(ExprKind::Create(class, self.arguments()?))
+    }
+
+    fn at_bind(&self) -> bool {
+        self.at_word("bind") && self.dialect != Dialect::Sather10
     }
 
     fn bind(&mut self) -> Parsed<ExprKind<'a>> {

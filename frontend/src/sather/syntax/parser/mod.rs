@@ -1,11 +1,13 @@
 //! A recursive-descent parser, with one file for each part of the grammar.
 //!
-//! This file has the cursor and the recovery from errors. A rule that fails reports the error and gives [`Stop`]; the
-//! nearest list of statements, elements or classes then skips to its next item.
+//! This file has the cursor. What happens at an error is in [`recovery`], [`ends`] and [`slips`].
 
 mod classes;
+mod ends;
 mod expressions;
 mod parallel;
+mod recovery;
+mod slips;
 mod statements;
 mod types;
 
@@ -14,28 +16,42 @@ use smallvec::SmallVec;
 
 use super::token::{Kind, Token};
 use super::tree::{Class, Name, Type};
-use super::{Names, lexer};
+use super::{Names, lexer, old_syntax};
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceId, Span};
+use crate::{Dialect, Source};
 
 /// How deep statements, brackets and types may nest.
 const DEEPEST_NESTING: u32 = 1_000;
 
-/// The classes of a file. They are incomplete if an error was added to `diagnostics`.
+/// What could be parsed of a file.
+pub(crate) struct File<'a> {
+    pub classes: &'a [Class<'a>],
+    /// The statements that syntax errors have spoilt, or nothing if those errors may have spoilt declarations too.
+    pub spoilt: Option<Vec<Span>>,
+}
+
+/// Parses `file`, which spans call `source`, and adds its errors and warnings to `diagnostics`.
 pub(crate) fn parse<'a>(
-    text: &[u8],
+    file: &Source,
     source: SourceId,
     arena: &'a Bump,
     names: &mut Names,
     diagnostics: &mut Vec<Diagnostic>,
-) -> &'a [Class<'a>] {
+) -> File<'a> {
+    let text = file.bytes();
     let tokens = lexer::tokenize(text, source, diagnostics);
+    let dialect = file.dialect().unwrap_or_else(|| old_syntax::recognize(text, &tokens));
+    let tokens = if dialect == Dialect::Sather10 { old_syntax::recut(text, &tokens) } else { tokens };
     let mut parser = Parser {
         text,
         source,
         tokens,
         position: 0,
-        last_error: None,
+        item_start: 0,
+        dialect,
+        recovery: Default::default(),
+        suspects: Default::default(),
         depth: 0,
         was_too_deep: false,
         written_types: Vec::new(),
@@ -43,7 +59,8 @@ pub(crate) fn parse<'a>(
         names,
         diagnostics,
     };
-    parser.file()
+    let classes = parser.file();
+    File { classes, spoilt: parser.recovery.first_fault.is_none().then_some(parser.recovery.spoilt) }
 }
 
 /// A syntax error has been reported.
@@ -56,8 +73,11 @@ struct Parser<'a, 'p> {
     source: SourceId,
     tokens: Vec<Token>,
     position: usize,
-    /// The position of the token last complained of. Further errors there only follow from the first.
-    last_error: Option<usize>,
+    /// The position at which the last statement, element or class began.
+    item_start: usize,
+    dialect: Dialect,
+    recovery: recovery::Recovery,
+    suspects: ends::Suspects,
     depth: u32,
     /// Whether the limit on nesting has been reported, which is done once.
     was_too_deep: bool,
@@ -127,7 +147,13 @@ impl<'a, 'p> Parser<'a, 'p> {
     }
 
     fn expect(&mut self, kind: Kind) -> Parsed<Span> {
-        if self.peek() == kind { Ok(self.advance()) } else { Err(self.expected(kind.description())) }
+        if self.peek() == kind {
+            Ok(self.advance())
+        } else if self.starts_line() && self.advice().is_none() {
+            Err(self.report(self.missing_after_line(kind)))
+        } else {
+            Err(self.expected(kind.description()))
+        }
     }
 
     /// Takes the next token as a name.
@@ -174,115 +200,9 @@ impl<'a, 'p> Parser<'a, 'p> {
         parsed
     }
 
-    /// Reports an error that was noticed at the next token.
-    fn report(&mut self, error: Diagnostic) -> Stop {
-        if self.last_error != Some(self.position) && self.peek() != Kind::Invalid {
-            self.diagnostics.push(error);
-        }
-        self.last_error = Some(self.position);
-        Stop
-    }
-
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found = match self.peek() {
-            Kind::Identifier | Kind::IteratorName | Kind::AbstractName => format!("`{}`", self.word(self.span())),
-            kind => kind.description().to_owned(),
-        };
-        let error = Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"));
-        let previous = self.previous_span();
-        match (self.bytes(previous), self.bytes(self.span()), self.peek_ahead(1)) {
-            (_, b"!", Kind::Equal) => error.help("inequality is written `/=`"),
-            (b"=", b"=", _) => error.help("equality is written `=`"),
-            (b"(", b")", _) => error.help("leave out the brackets when there are no arguments"),
-            (b"+" | b"-" | b"*", b"=", _) => error.help("there are no compound assignments: write `a := a + b`"),
-            ([b'0'..=b'9', ..], [b'e' | b'E', ..], _) if previous.end == self.span().start => {
-                error.help("an exponent is written as in `1.0e3` or `1.0e-3`")
-            }
-            _ => error,
-        }
-    }
-
-    fn expected(&mut self, wanted: &str) -> Stop {
-        self.report(self.unexpected(wanted))
-    }
-
-    fn expected_name(&mut self) -> Stop {
-        let error = self.unexpected("a name");
-        self.report(if self.peek().is_reserved_word() { error.label("this word is reserved") } else { error })
-    }
-
-    /// Takes the `end` of the construct that starts at `opening`. Without it, parsing goes on as if it were there.
-    fn end(&mut self, opening: Span) {
-        if !self.accept(Kind::End) {
-            let error = self.unexpected("`end`").related(opening, "to close this");
-            self.report(error);
-        }
-    }
-
     fn starts_line(&self) -> bool {
         let gap =
             Span { start: self.previous_span().end.min(self.span().start), end: self.span().start, ..self.span() };
         self.bytes(gap).contains(&b'\n')
-    }
-
-    /// Items with semicolons between them, up to a token that `is_last` accepts.
-    fn sequence<T: Copy>(
-        &mut self,
-        is_last: impl Fn(&Self) -> bool,
-        mut item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> &'a [T] {
-        let mut items = Vec::new();
-        loop {
-            while self.accept(Kind::Semicolon) {}
-            if self.peek() == Kind::EndOfFile || is_last(self) {
-                return self.arena.alloc_slice_copy(&items);
-            }
-            let start = self.position;
-            match item(self) {
-                Ok(parsed) => items.push(parsed),
-                Err(Stop) => self.skip_item(start),
-            }
-            if matches!(self.peek(), Kind::Semicolon | Kind::EndOfFile) || is_last(self) {
-                continue;
-            }
-            if self.starts_line() {
-                let error = Diagnostic::error(self.previous_span(), "expected `;`").label("add `;` after this");
-                self.report(error);
-            } else {
-                self.expected("`;`");
-                self.skip_item(self.position);
-            }
-        }
-    }
-
-    /// Skips the faulty item that starts at `start`, keeping count of the blocks that open and close in it.
-    fn skip_item(&mut self, start: usize) {
-        let error = self.position;
-        let starts_routine_or_block = |parser: &Self| match parser.peek() {
-            Kind::If | Kind::Case | Kind::Typecase | Kind::Protect | Kind::Loop | Kind::Is => true,
-            Kind::Par | Kind::Fork | Kind::Parloop => true,
-            _ => parser.at_lock() || parser.at_with_near(),
-        };
-        self.position = start;
-        let mut open = 0_usize;
-        loop {
-            let is_past_error = self.position >= error && self.position > start;
-            match self.peek() {
-                Kind::EndOfFile => break,
-                _ if is_past_error && self.at_class() => break,
-                Kind::Semicolon | Kind::End | Kind::Else | Kind::Elsif | Kind::When if open == 0 && is_past_error => {
-                    break;
-                }
-                Kind::End => open = open.saturating_sub(1),
-                // A reserved word that was used as a name opens nothing.
-                _ if self.position == error && matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma) => {}
-                _ => open += usize::from(starts_routine_or_block(self)),
-            }
-            self.advance();
-        }
-        // Running into the next class or the end of the file is no new error.
-        if self.peek() == Kind::EndOfFile || self.at_class() {
-            self.last_error = Some(self.position);
-        }
     }
 }

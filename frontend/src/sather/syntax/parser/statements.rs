@@ -4,6 +4,7 @@ use super::{Parsed, Parser};
 use crate::diagnostics::Diagnostic;
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{Block, Branch, Expr, Parallel, Stmt, StmtKind};
+use crate::source::Span;
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn block(&mut self) -> Block<'a> {
@@ -20,7 +21,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Whether a class or one of its elements starts here, which shows that an `end` is missing.
-    fn at_element(&self) -> bool {
+    pub(super) fn at_element(&self) -> bool {
         let next = self.peek_ahead(1);
         match self.peek() {
             Kind::Attr | Kind::Shared | Kind::Const | Kind::Include | Kind::Private | Kind::Readonly | Kind::Stub => {
@@ -152,7 +153,8 @@ impl<'a> Parser<'a, '_> {
 
     /// `test then statements`. The statements are still parsed after an error in the test.
     fn branch<T>(&mut self, test: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<Branch<'a, T>> {
-        let test = test(self).and_then(|test| self.then().map(|()| test));
+        let keyword = self.previous_span();
+        let test = test(self).and_then(|test| self.then_after(keyword).map(|()| test));
         if test.is_err() {
             use Kind::{Case, Else, Elsif, End, EndOfFile, If, Loop, Semicolon, Then, When};
             while !matches!(self.peek(), Then | Semicolon | End | Else | Elsif | When | If | Case | Loop | EndOfFile) {
@@ -165,10 +167,14 @@ impl<'a> Parser<'a, '_> {
     }
 
     pub(super) fn then(&mut self) -> Parsed<()> {
+        self.then_after(self.previous_span())
+    }
+
+    fn then_after(&mut self, keyword: Span) -> Parsed<()> {
         if self.peek() == Kind::Assign {
             return Err(self.report(self.unexpected("`then`").help("equality is written `=`")));
         }
-        self.expect(Kind::Then).map(drop)
+        self.open_block(Kind::Then, keyword)
     }
 
     fn branches<T: Copy>(&mut self, keyword: Kind, test: impl Fn(&mut Self) -> Parsed<T>) -> &'a [Branch<'a, T>] {
@@ -180,6 +186,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     pub(super) fn otherwise(&mut self) -> Option<Block<'a>> {
-        self.accept(Kind::Else).then(|| self.block())
+        self.accept(Kind::Else).then(|| {
+            self.notice_else_if();
+            self.block()
+        })
     }
 }

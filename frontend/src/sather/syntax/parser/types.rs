@@ -1,6 +1,7 @@
 //! Types.
 
 use super::{Parsed, Parser};
+use crate::Dialect;
 use crate::diagnostics::Diagnostic;
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{ClosureKind, Mode, Name, Type, TypeKind};
@@ -26,8 +27,15 @@ impl<'a> Parser<'a, '_> {
             return Ok(self.take_name());
         }
         let error = self.unexpected(wanted);
-        let is_word = self.peek() == Kind::Identifier;
-        Err(self.report(if is_word { error.help("the name of a class has no lower-case letters") } else { error }))
+        let word = self.word(self.span());
+        let error = match self.peek() {
+            Kind::Identifier => error.help("the name of a class has no lower-case letters"),
+            Kind::IteratorName if !word.contains(char::is_lowercase) => {
+                error.help("a `!` after a type is Sather 1.0: leave it out, or choose `--dialect 1.0`")
+            }
+            _ => error,
+        };
+        Err(self.report(error))
     }
 
     pub(super) fn abstract_name(&mut self) -> Parsed<Name> {
@@ -59,6 +67,14 @@ impl<'a> Parser<'a, '_> {
         self.mode()
     }
 
+    /// The mode of a parameter that has none before it. In Sather 1.0, this takes the `!` that may follow its type.
+    pub(super) fn unmarked_mode(&mut self, is_iterator: bool) -> Mode {
+        if !is_iterator || self.dialect != Dialect::Sather10 {
+            return Mode::In;
+        }
+        if self.bytes(self.span()) == b"!" && self.accept(Kind::IteratorName) { Mode::In } else { Mode::Once }
+    }
+
     fn inner_type(&mut self) -> Parsed<Type<'a>> {
         let start = self.span();
         let kind = self.nested(|parser| match parser.peek() {
@@ -78,7 +94,11 @@ impl<'a> Parser<'a, '_> {
     fn closure_type(&mut self, kind: ClosureKind) -> Parsed<TypeKind<'a>> {
         self.advance();
         let is_iterator = kind == ClosureKind::Iterator;
-        let parameters = self.braced(|parser| Ok((parser.parameter_mode(is_iterator), parser.inner_type()?)))?;
+        let parameters = self.braced(|parser| {
+            let (written, ty) = (parser.parameter_mode(is_iterator), parser.inner_type()?);
+            let unmarked = parser.unmarked_mode(is_iterator);
+            Ok((if written == Mode::In { unmarked } else { written }, ty))
+        })?;
         let result = self.after(Kind::Colon, Self::inner_type)?.map(|result| &*self.arena.alloc(result));
         Ok(TypeKind::Closure { kind, parameters, result })
     }
