@@ -65,6 +65,7 @@ pub struct Config {
     pub(crate) max_threads: Option<usize>,
     pub(crate) is_interruptible: bool,
     pub(crate) gc_stress: bool,
+    pub(crate) profiles: bool,
     pub(crate) workers: Option<usize>,
     pub(crate) clusters: usize,
     pub(crate) arguments: Vec<Vec<u8>>,
@@ -123,6 +124,12 @@ impl Config {
     /// Divides the heap and the workers of a parallel program among this many clusters. The default is one.
     pub fn clusters(mut self, count: usize) -> Self {
         self.clusters = count;
+        self
+    }
+
+    /// Measures the time in each routine, for [`Stats::profile`](crate::Stats::profile). It slows compiled code a little.
+    pub fn profile(mut self, enabled: bool) -> Self {
+        self.profiles = enabled;
         self
     }
 

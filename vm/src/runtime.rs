@@ -8,6 +8,7 @@ use crate::embed::{Interruption, Limits};
 use crate::heap::{Heap, Versions};
 use crate::load::{Layout, Program};
 use crate::native::{self, Host};
+use crate::profile::{Profiler, WorkerSignals};
 use crate::stats::Tallies;
 use crate::tiering::Tiering;
 use crate::topology::Topology;
@@ -23,12 +24,10 @@ pub(crate) struct Runtime {
     pub interruption: Interruption,
     pub limits: Limits,
     pub topology: Topology,
-    workers: Box<[WorkerSlot]>,
-}
-
-struct WorkerSlot {
-    attention: AtomicBool,
-    tallies: Tallies,
+    /// For each worker, as is the next.
+    pub signals: Arc<[WorkerSignals]>,
+    tallies: Box<[Tallies]>,
+    profiler: Option<Profiler>,
 }
 
 impl Runtime {
@@ -38,7 +37,7 @@ impl Runtime {
         let layouts: Arc<[Layout]> = Layout::of_all(&module.bytecode().classes).collect();
         let heap = Heap::new(Arc::clone(&layouts), topology, config);
         let program = Arc::new(Program::load(module, is_parallel, layouts, &heap, config)?);
-        let slot = |_| WorkerSlot { attention: AtomicBool::new(false), tallies: Tallies::new(topology.clusters()) };
+        let signals: Arc<[_]> = (0..topology.workers()).map(|_| WorkerSignals::default()).collect();
         Ok(Self {
             tiering: Tiering::new(config.tier, &program),
             host: Host::new(config, program.imports.calls_c()),
@@ -48,22 +47,23 @@ impl Runtime {
             interruption: Interruption::default(),
             limits: Limits::new(config),
             topology,
-            workers: (0..topology.workers()).map(slot).collect(),
+            tallies: (0..topology.workers()).map(|_| Tallies::new(topology.clusters())).collect(),
+            profiler: config.profiles.then(|| Profiler::start(Arc::clone(&signals))),
+            signals,
         })
     }
 
-    /// Set when the thread that `worker` is running should stop at its next loop or call, and ask why.
     #[inline]
     pub fn attention(&self, worker: usize) -> &AtomicBool {
-        &self.workers[worker].attention
+        &self.signals[worker].attention
     }
 
     pub fn call_for_attention(&self) {
-        self.workers.iter().for_each(|worker| worker.attention.store(true, SeqCst));
+        self.signals.iter().for_each(|worker| worker.attention.store(true, SeqCst));
     }
 
     pub fn tallies(&self, worker: usize) -> &Tallies {
-        &self.workers[worker].tallies
+        &self.tallies[worker]
     }
 
     /// # Safety
@@ -72,8 +72,9 @@ impl Runtime {
         // SAFETY: the caller vouches that the allocators are idle.
         let mut stats = unsafe { self.heap.stats() };
         self.tiering.report(&mut stats);
-        for (index, worker) in self.workers.iter().enumerate() {
-            worker.tallies.report(self.topology.cluster_of(index), &mut stats.clusters);
+        stats.profile = self.profiler.as_ref().map(|profiler| profiler.report(&self.program.module));
+        for (index, tallies) in self.tallies.iter().enumerate() {
+            tallies.report(self.topology.cluster_of(index), &mut stats.clusters);
         }
         if !self.program.is_parallel {
             stats.clusters.clear();

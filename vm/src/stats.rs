@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use crate::Profile;
 use crate::heap::ClusterId;
 
 /// A snapshot, from [`Vm::stats`](crate::Vm::stats). It displays as a short table.
@@ -31,6 +32,8 @@ pub struct Stats {
     pub compiled_loops: u64,
     /// The time spent compiling, most of it in the background.
     pub compile_time: Duration,
+    /// The time by routine, if [`Config::profile`](crate::Config::profile) asked for it. It is not part of the table.
+    pub profile: Option<Profile>,
     /// The share of each cluster. Empty unless the module uses threads.
     pub clusters: Vec<ClusterStats>,
 }

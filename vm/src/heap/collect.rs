@@ -117,7 +117,9 @@ impl Spaces {
 
     fn count_collection(&mut self, depth: Depth, cluster: ClusterId, start: Instant) {
         self.stats.clusters[cluster.index()].collections += 1;
-        let (pause, stats) = (start.elapsed(), &mut self.stats);
+        let (pause, old_bytes) = (start.elapsed(), self.old_bytes());
+        tracing::debug!(target: "svm::gc", ?depth, ?pause, old_bytes, cluster = cluster.index(), "collected");
+        let stats = &mut self.stats;
         let (count, longest) = match depth {
             Depth::Minor => (&mut stats.minor_collections, &mut stats.longest_minor_pause),
             Depth::Major => (&mut stats.major_collections, &mut stats.longest_major_pause),

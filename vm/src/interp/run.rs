@@ -13,7 +13,7 @@ use super::op::{Op, Opcode};
 use crate::heap::Object;
 use crate::load::Program;
 use crate::thread::{Position, Thread, Unwinding};
-use crate::tiering;
+use crate::tiering::{self, LoopExit};
 use crate::{ffi, native};
 
 const BYTE: Storage = Storage::U8;
@@ -64,7 +64,7 @@ enum Exit {
     Failed,
     /// The failure is in the backtrace as far as this frame.
     Recorded,
-    /// Compiled code took the frame over, and failed.
+    /// The failure is in the backtrace, and no handler of this frame takes it.
     Abandoned,
 }
 
@@ -298,7 +298,7 @@ impl<'a> Interpreter<'a> {
         if is_taken { unsafe { self.jump((op.c as i16).into()) } } else { self.advance() }
     }
 
-    /// A backward jump may hand the rest of the call to compiled code.
+    /// A backward jump may hand the loop to compiled code.
     #[inline(always)]
     unsafe fn jump(&mut self, distance: isize) -> Step {
         self.ip = self.ip.wrapping_offset(distance);
@@ -307,10 +307,12 @@ impl<'a> Interpreter<'a> {
         }
         let Some(machine_code) = tiering::on_back_edge(self.thread, || self.position())? else { return Ok(()) };
         // SAFETY: the code was compiled to take over a frame of this routine at this position.
-        match unsafe { machine_code.call(self.thread, self.frame.cells()) } {
-            Ok(()) => Err(Exit::Return),
-            Err(Unwinding) => Err(Exit::Abandoned),
+        match unsafe { machine_code.run_loop(self.thread, self.frame.cells()) }? {
+            LoopExit::Returned => return Err(Exit::Return),
+            LoopExit::Failed => return Err(Exit::Abandoned),
+            LoopExit::Resume(pc) => self.ip = self.code.ops.as_ptr().wrapping_add(pc.index()),
         }
+        Ok(())
     }
 
     /// The array of an element instruction, and the offset of the cell in it.

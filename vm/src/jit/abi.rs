@@ -51,9 +51,9 @@ pub(super) fn routine_signature(routine: &Signature) -> ir::Signature {
     )
 }
 
-/// The code for a loop takes the interpreter's frame in place of the parameters.
-pub(super) fn loop_signature(routine: &Signature) -> ir::Signature {
-    routine_signature(&Signature { params: vec![Type::I64], results: routine.results.clone() })
+/// The code for a loop takes the interpreter's frame, and gives the status of a `LoopExit`.
+pub(super) fn loop_signature() -> ir::Signature {
+    signature(CallConv::Tail, [POINTER], [STATUS])
 }
 
 pub(super) fn load_cells(builder: &mut FunctionBuilder<'_>, cells: Value, types: &[Type]) -> Vec<Value> {

@@ -88,7 +88,7 @@ impl Shared {
             for request in compiler.install() {
                 match request {
                     Request::Routine(_) => stats.compiled_routines += 1,
-                    Request::Loop(_) => stats.compiled_loops += 1,
+                    Request::Loop(..) => stats.compiled_loops += 1,
                 }
             }
             stats.compile_time += start.elapsed();

@@ -1,5 +1,7 @@
 //! Compiles requests one by one, and installs them in batches.
 
+use std::time::Instant;
+
 use cranelift_codegen::Context;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::FuncId;
@@ -39,7 +41,14 @@ impl<'a> Compiler<'a> {
 
     /// Adds the code for `request` to the batch.
     pub fn compile(&mut self, request: Request) {
+        let start = Instant::now();
         let compiled = self.generate(request);
+        match &compiled {
+            Ok(_) => {
+                tracing::debug!(target: "svm::jit", code = self.name_of(request), time = ?start.elapsed(), "compiled")
+            }
+            Err(error) => tracing::warn!(target: "svm::jit", code = self.name_of(request), %error, "not compiled"),
+        }
         debug_assert!(compiled.is_ok(), "cannot compile {request:?}: {:?}", compiled.as_ref().err());
         if compiled.is_err() {
             self.scratch = FunctionBuilderContext::new();
@@ -55,18 +64,29 @@ impl<'a> Compiler<'a> {
                 self.context.func.signature = abi::routine_signature(signature);
                 self.linker.stub(Stub::EnterRoutine(abi::erased(signature)))?
             }
-            Request::Loop(_) => {
-                self.context.func.signature = abi::loop_signature(signature);
-                self.linker.stub(Stub::EnterLoop(abi::erased(signature)))?
+            Request::Loop(..) => {
+                self.context.func.signature = abi::loop_signature();
+                self.linker.stub(Stub::EnterLoop)?
             }
         };
-        let code = self.linker.declare(&self.context.func.signature)?;
+        let code = self.linker.declare(&self.name_of(request), &self.context.func.signature)?;
         translate::translate(request, code, &mut self.linker, &mut self.context, &mut self.scratch)?;
         let frame_size = self.linker.define(code, &mut self.context)?;
         if frame_size > self.largest_frame {
             return Err(CompileError::FrameTooLarge(frame_size));
         }
         Ok(Compiled { code, stub })
+    }
+
+    /// What `perf` calls the code: its routine, and for a loop the outermost source position of its header.
+    fn name_of(&self, request: Request) -> String {
+        let (routine, debug) = (self.program.routine(request.routine()), &self.program.module.debug);
+        let innermost = request.header().and_then(|header| *routine.locations.get(header.index())?);
+        let chain = std::iter::successors(innermost, |id| debug.locations[id.index()].inlined_at);
+        match chain.last().map(|id| debug.locations[id.index()]) {
+            Some(at) => format!("{} (loop at line {})", debug.names[at.routine.index()], at.line),
+            None => routine.name.clone(),
+        }
     }
 
     /// Makes the batch executable and reachable, and gives the requests that have succeeded.

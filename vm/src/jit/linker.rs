@@ -11,7 +11,7 @@ use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, ir};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, Module};
+use cranelift_module::{FuncId, Linkage, Module};
 use rustc_hash::FxHashMap;
 use svm_bytecode::{ClassId, RoutineId, SelectorId};
 
@@ -33,6 +33,7 @@ pub(super) enum Link {
 pub(super) struct Linker<'a> {
     pub program: &'a Program,
     module: ManuallyDrop<JITModule>,
+    declared: usize,
     stubs: FxHashMap<Stub, FuncId>,
     compiled: FxHashMap<RoutineId, FuncId>,
     /// For each selector, the code for each tag.
@@ -54,6 +55,7 @@ impl<'a> Linker<'a> {
         Ok(Self {
             program,
             module: ManuallyDrop::new(JITModule::new(builder)),
+            declared: 0,
             stubs: FxHashMap::default(),
             compiled: FxHashMap::default(),
             tables: FxHashMap::default(),
@@ -66,8 +68,10 @@ impl<'a> Linker<'a> {
         self.module.isa()
     }
 
-    pub fn declare(&mut self, signature: &ir::Signature) -> Result<FuncId, CompileError> {
-        Ok(self.module.declare_anonymous_function(signature)?)
+    /// Cranelift lists the names for `perf` when that is running the process.
+    pub fn declare(&mut self, name: &str, signature: &ir::Signature) -> Result<FuncId, CompileError> {
+        self.declared += 1;
+        Ok(self.module.declare_function(&format!("{name} #{}", self.declared), Linkage::Local, signature)?)
     }
 
     /// Generates the machine code of the function in `context`, and gives the size of its frame.
@@ -87,7 +91,7 @@ impl<'a> Linker<'a> {
             return Ok(id);
         }
         let mut context = Context::for_function(stub.build(&self.program.module, self.isa()));
-        let id = self.declare(&context.func.signature)?;
+        let id = self.declare("svm stub", &context.func.signature)?;
         self.define(id, &mut context)?;
         if matches!(stub, Stub::Bridge(_) | Stub::MethodBridge(_)) {
             self.new_bridges.push((stub.clone(), id));

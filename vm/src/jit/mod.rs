@@ -16,27 +16,27 @@ mod translate;
 use svm_bytecode::{Pc, RoutineId};
 
 pub(crate) use self::background::Background;
-use crate::thread::Position;
+use crate::tiering::LoopSpan;
 
 /// Something to compile.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Request {
     Routine(RoutineId),
-    /// The rest of a running call, from this loop header on.
-    Loop(Position),
+    /// One loop, for a call that is being interpreted.
+    Loop(RoutineId, LoopSpan),
 }
 
 impl Request {
     fn routine(self) -> RoutineId {
         match self {
-            Request::Routine(routine) | Request::Loop(Position { routine, .. }) => routine,
+            Request::Routine(routine) | Request::Loop(routine, _) => routine,
         }
     }
 
     fn header(self) -> Option<Pc> {
         match self {
             Request::Routine(_) => None,
-            Request::Loop(position) => Some(position.pc),
+            Request::Loop(_, span) => Some(span.header),
         }
     }
 }

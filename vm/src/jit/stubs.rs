@@ -13,7 +13,7 @@ pub(super) enum Stub {
     /// For Rust to call: runs the code of a routine of this signature on cells.
     EnterRoutine(Signature),
     /// The same for the code of a loop.
-    EnterLoop(Signature),
+    EnterLoop,
     /// Has the signature of a routine that is not compiled, and interprets it.
     Bridge(RoutineId),
     /// Has the signature of a selector, and finds and interprets the receiver's method.
@@ -26,9 +26,7 @@ pub(super) enum Stub {
 impl Stub {
     pub fn signature(&self, module: &Module, isa: &dyn TargetIsa) -> ir::Signature {
         match self {
-            Stub::EnterRoutine(_) | Stub::EnterLoop(_) => {
-                abi::signature(isa.default_call_conv(), [POINTER; 3], [STATUS])
-            }
+            Stub::EnterRoutine(_) | Stub::EnterLoop => abi::signature(isa.default_call_conv(), [POINTER; 3], [STATUS]),
             Stub::Bridge(routine) => abi::routine_signature(&module.routines[routine.index()].signature),
             Stub::MethodBridge(selector) => abi::routine_signature(&module.selectors[selector.index()].signature),
             Stub::Preserving(_) => abi::signature(CallConv::PreserveAll, [POINTER; 2], []),
@@ -49,7 +47,7 @@ impl Stub {
                 let args = abi::load_cells(&mut builder, params[1], &signature.params);
                 enter(&mut builder, &params, abi::routine_signature(signature), &args)
             }
-            Stub::EnterLoop(signature) => enter(&mut builder, &params, abi::loop_signature(signature), &params[1..2]),
+            Stub::EnterLoop => enter(&mut builder, &params, abi::loop_signature(), &params[1..2]),
             Stub::Bridge(routine) => {
                 let signature = &module.routines[routine.index()].signature;
                 bridge(&mut builder, convention, (Helper::CallRoutine, routine.0), signature, &params)

@@ -29,6 +29,8 @@ pub(crate) struct Program {
     pub is_parallel: bool,
     /// Whether its compiled loops and calls answer calls for attention, from the scheduler or from the host.
     pub polls: bool,
+    /// Whether its code says what it is doing.
+    pub profiles: bool,
     pub routines: Box<[LoadedRoutine]>,
     pub natives: Box<[&'static Native]>,
     pub imports: Imports,
@@ -78,6 +80,7 @@ impl Program {
             memberships: module.class_sets.iter().map(|_| OnceLock::new()).collect(),
             handles: Handles::new(verified),
             is_parallel,
+            profiles: config.profiles,
             polls: is_parallel || config.is_interruptible,
             layouts,
             monitor_class: Class { name: "<monitor>".into(), ..Class::default() },

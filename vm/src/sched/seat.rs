@@ -15,6 +15,7 @@ use super::worker::Worker;
 use super::{Scheduler, Task};
 use crate::heap::{ClusterId, Depth, Object};
 use crate::interp;
+use crate::profile::Activity;
 use crate::sync::{self, Demand, Interrupted, Party, PartyId, Patience, Request};
 use crate::thread::{Ending, StackBounds, Thread, with_registers_saved};
 
@@ -139,7 +140,10 @@ impl<'a> Running<'a> {
     }
 
     fn suspend(&self, suspension: Suspension) {
+        let collects = matches!(suspension, Suspension::Collect(_));
+        let before = self.thread.begin(if collects { Activity::COLLECTING } else { Activity::IDLE });
         self.exposed(|| self.switch(suspension));
+        self.thread.begin(before);
     }
 
     /// Answers a call for attention.

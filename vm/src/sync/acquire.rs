@@ -31,7 +31,7 @@ pub(crate) fn acquire<P: Party>(
     requests: &[Request<'_, P::Handle>],
     patience: Patience,
 ) -> Result<Option<i32>, Interrupted> {
-    wait_for(party, requests, patience, |branch, locked| {
+    wait_for(party, requests, Locked::all(requests), patience, |branch, locked| {
         branch.iter().for_each(|request| locked.state(request).take(request.demand, party));
         branch[0].branch
     })
@@ -58,23 +58,24 @@ impl<H> Monitor<H> {
             state.notify(party);
             return Ok(result);
         }
-        drop(state);
-        let request = [Request { monitor: self, demand, branch: 0 }];
-        let result = wait_for(party, &request, Patience::Wait, |_, locked| action(locked.state(&request[0])))?;
+        let (request, locked) = ([Request { monitor: self, demand, branch: 0 }], Locked::One(state));
+        let result = wait_for(party, &request, locked, Patience::Wait, |_, locked| action(locked.state(&request[0])))?;
         Ok(result.expect("a patient wait does not give up"))
     }
 }
 
+/// `locked` has the states of `requests`.
+#[inline(always)]
 fn wait_for<'a, P: Party, T>(
     party: &P,
     requests: &[Request<'a, P::Handle>],
+    mut locked: Locked<'a, P::Handle>,
     patience: Patience,
     on_grant: impl FnOnce(&[Request<'a, P::Handle>], &mut Locked<'a, P::Handle>) -> T,
 ) -> Result<Option<T>, Interrupted> {
     let mut wait = Wait { party, requests, places: SmallVec::new(), grievance: Grievance::default() };
     let mut paused = Ok(());
     loop {
-        let mut locked = Locked::all(requests);
         let verdict = paused.map(|()| wait.decide(&mut locked));
         let stands_back = match verdict {
             Ok(Verdict::StandBack) => true,
@@ -89,6 +90,7 @@ fn wait_for<'a, P: Party, T>(
         wait.stay(&mut locked, stands_back);
         drop(locked);
         paused = if stands_back { party.give_way() } else { party.park() };
+        locked = Locked::all(requests);
     }
 }
 
@@ -115,6 +117,7 @@ struct Wait<'r, 'a, P: Party> {
 
 impl<'r, 'a, P: Party> Wait<'r, 'a, P> {
     /// Picks among the ready branches at random, so that none starves.
+    #[inline(always)]
     fn decide(&self, locked: &mut Locked<'a, P::Handle>) -> Verdict<&'r [Request<'a, P::Handle>]> {
         let me = self.party.id();
         let (mut verdict, mut ready) = (Verdict::Blocked, 0);
@@ -136,11 +139,13 @@ impl<'r, 'a, P: Party> Wait<'r, 'a, P> {
         verdict
     }
 
+    #[inline(always)]
     fn stay(&mut self, locked: &mut Locked<'a, P::Handle>, stands_back: bool) {
         let (party, me) = (self.party, self.party.id());
         if self.places.is_empty() {
-            self.places
-                .extend(self.requests.iter().map(|request| locked.state(request).join_line(request.demand, party)));
+            for request in self.requests {
+                self.places.push(locked.state(request).join_line(request.demand, party));
+            }
             return;
         }
         let now = party.now();
@@ -161,6 +166,7 @@ impl<'r, 'a, P: Party> Wait<'r, 'a, P> {
         }
     }
 
+    #[inline(always)]
     fn leave(&self, locked: &mut Locked<'a, P::Handle>) {
         for (request, &place) in self.requests.iter().zip(&self.places) {
             let state = locked.state(request);
@@ -170,35 +176,47 @@ impl<'r, 'a, P: Party> Wait<'r, 'a, P> {
     }
 }
 
-/// The states of some monitors, by ascending address.
-struct Locked<'a, H>(SmallVec<[Guard<'a, H>; 2]>);
+/// The states of some monitors.
+enum Locked<'a, H> {
+    One(MutexGuard<'a, State<H>>),
+    /// By ascending address.
+    Many(SmallVec<[Guard<'a, H>; 2]>),
+}
 
 type Guard<'a, H> = (*const Monitor<H>, MutexGuard<'a, State<H>>);
 
 impl<'a, H> Locked<'a, H> {
     #[inline(always)]
     fn all(requests: &[Request<'a, H>]) -> Self {
-        let mut guards = SmallVec::new();
-        let mut lock = |monitor: &'a Monitor<H>| guards.push((std::ptr::from_ref(monitor), monitor.lock()));
-        if let [only] = requests {
-            lock(only.monitor);
-        } else {
-            let mut monitors: SmallVec<[&Monitor<H>; 4]> = requests.iter().map(|request| request.monitor).collect();
-            monitors.sort_unstable_by_key(|&monitor| std::ptr::from_ref(monitor));
-            monitors.dedup_by_key(|&mut monitor| std::ptr::from_ref(monitor));
-            monitors.into_iter().for_each(lock);
+        match requests {
+            [only] => Locked::One(only.monitor.lock()),
+            _ => Self::many(requests),
         }
-        Self(guards)
+    }
+
+    fn many(requests: &[Request<'a, H>]) -> Self {
+        let mut monitors: SmallVec<[&Monitor<H>; 4]> = requests.iter().map(|request| request.monitor).collect();
+        monitors.sort_unstable_by_key(|&monitor| std::ptr::from_ref(monitor));
+        monitors.dedup_by_key(|&mut monitor| std::ptr::from_ref(monitor));
+        Locked::Many(monitors.into_iter().map(|monitor| (std::ptr::from_ref(monitor), monitor.lock())).collect())
     }
 
     #[inline(always)]
     fn state(&mut self, request: &Request<'a, H>) -> &mut State<H> {
-        let is_earlier = |guard: &Guard<'a, H>| guard.0 < std::ptr::from_ref(request.monitor);
-        let index = if self.0.len() == 1 { 0 } else { self.0.partition_point(is_earlier) };
-        &mut self.0[index].1
+        match self {
+            Locked::One(state) => state,
+            Locked::Many(guards) => {
+                let index = guards.partition_point(|guard| guard.0 < std::ptr::from_ref(request.monitor));
+                &mut guards[index].1
+            }
+        }
     }
 
+    #[inline(always)]
     fn notify(&self, party: &impl Party<Handle = H>) {
-        self.0.iter().for_each(|(_, state)| state.notify(party));
+        match self {
+            Locked::One(state) => state.notify(party),
+            Locked::Many(guards) => guards.iter().for_each(|(_, state)| state.notify(party)),
+        }
     }
 }

@@ -6,6 +6,7 @@ use super::{Stop, Thread, Trap, Unwinding, machine};
 use crate::ErrorKind;
 use crate::heap::{Allocator, ClusterId, Depth, Object, Roots, WORD, flag};
 use crate::load::Layout;
+use crate::profile::Activity;
 
 impl Thread<'_> {
     /// `action` must not call back into the thread.
@@ -48,12 +49,14 @@ impl Thread<'_> {
         if let Some(running) = self.running() {
             return running.collect(depth);
         }
+        let before = self.begin(Activity::COLLECTING);
         machine::with_registers_saved(|stack_pointer| {
             let (heap, stack) = (&self.runtime.heap, stack_pointer..self.register_top.get() as usize);
             let roots = Roots { program: self.program(), stacks: std::slice::from_ref(&stack), objects: &[] };
             // SAFETY: this is the only thread, its two stacks meet in the middle, and its registers are on them.
             unsafe { heap.collect(depth.unwrap_or_else(|| heap.due_depth()), ClusterId::FIRST, &roots, None) };
         });
+        self.begin(before);
     }
 
     /// Stores a reference into a field, or into the element of that `index`.

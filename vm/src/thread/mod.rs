@@ -12,7 +12,6 @@ mod stack;
 mod unwind;
 
 use std::cell::{Cell, RefCell};
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
 pub(crate) use self::backtrace::{Position, Trace};
@@ -23,11 +22,12 @@ pub(crate) use self::stack::{Stack, StackBounds};
 pub(crate) use self::unwind::{Stop, Unwinding};
 use crate::heap::{Allocator, ClusterId, Object};
 use crate::load::Program;
+use crate::profile::{Activity, WorkerSignals};
 use crate::runtime::Runtime;
 use crate::sched::{Running, Seat};
 
 /// Calls and backward branches between samples. It is prime, so that it does not fall into step with a loop.
-const SAMPLE_INTERVAL: u32 = 251;
+pub(crate) const SAMPLE_INTERVAL: u32 = 251;
 
 pub(crate) struct Thread<'vm> {
     pub runtime: &'vm Runtime,
@@ -35,7 +35,7 @@ pub(crate) struct Thread<'vm> {
     pub stack_limit: Cell<usize>,
     /// This and the next belong to the worker that is running the thread.
     pub allocator: Cell<*mut Allocator>,
-    pub attention: Cell<*const AtomicBool>,
+    pub signals: Cell<*const WorkerSignals>,
     /// What is being raised. While this is `None`, unwinding is for `stop`, and no handler may take it.
     pub exception: Cell<Option<Object>>,
     /// The result of the latest helper that compiled code called in a way that cannot return one.
@@ -60,7 +60,7 @@ impl<'vm> Thread<'vm> {
             runtime,
             stack_limit: Cell::new(stack.lowest),
             allocator: Cell::new(std::ptr::null_mut()),
-            attention: Cell::new(runtime.attention(0)),
+            signals: Cell::new(&runtime.signals[0]),
             exception: Cell::new(None),
             helper_result: Cell::new(0),
             ticks_left: Cell::new(1),
@@ -80,7 +80,22 @@ impl<'vm> Thread<'vm> {
     pub unsafe fn run_on(&self, worker: usize, cluster: ClusterId) {
         // SAFETY: the caller has the worker.
         self.allocator.set(unsafe { self.runtime.heap.allocator(worker, cluster) });
-        self.attention.set(self.runtime.attention(worker));
+        self.signals.set(&self.runtime.signals[worker]);
+    }
+
+    #[inline]
+    fn signals(&self) -> &WorkerSignals {
+        // SAFETY: they are the runtime's, which outlives the thread.
+        unsafe { &*self.signals.get() }
+    }
+
+    /// Tells the profiler what the thread's worker is doing, and gives what it was doing before.
+    #[inline]
+    pub fn begin(&self, activity: Activity) -> Activity {
+        let word = &self.signals().activity;
+        let before = word.load(Relaxed);
+        word.store(activity.0, Relaxed);
+        Activity(before)
     }
 
     /// The thread as a task, if the program is parallel.
@@ -92,8 +107,7 @@ impl<'vm> Thread<'vm> {
     /// Answers a call for attention, if there is one. Loops and calls do this, so none holds up the other threads.
     #[inline]
     pub fn poll(&self) -> Result<(), Unwinding> {
-        // SAFETY: the flag is the runtime's, which outlives the thread.
-        if !unsafe { &*self.attention.get() }.load(Relaxed) {
+        if !self.signals().attention.load(Relaxed) {
             return Ok(());
         }
         let Some(running) = self.running() else { return self.answer_host() };
@@ -132,5 +146,12 @@ impl<'vm> Thread<'vm> {
     #[inline(always)]
     pub fn check_stack(&self) -> Result<(), Unwinding> {
         if machine::stack_pointer() < self.stack_limit.get() { Err(self.exhaust_stack()) } else { Ok(()) }
+    }
+}
+
+impl Drop for Thread<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.begin(Activity::IDLE);
     }
 }

@@ -1,10 +1,15 @@
 //! Stands in for tiering when the VM is built without its compiler: nothing is ever compiled.
 
+#[path = "exit.rs"]
+mod exit;
+
 use std::sync::Arc;
 
-use svm_bytecode::RoutineId;
+use svm_bytecode::{Pc, RoutineId};
 
+pub(crate) use self::exit::LoopExit;
 use crate::load::Program;
+use crate::profile::Activity;
 use crate::thread::{Position, Thread, Unwinding};
 use crate::{Stats, Tier};
 
@@ -28,17 +33,21 @@ impl MachineCode {
     pub unsafe fn call(self, _: &Thread, _: *mut u64) -> Result<(), Unwinding> {
         match self {}
     }
+
+    pub unsafe fn run_loop(self, _: &Thread, _: *mut u64) -> Result<LoopExit, Unwinding> {
+        match self {}
+    }
 }
 
-pub(crate) fn on_call(thread: &Thread, _: RoutineId) -> Result<Option<MachineCode>, Unwinding> {
-    poll_now_and_then(thread)
-}
-
-pub(crate) fn on_back_edge(thread: &Thread, _: impl FnOnce() -> Position) -> Result<Option<MachineCode>, Unwinding> {
-    poll_now_and_then(thread)
+pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Result<Option<MachineCode>, Unwinding> {
+    on_back_edge(thread, || Position { routine, pc: Pc(0) })
 }
 
 #[inline(always)]
-fn poll_now_and_then(thread: &Thread) -> Result<Option<MachineCode>, Unwinding> {
-    if thread.tick() { thread.poll().map(|()| None) } else { Ok(None) }
+pub(crate) fn on_back_edge(thread: &Thread, at: impl FnOnce() -> Position) -> Result<Option<MachineCode>, Unwinding> {
+    if thread.tick() {
+        thread.begin(Activity::at(&thread.program().module, at(), false));
+        thread.poll()?;
+    }
+    Ok(None)
 }

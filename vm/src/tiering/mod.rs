@@ -3,23 +3,31 @@
 //! The interpreter counts its calls and backward branches on the thread, and samples one in every few hundred. That
 //! costs less than a counter for each routine, and threads share nothing that they write often.
 
+mod exit;
+mod loops;
 mod state;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use svm_bytecode::RoutineId;
+use svm_bytecode::{Pc, Routine, RoutineId};
 
+pub(crate) use self::exit::LoopExit;
+use self::loops::Loop;
+pub(crate) use self::loops::LoopSpan;
+use self::state::Progress;
 pub(crate) use self::state::{MachineCode, RoutineState};
 use crate::jit::{Background, Request};
 use crate::load::Program;
-use crate::thread::{Position, Thread, Unwinding};
+use crate::profile::Activity;
+use crate::thread::{Position, SAMPLE_INTERVAL, Thread, Unwinding};
 use crate::{Stats, Tier};
 
-/// The samples that make a routine hot.
-const HOT: u32 = 16;
-/// The further samples that justify compiling a routine once more for another loop: about the time that takes.
-const STILL_HOT: u32 = 256;
+/// The calls and backward branches that make code hot. More of it takes longer to compile, and must be hotter.
+const HOT: usize = 3000;
+const HOT_PER_INSTRUCTION: usize = 20;
+/// In instructions.
+const SMALL_ROUTINE: usize = 300;
 
 /// A sample also polls, which may end the thread.
 type Choice = Result<Option<MachineCode>, Unwinding>;
@@ -50,7 +58,7 @@ pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Choice {
     if thread.tick() { thread.poll().map(|()| sample_call(thread, routine)) } else { Ok(None) }
 }
 
-/// The machine code to finish the running call in, from the loop header that a backward branch has just reached.
+/// The machine code for the loop whose header a backward branch has just reached.
 #[inline(always)]
 pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -> Choice {
     if thread.tick() { thread.poll().map(|()| sample_loop(thread, header())) } else { Ok(None) }
@@ -58,43 +66,84 @@ pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -
 
 #[cold]
 fn sample_call(thread: &Thread, routine: RoutineId) -> Option<MachineCode> {
-    let (Tiering { tier, compiler }, state) = start_sample(thread, routine);
-    match tier {
-        Tier::Auto if state.warm_up() >= HOT && state.claim_routine() => compiler.submit(Request::Routine(routine)),
-        Tier::Jit if state.claim_routine() => compiler.submit_and_wait(Request::Routine(routine)),
+    let sample = Sample::take(thread, Position { routine, pc: Pc(0) });
+    let (progress, request) = (&sample.state.progress, Request::Routine(routine));
+    match sample.tiering.tier {
+        Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request, SAMPLE_INTERVAL),
+        Tier::Jit => sample.compile_now(progress, request),
         _ => {}
     }
-    state.machine_code()
+    sample.state.machine_code()
 }
 
 #[cold]
-fn sample_loop(thread: &Thread, header: Position) -> Option<MachineCode> {
-    let (Tiering { tier, compiler }, state) = start_sample(thread, header.routine);
-    if let Some(machine_code) = state.loop_code(header.pc) {
-        state.heat.store(HOT, Relaxed);
-        return Some(machine_code);
+fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> Option<MachineCode> {
+    let sample = Sample::take(thread, header);
+    let loops = || sample.state.loops(sample.routine).outwards_from(pc);
+    match sample.tiering.tier {
+        Tier::Auto => sample.warm_up_loops(thread, loops()),
+        Tier::Osr => loops().take(1).for_each(|it| sample.compile_now(&it.progress, Request::Loop(routine, it.span))),
+        _ => return None,
     }
-    match tier {
-        Tier::Auto if !state.is_compiling() => {
-            let heat = state.warm_up();
-            // A routine that is called again and again will soon reach its machine code through a call.
-            if heat >= HOT && state.is_called_repeatedly() && state.claim_routine() {
-                compiler.submit(Request::Routine(header.routine));
-            } else if heat >= HOT + STILL_HOT * state.loop_count() && state.claim_loop(header.pc) {
-                state.heat.store(0, Relaxed);
-                compiler.submit(Request::Loop(header));
-            }
-        }
-        Tier::Osr if state.claim_loop(header.pc) => compiler.submit_and_wait(Request::Loop(header)),
-        _ => {}
-    }
-    state.loop_code(header.pc)
+    loops().next()?.progress.machine_code.get().copied()
 }
 
-fn start_sample<'a>(thread: &'a Thread, routine: RoutineId) -> (&'a Tiering, &'a RoutineState) {
-    let tiering = &thread.runtime.tiering;
-    if matches!(tiering.tier, Tier::Jit | Tier::Osr) {
-        thread.ticks_left.set(1);
+struct Sample<'a> {
+    tiering: &'a Tiering,
+    id: RoutineId,
+    routine: &'a Routine,
+    state: &'a RoutineState,
+}
+
+impl<'a> Sample<'a> {
+    fn take(thread: &'a Thread, position: Position) -> Self {
+        let (tiering, program, id) = (&thread.runtime.tiering, thread.program(), position.routine);
+        if program.profiles {
+            thread.begin(Activity::at(&program.module, position, false));
+        }
+        if matches!(tiering.tier, Tier::Jit | Tier::Osr) {
+            thread.ticks_left.set(1);
+        }
+        Self { tiering, id, routine: program.routine(id), state: &program.routines[id.index()].tiering }
     }
-    (tiering, &thread.program().routines[routine.index()].tiering)
+
+    /// Blames the innermost of `loops` that has no code yet. So a nest is compiled from the inside, for as long as
+    /// what is left to the interpreter matters.
+    fn warm_up_loops(&self, thread: &Thread, mut loops: impl Iterator<Item = &'a Loop> + Clone) {
+        let has_code = |it: &Loop| it.progress.machine_code.get().is_some();
+        // Code for an outer loop can be entered only at its header, which a sample would hardly ever hit.
+        let is_seeking = loops.clone().skip(1).any(has_code);
+        if is_seeking {
+            thread.ticks_left.set(1);
+        }
+        let ticks = if is_seeking { 1 } else { SAMPLE_INTERVAL };
+        let (state, size) = (self.state, self.routine.code.len());
+        if state.open_requests.load(Relaxed) > 0 {
+            return;
+        }
+        let is_candidate = state.is_called_repeatedly() && !state.progress.is_requested();
+        // A small routine that is called again and again will soon reach its machine code through a call.
+        match loops.find(|&it| !has_code(it)).filter(|_| !is_candidate || size > SMALL_ROUTINE) {
+            Some(it) => self.warm_up(&it.progress, it.span.size(), Request::Loop(self.id, it.span), ticks),
+            None if is_candidate => self.warm_up(&state.progress, size, Request::Routine(self.id), ticks),
+            None => {}
+        }
+    }
+
+    fn warm_up(&self, progress: &Progress, size: usize, request: Request, ticks: u32) {
+        if progress.warm_up(ticks) as usize >= HOT + HOT_PER_INSTRUCTION * size && self.claim(progress) {
+            tracing::debug!(target: "svm::tier", routine = self.routine.name, ?request, "hot");
+            self.tiering.compiler.submit(request);
+        }
+    }
+
+    fn compile_now(&self, progress: &Progress, request: Request) {
+        if self.claim(progress) {
+            self.tiering.compiler.submit_and_wait(request);
+        }
+    }
+
+    fn claim(&self, progress: &Progress) -> bool {
+        progress.claim().then(|| self.state.open_requests.fetch_add(1, Relaxed)).is_some()
+    }
 }

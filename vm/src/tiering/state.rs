@@ -1,11 +1,13 @@
-//! How far one routine has got towards machine code. Running threads and the compiler thread both use it.
+//! How far a routine and its loops have got towards machine code. Running threads and the compiler thread both use it.
 
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize};
 
-use parking_lot::RwLock;
-use svm_bytecode::Pc;
+use svm_bytecode::{Pc, Routine};
 
+use super::LoopExit;
+use super::loops::Loops;
 use crate::thread::{Thread, Unwinding};
 
 /// Compiled code, and the stub that calls it from Rust.
@@ -16,18 +18,59 @@ pub(crate) struct MachineCode {
 }
 
 impl MachineCode {
-    /// Runs the code on `cells`, and leaves its results there.
+    /// Calls a routine, and leaves its results in place of its arguments.
     ///
     /// # Safety
-    /// The cells must be on the thread's stack. They must be the arguments of the routine, or for the code of a loop
-    /// its frame, with room for its results.
+    /// `cells` must be on the thread's stack, hold the routine's arguments, and have room for its results.
     #[inline(always)]
     pub unsafe fn call(self, thread: &Thread, cells: *mut u64) -> Result<(), Unwinding> {
+        // SAFETY: the caller vouches for the cells.
+        if unsafe { self.enter(thread, cells) }? == 0 { Ok(()) } else { Err(Unwinding) }
+    }
+
+    /// Runs a loop from its header.
+    ///
+    /// # Safety
+    /// `frame` must be the registers of a call of the loop's routine that has reached the header.
+    #[inline(always)]
+    pub unsafe fn run_loop(self, thread: &Thread, frame: *mut u64) -> Result<LoopExit, Unwinding> {
+        // SAFETY: the caller vouches for the frame.
+        unsafe { self.enter(thread, frame) }.map(LoopExit::from_status)
+    }
+
+    #[inline(always)]
+    unsafe fn enter(self, thread: &Thread, cells: *mut u64) -> Result<u32, Unwinding> {
         type Stub = unsafe extern "C" fn(&Thread, *mut u64, usize) -> u32;
         thread.check_stack()?;
         // SAFETY: the compiler made the stub with this signature, and frees it only with the VM.
-        let status = unsafe { std::mem::transmute::<usize, Stub>(self.stub)(thread, cells, self.code) };
-        if status == 0 { Ok(()) } else { Err(Unwinding) }
+        Ok(unsafe { std::mem::transmute::<usize, Stub>(self.stub)(thread, cells, self.code) })
+    }
+}
+
+/// The way of a routine, or of one loop, to machine code.
+#[derive(Default)]
+pub(super) struct Progress {
+    /// The calls and backward branches that have been interpreted for want of it.
+    heat: AtomicU32,
+    is_requested: AtomicBool,
+    pub machine_code: OnceLock<MachineCode>,
+}
+
+impl Progress {
+    /// Gives the new heat.
+    pub fn warm_up(&self, ticks: u32) -> u32 {
+        let heat = self.heat.load(Relaxed).saturating_add(ticks);
+        self.heat.store(heat, Relaxed);
+        heat
+    }
+
+    pub fn is_requested(&self) -> bool {
+        self.is_requested.load(Relaxed)
+    }
+
+    /// True once: for the caller who must ask for the code.
+    pub fn claim(&self) -> bool {
+        !self.is_requested() && !self.is_requested.swap(true, Relaxed)
     }
 }
 
@@ -35,26 +78,22 @@ impl MachineCode {
 pub(crate) struct RoutineState {
     /// What compiled callers jump to: the routine's machine code, or until then a bridge to the interpreter.
     pub code: AtomicUsize,
-    /// Set after `code`, once that is the real thing.
-    stub: AtomicUsize,
+    pub(super) progress: Progress,
     /// Interpreted calls, counted up to two.
     calls: AtomicU8,
-    pub(super) heat: AtomicU32,
-    is_claimed: AtomicBool,
-    open_requests: AtomicU32,
-    /// The loop headers for which code has been asked.
-    loops: RwLock<Vec<(Pc, Option<MachineCode>)>>,
+    /// For the routine and its loops.
+    pub(super) open_requests: AtomicU32,
+    loops: OnceLock<Loops>,
 }
 
 impl RoutineState {
     #[inline(always)]
-    pub fn machine_code(&self) -> Option<MachineCode> {
-        let stub = self.stub.load(Acquire);
-        (stub != 0).then(|| MachineCode { stub, code: self.code.load(Relaxed) })
+    pub(super) fn machine_code(&self) -> Option<MachineCode> {
+        self.progress.machine_code.get().copied()
     }
 
-    pub(super) fn loop_code(&self, header: Pc) -> Option<MachineCode> {
-        self.loops.read().iter().find(|(pc, _)| *pc == header)?.1
+    pub(super) fn loops(&self, routine: &Routine) -> &Loops {
+        self.loops.get_or_init(|| Loops::of(routine))
     }
 
     #[inline(always)]
@@ -69,52 +108,19 @@ impl RoutineState {
         self.calls.load(Relaxed) >= 2
     }
 
-    /// Counts a sample, and gives the new count.
-    pub(super) fn warm_up(&self) -> u32 {
-        let heat = self.heat.load(Relaxed).saturating_add(1);
-        self.heat.store(heat, Relaxed);
-        heat
-    }
-
-    pub(super) fn is_compiling(&self) -> bool {
-        self.open_requests.load(Relaxed) > 0
-    }
-
-    pub(super) fn loop_count(&self) -> u32 {
-        self.loops.read().len() as u32
-    }
-
-    /// True once: for the caller who must ask for the routine to be compiled.
-    pub(super) fn claim_routine(&self) -> bool {
-        let is_first = !self.is_claimed.load(Relaxed) && !self.is_claimed.swap(true, Relaxed);
-        if is_first {
-            self.open_requests.fetch_add(1, Relaxed);
-        }
-        is_first
-    }
-
-    /// The same for the loop at `header`.
-    pub(super) fn claim_loop(&self, header: Pc) -> bool {
-        let mut loops = self.loops.write();
-        let is_first = loops.iter().all(|(pc, _)| *pc != header);
-        if is_first {
-            loops.push((header, None));
-            self.open_requests.fetch_add(1, Relaxed);
-        }
-        is_first
-    }
-
-    /// Answers a claim: on the loop at `header`, or else on the routine. With no code, that stays interpreted.
+    /// Answers a request: for the loop at `header`, or else for the routine. With no code, that stays interpreted.
     pub fn install(&self, header: Option<Pc>, machine_code: Option<MachineCode>) {
-        match (header, machine_code) {
-            (Some(header), _) => {
-                self.loops.write().iter_mut().filter(|(pc, _)| *pc == header).for_each(|entry| entry.1 = machine_code);
+        let progress = match header {
+            Some(header) => {
+                self.loops.get().and_then(|loops| loops.outwards_from(header).next()).map(|it| &it.progress)
             }
-            (None, Some(MachineCode { stub, code })) => {
-                self.code.store(code, Release);
-                self.stub.store(stub, Release);
+            None => Some(&self.progress),
+        };
+        if let Some((progress, machine_code)) = progress.zip(machine_code) {
+            if header.is_none() {
+                self.code.store(machine_code.code, Release);
             }
-            (None, None) => {}
+            progress.machine_code.get_or_init(|| machine_code);
         }
         self.open_requests.fetch_sub(1, Relaxed);
     }

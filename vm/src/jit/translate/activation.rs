@@ -1,24 +1,15 @@
 //! The state of translating one routine, on its own or inlined.
-//!
-//! Entering a nest of loops in the middle would make the outer ones irreducible, and Cranelift would not see them as
-//! loops. So the code for a loop is made of several *copies*. The first runs only to the end of the present iteration
-//! of the enclosing loop; the next has that loop whole, entered at its header, and runs to the end of the iteration of
-//! the loop around that; and so on outwards. Only the blocks that a copy can reach are translated.
-
-use std::collections::BTreeMap;
 
 use cranelift_codegen::ir::Block;
 use cranelift_frontend::{FunctionBuilder, Variable};
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Pc, Reg, Routine, RoutineId};
+use svm_bytecode::{Pc, Routine, RoutineId};
 
-use super::constants;
-use crate::jit::{Request, abi};
+use super::knowledge::{self, Known};
+use super::loops::LoopFrame;
+use crate::jit::abi;
 use crate::load::Program;
 use crate::thread::Position;
-
-/// The loops further out than this are entered in the middle, which bounds the size of the code.
-const MOST_COPIES: usize = 4;
 
 /// How branches and handlers reach an instruction.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,28 +31,19 @@ pub(super) struct Activation<'p> {
     pub failed: Block,
     /// Reports a failed check. It takes the operands of `Helper::Trap`.
     pub trapped: Option<Block>,
-    /// The instruction being translated, and its copy.
+    /// Present if only one loop of the routine is being compiled.
+    pub loop_frame: Option<LoopFrame>,
+    /// The instruction being translated, and what is known before it.
     pub pc: Pc,
-    pub copy: usize,
-    /// Blocks that have yet to be filled, with their copy and first instruction.
-    pub pending: Vec<(Block, usize, Pc)>,
-    /// The registers that are constant at each target.
-    pub constants: FxHashMap<Pc, Vec<(Reg, i64)>>,
+    pub known: Known,
+    /// Blocks that have yet to be filled, with their first instruction.
+    pub pending: Vec<(Block, Pc)>,
+    known_at_targets: FxHashMap<Pc, Known>,
     arrivals: Vec<Arrival>,
-    blocks: FxHashMap<(usize, Pc), Block>,
-    /// The first and last instruction of each loop around the entry, innermost first.
-    enclosing_loops: Vec<(Pc, Pc)>,
+    blocks: FxHashMap<Pc, Block>,
 }
 
 impl<'p> Activation<'p> {
-    pub fn outermost(builder: &mut FunctionBuilder<'_>, program: &'p Program, request: Request) -> Self {
-        let mut activation = Self::new(builder, program, request.routine());
-        if let Some(header) = request.header() {
-            activation.enclosing_loops = loops_around(activation.routine, header);
-        }
-        activation
-    }
-
     pub fn new(builder: &mut FunctionBuilder<'_>, program: &'p Program, id: RoutineId) -> Self {
         let routine = program.routine(id);
         let mut arrivals = vec![Arrival::Never; routine.code.len()];
@@ -75,6 +57,17 @@ impl<'p> Activation<'p> {
             .enumerate()
             .for_each(|(from, instruction)| instruction.for_each_target(|to| note(from, to)));
         routine.handlers.iter().for_each(|handler| note(handler.end.index().saturating_sub(1), handler.target));
+        // Falling out of the end of a loop leaves it too.
+        for (from, instruction) in
+            routine.code.iter().enumerate().filter(|(_, instruction)| instruction.falls_through())
+        {
+            let pc = Pc(from as u32);
+            let mut goes_back = routine.handler_at(pc).is_some_and(|handler| handler.target <= pc);
+            instruction.for_each_target(|target| goes_back |= target <= pc);
+            if goes_back {
+                note(from, Pc(pc.0 + 1));
+            }
+        }
         let types = routine.signature.params.iter().chain(&routine.locals);
         let failed = builder.create_block();
         builder.set_cold_block(failed);
@@ -87,12 +80,12 @@ impl<'p> Activation<'p> {
             failed,
             trapped: None,
             pc: Pc(0),
-            copy: 0,
+            known: Known::default(),
+            loop_frame: None,
             pending: Vec::new(),
-            constants: constants::at_targets(routine, |pc| arrivals[pc.index()] != Arrival::Never),
+            known_at_targets: knowledge::at_targets(routine, |pc| arrivals[pc.index()] != Arrival::Never),
             arrivals,
             blocks: FxHashMap::default(),
-            enclosing_loops: Vec::new(),
         }
     }
 
@@ -108,28 +101,17 @@ impl<'p> Activation<'p> {
         self.arrivals[pc.index()] == Arrival::Backwards
     }
 
-    /// The block to go to for `target`, from the current copy.
+    /// The block to go to for `target`.
     pub fn block_at(&mut self, builder: &mut FunctionBuilder<'_>, target: Pc) -> Block {
-        let stays_inside = |&(header, last): &(Pc, Pc)| header < target && target <= last;
-        let copy =
-            self.copy + self.enclosing_loops[self.copy..].iter().take_while(|range| !stays_inside(range)).count();
-        *self.blocks.entry((copy, target)).or_insert_with(|| {
+        *self.blocks.entry(target).or_insert_with(|| {
             let block = builder.create_block();
-            self.pending.push((block, copy, target));
+            self.pending.push((block, target));
             block
         })
     }
-}
 
-/// Takes each backward branch over `entry` for a loop. A wrong guess costs only speed.
-fn loops_around(routine: &Routine, entry: Pc) -> Vec<(Pc, Pc)> {
-    let mut last_of_header = BTreeMap::new();
-    for (index, instruction) in routine.code.iter().enumerate().skip(entry.index()) {
-        instruction.for_each_target(|target| {
-            if target < entry {
-                last_of_header.insert(target, Pc(index as u32));
-            }
-        });
+    /// Goes on translating at `target`.
+    pub fn arrive_at(&mut self, target: Pc) {
+        (self.pc, self.known) = (target, self.known_at_targets.get(&target).cloned().unwrap_or_default());
     }
-    last_of_header.into_iter().rev().take(MOST_COPIES).collect()
 }

@@ -8,7 +8,7 @@ use super::Translator;
 use super::control::block_args;
 use crate::heap::WORD;
 use crate::jit::abi::{self, POINTER};
-use crate::jit::helpers::{self, Helper};
+use crate::jit::helpers::Helper;
 use crate::jit::linker::Link;
 use crate::jit::stubs::{self, Stub};
 use crate::jit::{CompileError, Request};
@@ -117,10 +117,6 @@ impl Translator<'_, '_> {
             (self.builder.import_signature(signature), self.word(function), self.get_all(args));
         let call = self.builder.ins().call_indirect(signature, function, &args);
         self.builder.inst_results(call).to_vec()
-    }
-
-    pub(super) fn copy_elements(&mut self, operands: &[Reg]) {
-        self.call_on_cells(Helper::CopyElements, helpers::pack(self.current.position()) as usize, operands, 0);
     }
 
     /// Calls a helper that takes a word and cells. Gives the cells, which then hold its results.

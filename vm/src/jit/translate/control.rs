@@ -17,15 +17,19 @@ impl Translator<'_, '_> {
             self.set(register, value);
         }
         self.jump(start);
-        while let Some((block, copy, pc)) = self.current.pending.pop() {
+        while let Some((block, pc)) = self.current.pending.pop() {
             self.builder.switch_to_block(block);
-            (self.current.copy, self.current.pc, self.newest_object) = (copy, pc, None);
-            if self.current.is_loop_header(pc) {
-                self.poll()?;
+            self.current.arrive_at(pc);
+            (self.newest_object, self.reported) = (None, None);
+            if self.leaves_loop() {
+                continue;
             }
-            for (register, bits) in self.current.constants.get(&pc).cloned().unwrap_or_default() {
+            for (register, bits) in self.current.known.clone().integers() {
                 let value = self.constant(self.type_of(register), bits);
                 self.set(register, value);
+            }
+            if self.current.is_loop_header(pc) {
+                self.poll()?;
             }
             self.translate_block()?;
         }
@@ -36,7 +40,9 @@ impl Translator<'_, '_> {
     fn translate_block(&mut self) -> Result<(), CompileError> {
         loop {
             let instruction = &self.current.routine.code[self.current.pc.index()];
+            self.report_activity();
             self.translate_instruction(instruction)?;
+            self.current.known.pass(self.current.routine, instruction);
             if !instruction.falls_through() {
                 return Ok(());
             }
@@ -105,7 +111,7 @@ impl Translator<'_, '_> {
             I::SetField { object, field, src } => self.set_field(object, field, src)?,
             I::SetElement { array, index, part, src } => self.set_element(array, index, part, src)?,
             I::CopyElements { to, to_index, from, from_index, count } => {
-                self.copy_elements(&[to, to_index, from, from_index, count]);
+                self.copy_elements([to, to_index, from, from_index, count]);
             }
             I::SetGlobal { global, src } => self.set_global(global, src),
             I::Require { src } => drop(self.require(src)),
@@ -164,7 +170,7 @@ impl Translator<'_, '_> {
         let mut values = self.get_all(values);
         if let Some(returned) = self.current.returned {
             self.builder.ins().jump(returned, &block_args(&values));
-        } else {
+        } else if !self.returns_from_loop(&values) {
             values.push(self.builder.ins().iconst(abi::STATUS, 0));
             self.builder.ins().return_(&values);
         }

@@ -54,7 +54,7 @@ impl Translator<'_, '_> {
 
     /// Follows a call that may have failed, or collected.
     pub(super) fn check_status(&mut self, status: Value) {
-        self.newest_object = None;
+        (self.newest_object, self.reported) = (None, None);
         self.leave_if(status, Self::unwind);
     }
 

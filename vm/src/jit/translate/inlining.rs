@@ -41,7 +41,7 @@ impl Translator<'_, '_> {
         self.enter(callee.failed);
         self.unwind();
         self.enter(returned);
-        self.newest_object = None;
+        (self.newest_object, self.reported) = (None, None);
         Ok(self.builder.block_params(returned)[..result_types.len()].to_vec())
     }
 }

@@ -8,13 +8,16 @@ mod activation;
 mod allocation;
 mod calls;
 mod checks;
-mod constants;
 mod control;
+mod copying;
 mod division;
 mod failure;
 mod foreign;
 mod headers;
 mod inlining;
+mod knowledge;
+mod liveness;
+mod loops;
 mod memory;
 mod numbers;
 mod objects;
@@ -33,6 +36,7 @@ use super::abi::{self, POINTER};
 use super::linker::Linker;
 use super::{CompileError, Request};
 use crate::load::{Program, type_in};
+use crate::profile::Activity;
 
 struct Translator<'a, 'p> {
     builder: FunctionBuilder<'a>,
@@ -47,6 +51,8 @@ struct Translator<'a, 'p> {
     inlining_budget: usize,
     /// The object just made, while nothing that could collect has followed. Stores into it need no barrier.
     newest_object: Option<Value>,
+    /// What the profiler has been told, while nothing else can have told it otherwise.
+    reported: Option<Activity>,
     imports: FxHashMap<FuncId, ir::FuncRef>,
     /// Where the operands of natives and helpers go.
     cells: Option<ir::StackSlot>,
@@ -76,7 +82,7 @@ fn build<'a>(
     builder.switch_to_block(entry);
     builder.seal_block(entry);
     let params = builder.block_params(entry).to_vec();
-    let current = Activation::outermost(&mut builder, program, request);
+    let current = Activation::new(&mut builder, program, request.routine());
     let mut translator = Translator {
         builder,
         linker,
@@ -87,10 +93,14 @@ fn build<'a>(
         checks: Checks::default(),
         inlining_budget: inlining::BUDGET,
         newest_object: None,
+        reported: None,
         imports: FxHashMap::default(),
         cells: None,
     };
-    translator.translate_function(&params)?;
+    match request {
+        Request::Routine(_) => translator.translate_routine(&params)?,
+        Request::Loop(_, span) => translator.translate_loop(span, params[0])?,
+    }
     let Translator { mut builder, checks, linker, .. } = translator;
     builder.seal_all_blocks();
     builder.finalize(linker.isa().frontend_config());
@@ -98,41 +108,21 @@ fn build<'a>(
 }
 
 impl Translator<'_, '_> {
-    fn translate_function(&mut self, params: &[Value]) -> Result<(), CompileError> {
+    fn translate_routine(&mut self, params: &[Value]) -> Result<(), CompileError> {
         let routine = self.current.routine;
         let makes_calls =
             |instruction| matches!(instruction, &Instruction::Call { .. } | &Instruction::Dispatch { .. });
-        match self.request {
-            Request::Routine(_) => {
-                // The stack's reserve has room for one more frame, which is all that a leaf needs.
-                if routine.code.iter().any(makes_calls) {
-                    self.check_stack();
-                    self.poll()?;
-                }
-                self.translate_activation(params, Pc(0))?;
-            }
-            Request::Loop(header) => {
-                let registers = self.take_over_frame(params[0]);
-                self.translate_activation(&registers, header.pc)?;
-            }
+        // The stack's reserve has room for one more frame, which is all that a leaf needs.
+        if routine.code.iter().any(makes_calls) {
+            self.check_stack();
+            self.poll()?;
         }
+        self.translate_activation(params, Pc(0))?;
         self.builder.switch_to_block(self.current.failed);
         let mut results: Vec<Value> = routine.signature.results.iter().map(|&ty| self.constant(ty, 0)).collect();
         results.push(self.builder.ins().iconst(abi::STATUS, 1));
         self.builder.ins().return_(&results);
         Ok(())
-    }
-
-    /// Reads the interpreter's registers. It clears the references, which would keep dead objects alive.
-    fn take_over_frame(&mut self, frame: Value) -> Vec<Value> {
-        let routine = self.current.routine;
-        let types = [&routine.signature.params[..], &routine.locals].concat();
-        let registers = abi::load_cells(&mut self.builder, frame, &types);
-        let void = self.word(0);
-        for index in (0..types.len()).filter(|&index| types[index].is_reference()) {
-            self.builder.ins().store(ir::MemFlagsData::trusted(), void, frame, abi::cell_offset(index));
-        }
-        registers
     }
 
     fn type_of(&self, register: Reg) -> Type {

@@ -31,6 +31,10 @@ impl<'p> Translator<'_, 'p> {
     /// The object in `register`, after checking that there is one.
     pub(super) fn require(&mut self, register: Reg) -> Value {
         let object = self.get(register);
+        if self.current.known.has_object(register) {
+            self.establish(Fact::NotVoid(object));
+            return object;
+        }
         let is_void = self.builder.ins().icmp_imm_u(IntCC::Equal, object, 0);
         let branch = self.trap_if(is_void, Check::Access, None, None);
         self.checks.add(Fact::NotVoid(object), branch);

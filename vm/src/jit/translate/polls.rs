@@ -1,16 +1,17 @@
-//! The checks that keep a thread from running away: the stack's limit, and calls for attention.
+//! How compiled code keeps in touch with the rest of the VM: the stack's limit, calls for attention, and the profiler.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
-use svm_bytecode::Storage;
+use svm_bytecode::{Storage, Type};
 
 use super::Translator;
 use super::memory::Region;
 use crate::jit::CompileError;
 use crate::jit::abi::POINTER;
 use crate::jit::helpers::Helper;
+use crate::profile::{Activity, WorkerSignals};
 use crate::thread::Thread;
 
 impl Translator<'_, '_> {
@@ -24,14 +25,32 @@ impl Translator<'_, '_> {
         });
     }
 
+    /// In a VM that profiles, says which source routine the current instruction is in, unless that has been said.
+    pub(super) fn report_activity(&mut self) {
+        let activity = self.program.profiles.then(|| Activity::at(&self.program.module, self.current.position(), true));
+        let has_position = self.current.routine.locations.get(self.current.pc.index()).is_none_or(Option::is_some);
+        if let Some(activity) = activity.filter(|&activity| has_position && self.reported != Some(activity)) {
+            let (signals, word) =
+                (self.load_from_thread(offset_of!(Thread, signals)), self.constant(Type::I32, activity.0.into()));
+            self.store(
+                Region::Thread,
+                Storage::Full(Type::I32),
+                signals,
+                offset_of!(WorkerSignals, activity) as u32,
+                word,
+            );
+            self.reported = Some(activity);
+        }
+    }
+
     /// Does what `Thread::poll` does. Every cycle of the program has one: at a loop's header, or on entry to a routine.
     pub(super) fn poll(&mut self) -> Result<(), CompileError> {
         if !self.program.polls {
             return Ok(());
         }
         let (poll, done) = (self.preserving(Helper::Poll)?, self.builder.create_block());
-        let flag = self.load_from_thread(offset_of!(Thread, attention));
-        let is_called = self.load(Region::Thread, Storage::U8, flag, 0);
+        let signals = self.load_from_thread(offset_of!(Thread, signals));
+        let is_called = self.load(Region::Thread, Storage::U8, signals, offset_of!(WorkerSignals, attention) as u32);
         self.leave_if(is_called, |this| {
             let unused = this.word(0);
             this.builder.ins().call(poll, &[unused, unused]);

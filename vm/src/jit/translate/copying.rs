@@ -1,0 +1,50 @@
+//! `copy_elements`. Numbers in range go straight to `memmove`; references and faults are left to a helper.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use svm_bytecode::Reg;
+
+use super::Translator;
+use crate::jit::abi::{self, POINTER};
+use crate::jit::helpers::{self, Helper};
+
+impl Translator<'_, '_> {
+    pub(super) fn copy_elements(&mut self, operands @ [to, to_index, from, from_index, count]: [Reg; 5]) {
+        let position = helpers::pack(self.current.position()) as usize;
+        let layout = self.layout_in(to);
+        if layout.reference_parts > 0 {
+            self.call_on_cells(Helper::CopyElements, position, &operands, 0);
+            return;
+        }
+        let (slow, done, count) = (self.cold_block(), self.builder.create_block(), self.get_unsigned(count));
+        let stride = self.word(layout.stride as usize);
+        // A negative number is huge when unsigned, so one comparison checks a range. Void has only the empty one.
+        let [target, source] = [(to, to_index), (from, from_index)].map(|(array, index)| {
+            let (start, length, inside) = (self.get_unsigned(index), self.length(array), self.builder.create_block());
+            let (end, length) = (self.builder.ins().iadd(start, count), self.builder.ins().uextend(POINTER, length));
+            let overruns = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, length);
+            self.builder.ins().brif(overruns, slow, &[], inside, &[]);
+            self.enter(inside);
+            let (elements, distance) = (self.layout_in(array).elements, self.multiply(start, stride));
+            let array = self.get(array);
+            let address = self.builder.ins().iadd(array, distance);
+            self.builder.ins().iadd_imm_u(address, i64::from(elements))
+        });
+        let signature = abi::signature(self.linker.isa().default_call_conv(), [POINTER; 3], []);
+        let (signature, memmove) =
+            (self.builder.import_signature(signature), self.word(libc::memmove as *const () as usize));
+        let bytes = self.multiply(count, stride);
+        self.builder.ins().call_indirect(signature, memmove, &[target, source, bytes]);
+        self.builder.ins().jump(done, &[]);
+
+        self.enter(slow);
+        self.call_on_cells(Helper::CopyElements, position, &operands, 0);
+        self.builder.ins().jump(done, &[]);
+        self.enter(done);
+    }
+
+    fn get_unsigned(&mut self, register: Reg) -> Value {
+        let value = self.get(register);
+        self.builder.ins().uextend(POINTER, value)
+    }
+}
