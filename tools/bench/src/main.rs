@@ -29,6 +29,9 @@ struct Options {
     /// Added to `svm run`, as in --run-flags='--tier jit'
     #[arg(long, value_name = "FLAGS", value_delimiter = ' ', allow_hyphen_values = true)]
     run_flags: Vec<String>,
+    /// A program that is the twin of every benchmark, given its name and then its arguments
+    #[arg(long, value_name = "PROGRAM")]
+    twins: Option<PathBuf>,
     /// The timed runs of each program
     #[arg(long, default_value = "5")]
     runs: NonZeroUsize,

@@ -33,7 +33,7 @@ impl<'a> Workbench<'a> {
 
     /// Runs svm and the twin alternately, so that a change in the machine's load touches both.
     pub fn measure(&self, name: &str) -> Result<Figures> {
-        let Options { svm, build_flags, run_flags, runs, .. } = self.options;
+        let Options { svm, build_flags, run_flags, twins, runs, .. } = self.options;
         let (source, twin_source) = (self.file(name, "sa"), self.file(name, "c"));
         let (module, twin) = (self.scratch.path().join("benchmark.sbc"), self.scratch.path().join("twin"));
         let text = fs::read_to_string(&source)?;
@@ -45,12 +45,15 @@ impl<'a> Workbench<'a> {
         run_svm.arg(svm).arg("run").arg(&module).args(directive(&text, "run-flags")).args(run_flags);
         run_svm.arg("--").args(directive(&text, "args"));
 
-        let has_twin = twin_source.exists();
-        if has_twin {
-            compile_c(&twin_source, &twin)?;
-        }
+        let has_twin = twins.is_some() || twin_source.exists();
         let mut run_twin = Command::new(&self.meter);
-        run_twin.arg(&twin).args(directive(&text, "args"));
+        if let Some(twins) = twins {
+            run_twin.arg(twins).arg(name);
+        } else if has_twin {
+            compile_c(&twin_source, &twin)?;
+            run_twin.arg(&twin);
+        }
+        run_twin.args(directive(&text, "args"));
 
         let (mut svm_samples, mut c_seconds) = (Vec::new(), Vec::new());
         for _ in 0..runs.get() {
