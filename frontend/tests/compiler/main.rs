@@ -1,6 +1,7 @@
 //! Tests of the compiler through its API. What programs do when they run is tested in `conformance/`.
 
 mod diagnostics;
+mod formatting;
 mod limits;
 mod mutations;
 mod programs;
