@@ -3,6 +3,7 @@
 mod case;
 mod mode;
 mod process;
+mod soak;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -31,7 +32,11 @@ fn trials(case: Case) -> Vec<Trial> {
         let case = case.clone();
         Trial::test(format!("{}::{}", case.name, mode.name), move || Ok(mode.test(&case)?))
     };
-    Mode::all_for(&case).iter().map(trial).collect()
+    let mut trials: Vec<_> = Mode::all_for(&case).iter().map(trial).collect();
+    if soak::applies_to(&case) {
+        trials.push(Trial::test(format!("{}::soak", case.name), move || Ok(soak::test(&case)?)));
+    }
+    trials
 }
 
 /// What `folder` holds, in order of name.

@@ -5,10 +5,10 @@ use std::ffi::{OsStr, OsString};
 use crate::case::{Case, Marker};
 use crate::process::{self, Outcome};
 
-pub struct Mode {
+pub struct Mode<'a> {
     pub name: &'static str,
     compile_flags: &'static [&'static str],
-    run_flags: &'static [&'static str],
+    run_flags: &'a [&'a str],
     via_module: bool,
 }
 
@@ -23,9 +23,13 @@ const MODES: &[Mode] = &[
     Mode { name: "module", run_flags: &[], via_module: true, ..INTERPRETED },
 ];
 
-impl Mode {
+impl<'a> Mode<'a> {
+    pub fn running_with(run_flags: &'a [&'a str]) -> Self {
+        Mode { run_flags, ..INTERPRETED }
+    }
+
     /// One mode is enough for a case that never runs.
-    pub fn all_for(case: &Case) -> &'static [Mode] {
+    pub fn all_for(case: &Case) -> &'static [Mode<'static>] {
         if case.marker == Some(Marker::Reject) { &MODES[..1] } else { MODES }
     }
 

@@ -5,3 +5,4 @@ mod building;
 mod folder;
 mod inspecting;
 mod running;
+mod threads;
