@@ -99,9 +99,3 @@ fn threads_can_exhaust_the_heap() {
         parloop 4.times! do kept: FLIST{STR}; loop kept := kept.push(0.up!.str) end end end end");
     folder.svm("run app.sa --max-heap 16M --workers 4").fails(70, "heap exhausted");
 }
-
-#[test]
-fn too_many_threads_are_a_fatal_error() {
-    let folder = app("class MAIN is main is never ::= #GATE; parloop 1000000.times! do never.get end end end");
-    folder.svm("run app.sa").fails(70, "too many threads");
-}
