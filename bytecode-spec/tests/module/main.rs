@@ -3,6 +3,7 @@
 mod disassembly;
 mod encoding;
 mod exports;
+mod foreign;
 mod operators;
 mod sample;
 mod verification;

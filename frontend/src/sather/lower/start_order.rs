@@ -17,15 +17,18 @@ pub(super) fn order(program: &Program, initializers: &[(RoutineId, Vec<GlobalId>
     for (routine, globals) in initializers {
         globals.iter().for_each(|global| setters[global.index()] = Some(routine.index()));
     }
-    // The nodes are the functions, and then the selectors.
+    // The nodes are the functions, the selectors, and last foreign code, which may make any callback.
     let first_selector = program.functions.len();
-    let mut edges = vec![Vec::new(); first_selector + program.selectors.len()];
+    let foreign = first_selector + program.selectors.len();
+    let mut edges = vec![Vec::new(); foreign];
+    edges.push(program.foreign.callbacks.iter().map(|callback| callback.routine.index()).collect());
     for (function, edges) in program.functions.iter().zip(&mut edges) {
         edges.extend(function.blocks.iter().flat_map(|block| &block.insts).filter_map(|inst| match inst.op {
             Op::Call(callee) | Op::StartIterator(_, callee) => Some(match callee {
                 Callee::Direct(routine) => routine.index(),
                 Callee::Dispatch(selector) => first_selector + selector.index(),
             }),
+            Op::CallForeign(_) => Some(foreign),
             Op::GetGlobal(global) | Op::SetGlobal(global) => setters[global.index()],
             _ => None,
         }));

@@ -183,10 +183,9 @@ pub(crate) fn run_own_module(words: impl Iterator<Item = OsString>) -> Result<Ex
 fn refusal(program: &Program, error: LoadError) -> Failure {
     match (program, &error) {
         (_, LoadError::HeapTooSmall) => Failure::new(Status::Fatal, error),
-        (_, LoadError::Foreign(reason)) if reason.contains("cannot find the symbol") => {
-            Failure::new(Status::InvalidInput, error).help("name its library with `--link`, or its .c file as an input")
-        }
-        (_, LoadError::Denied(_) | LoadError::Foreign(_)) => Failure::new(Status::InvalidInput, error),
+        (_, LoadError::Foreign(_)) => Failure::new(Status::InvalidInput, error)
+            .help("`--link` names a library, and .c and .o files can be inputs"),
+        (_, LoadError::Denied(_)) => Failure::new(Status::InvalidInput, error),
         (Program::Module(input), _) => input.refuse(error),
         (Program::Sources(_), _) => miscompiled(error),
     }
