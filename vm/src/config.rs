@@ -19,7 +19,7 @@ pub enum Tier {
     Auto,
     /// Only interpret. Without the `jit` feature, every tier means this.
     Interp,
-    /// Compile each routine before its first call.
+    /// Compile each routine before its first call, unless it has more than 5,000 instructions.
     Jit,
     /// Interpret each routine up to its first backward branch, and finish it in compiled code. For testing svm.
     #[doc(hidden)]
@@ -169,8 +169,8 @@ impl Config {
         self
     }
 
-    /// Supplies `CLASS::name`, a routine that an external class declares with no body. A name may be given again for
-    /// each overload. The types are checked when a VM is made, by the rules at [`IntoVm`].
+    /// Supplies `CLASS::name`, a routine that an external class declares with no body. Its types are checked when a VM is
+    /// made, by the rules at [`IntoVm`]. It replaces any earlier function of that name.
     ///
     /// An error or a panic fails the host's call that has led here.
     pub fn function<P: FromVm, R: IntoVm>(

@@ -37,7 +37,7 @@ pub enum LoadError {
     /// The module needs C for this routine, and [`Capability::ForeignCalls`] has not been granted.
     #[error("the module needs `{0}`: the host does not supply it, and calling C has not been granted")]
     Denied(String),
-    /// No host function of this name suits the module's declaration.
+    /// The host function of this name does not suit the module's declaration.
     #[error("the host function `{name}` is {given}, but the module needs {expected}")]
     HostSignature {
         /// The function.

@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::fmt;
 use std::sync::Arc;
 
-use svm_bytecode::{ForeignImport, ForeignType, Form, Prototype, SourceType, SourceTypeId, Storage, Type};
+use svm_bytecode::{ForeignImport, ForeignType, Form, Module, Prototype, SourceType, SourceTypeId, Storage, Type};
 
 use super::caller::with_caller;
 use super::cells::Cells;
@@ -81,32 +81,19 @@ impl HostFunctions {
         });
     }
 
-    /// The latest function of the import's name that suits its types, or `None` if there is none of that name.
-    pub fn bind(
-        &self,
-        module: &svm_bytecode::Module,
-        import: &ForeignImport,
-    ) -> Result<Option<BoundFunction>, LoadError> {
+    /// The latest function of the import's name, if there is one.
+    pub fn bind(&self, module: &Module, import: &ForeignImport) -> Result<Option<BoundFunction>, LoadError> {
         let name = format!("{}::{}", import.class, import.name);
-        let named = || self.0.iter().rev().filter(|function| function.name == name);
-        let Some(latest) = named().next() else { return Ok(None) };
-        let mut types = TypeTable { module, types: Vec::new() };
-        let lists = import.function.as_ref().and_then(|prototype| types.lists(prototype));
-        let types = types.types;
-        let expected = match lists {
-            Some([params, results]) => match named().find(|function| (function.fits)(&types, &params, &results)) {
-                Some(function) => {
-                    return Ok(Some(BoundFunction { function: function.clone(), types, params, results }));
-                }
-                None => {
-                    let names =
-                        |list: &[SourceTypeId]| list.iter().map(|ty| &*types[ty.index()].name).collect::<Vec<_>>();
-                    format!("({}) -> ({})", names(&params).join(", "), names(&results).join(", "))
-                }
-            },
+        let Some(function) = self.0.iter().rfind(|function| function.name == name) else { return Ok(None) };
+        let mut table = TypeTable { module, types: Vec::new() };
+        let expected = match import.function.as_ref().and_then(|prototype| table.lists(prototype)) {
+            Some([params, results]) if (function.fits)(&table.types, &params, &results) => {
+                return Ok(Some(BoundFunction { function: function.clone(), types: table.types, params, results }));
+            }
+            Some([params, results]) => format!("({}) -> ({})", table.names(&params), table.names(&results)),
             None => "something that only C can supply".to_owned(),
         };
-        let [params, results] = latest.rust_types;
+        let [params, results] = function.rust_types;
         Err(LoadError::HostSignature { given: format!("{params} -> {results}"), name, expected })
     }
 }
@@ -150,7 +137,7 @@ impl BoundFunction {
 
 /// Restates a prototype as source types. `None` stands for what a host cannot take or give.
 struct TypeTable<'m> {
-    module: &'m svm_bytecode::Module,
+    module: &'m Module,
     types: Vec<SourceType>,
 }
 
@@ -160,6 +147,10 @@ impl TypeTable<'_> {
         let passed_out = prototype.params.iter().filter(|param| param.passing.passes_out()).map(|param| param.ty);
         let params = passed_in.map(|ty| self.add(ty)).collect::<Option<_>>()?;
         Some([params, prototype.result.into_iter().chain(passed_out).map(|ty| self.add(ty)).collect::<Option<_>>()?])
+    }
+
+    fn names(&self, list: &[SourceTypeId]) -> String {
+        list.iter().map(|ty| &*self.types[ty.index()].name).collect::<Vec<_>>().join(", ")
     }
 
     fn add(&mut self, ty: ForeignType) -> Option<SourceTypeId> {
