@@ -105,9 +105,9 @@ fn another_version_is_refused_by_number() {
 
 #[test]
 fn an_unknown_section_is_skipped_unless_it_is_required() {
-    let with = |flags| read(&file(&[section("exports", flags, b"new"), body(&sample::module())].concat()));
+    let with = |flags| read(&file(&[section("novelty", flags, b"new"), body(&sample::module())].concat()));
     assert_eq!(with(0), Ok(sample::module()));
-    assert_eq!(with(1), Err(ReadError::UnknownSection("exports".into())));
+    assert_eq!(with(1), Err(ReadError::UnknownSection("novelty".into())));
 
     let with_new_opcode = [section("routines", 1, &[1, 0, 0, 0, 0, 0, 1, 200, 0]), section("threads", 1, b"")];
     assert_eq!(read(&file(&with_new_opcode.concat())), Err(ReadError::UnknownSection("threads".into())));

@@ -16,7 +16,7 @@ const EXCEPTIONS: &[(&str, &[&str])] = &[
     ("FSET", &["test_list", "test_map", "get_list", "get_map", "insert_list", "insert_hash"]),
     ("FSET", &["delete_list", "delete_map", "changed_map"]),
     // GNU's digits are public by accident; here they are private words.
-    ("INTI", &["asize", "aget", "aset", "aclear", "aind!", "aelt!", "aset!", "acopy"]),
+    ("INTI", &["asize", "aget", "aset", "aclear", "aind!", "aelt!", "aset!", "acopy", "array_ptr"]),
     // The pages omit `once` from these stubs, though the abstract classes require it. Either form replaces a stub.
     ("MULTIMAP_INCL", &["target!"]),
     ("LBLD_DIGRAPH_INCL", &["incoming!", "outgoing!"]),

@@ -2,5 +2,6 @@
 
 mod assemble;
 mod failures;
+mod foreign;
 mod heap;
 mod operators;
