@@ -5,7 +5,8 @@ use std::process::ExitCode;
 
 use svm_frontend::Diagnostics;
 
-use crate::terminal::{self, Style};
+use crate::messages;
+use crate::terminal::Style;
 
 /// The exit statuses. All but the first are those of `sysexits.h`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,30 +20,38 @@ pub(crate) enum Status {
 
 pub(crate) struct Failure {
     status: Status,
-    /// Whole lines, ready for standard error.
-    text: String,
+    cause: Cause,
+    help: Vec<String>,
+}
+
+enum Cause {
+    Message(String),
+    Compiler(Diagnostics),
 }
 
 impl Failure {
     pub fn new(status: Status, message: impl Display) -> Self {
-        let heading = if status == Status::Fatal { "fatal error" } else { "error" };
-        Self { status, text: format!("{}: {message}\n", Style::Error.paint(heading)) }
+        Self { status, cause: Cause::Message(message.to_string()), help: Vec::new() }
     }
 
-    /// Adds advice on what to do about it.
+    /// Adds advice on what to do about it. The compiler's errors have their own.
     pub fn help(mut self, advice: impl Display) -> Self {
-        self.text += &format!("{}: {advice}\n", Style::Help.paint("help"));
+        self.help.push(advice.to_string());
         self
     }
 
     pub fn report(self) -> ExitCode {
-        terminal::tell(&self.text);
+        let heading = if self.status == Status::Fatal { "fatal error" } else { "error" };
+        match &self.cause {
+            Cause::Message(message) => messages::show(heading, Style::Error, message, &self.help),
+            Cause::Compiler(errors) => messages::show_diagnostics(errors),
+        }
         ExitCode::from(self.status as u8)
     }
 }
 
 impl From<Diagnostics> for Failure {
     fn from(errors: Diagnostics) -> Self {
-        Self { status: Status::InvalidInput, text: errors.render(terminal::has_colour()) }
+        Self { status: Status::InvalidInput, cause: Cause::Compiler(errors), help: Vec::new() }
     }
 }

@@ -1,6 +1,5 @@
 //! Reads the files named on the command line, and tells sources from modules.
 
-use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
@@ -9,15 +8,20 @@ use std::path::{Path, PathBuf};
 
 use svm_bytecode::Module;
 use svm_bytecode::limits::MAX_BYTES;
-use svm_frontend::Source;
+use svm_frontend::{Dialect, Source};
 
 use crate::failure::{Failure, Status};
+use crate::recipe::Recipe;
 
 /// A file that has been read.
 pub(crate) struct Input {
     pub path: PathBuf,
     pub bytes: Vec<u8>,
     pub identity: Identity,
+    /// The classes that it is said to define, if it is to be parsed only when one is needed.
+    pub offered: Option<Vec<String>>,
+    /// Absent if its syntax is to tell.
+    pub dialect: Option<Dialect>,
 }
 
 /// What is the same for every path that leads to one file.
@@ -41,11 +45,13 @@ pub(crate) enum Program {
 }
 
 impl Program {
-    /// Reads the files at `paths`. A file that is named twice counts once.
+    /// Reads the files at `paths`, and those that `.module` files among them list. C files are left out.
     pub fn read(paths: &[PathBuf]) -> Result<Self, Failure> {
-        let mut inputs = paths.iter().map(|path| Input::read(path)).collect::<Result<Vec<_>, _>>()?;
-        let mut seen = HashSet::new();
-        inputs.retain(|input| seen.insert(input.identity));
+        if paths.is_empty() { Ok(Program::Sources(Vec::new())) } else { Self::of(&Recipe::of_inputs(paths)?) }
+    }
+
+    pub fn of(recipe: &Recipe) -> Result<Self, Failure> {
+        let mut inputs = recipe.read_files()?;
         let is_one_module = matches!(&inputs[..], [only] if only.is_module());
         Ok(if is_one_module { Program::Module(inputs.remove(0)) } else { Program::Sources(inputs) })
     }
@@ -96,7 +102,7 @@ impl Input {
         if file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_BYTES {
             return Err(too_large());
         }
-        Ok(Self { path: path.to_owned(), bytes, identity: Identity::of(&metadata) })
+        Ok(Self { path: path.to_owned(), bytes, identity: Identity::of(&metadata), offered: None, dialect: None })
     }
 
     /// What messages call it.
@@ -117,7 +123,9 @@ impl Input {
     /// The file as an input of the compiler: source text, or the classes of a library.
     pub fn source(&self) -> Result<Source, Failure> {
         if !self.is_module() {
-            return Ok(Source::new(self.name(), self.bytes.as_slice()));
+            let source = Source::new(self.name(), self.bytes.as_slice());
+            let source = self.dialect.into_iter().fold(source, Source::written_in);
+            return Ok(self.offered.iter().fold(source, Source::only_for));
         }
         let module = self.decode()?;
         svm_bytecode::verify(&module).map_err(|error| self.refuse(error))?;

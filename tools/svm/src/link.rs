@@ -11,36 +11,55 @@ use tempfile::TempDir;
 use crate::failure::{Failure, Status};
 use crate::input::Input;
 use crate::output::{self, Mode};
+use crate::recipe::Recipe;
 use crate::terminal;
 
 /// Starts the name of a library that lies beside the module or the executable.
 const ORIGIN: &str = "$ORIGIN/";
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Linking")]
 pub(crate) struct LinkFlags {
     /// A shared library for external classes: a path, or a name such as lapack. May be repeated
     #[arg(long, value_name = "LIB", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     link: Vec<String>,
+
+    /// What a `.module` file or `sacomp` passes to the C compiler.
+    #[arg(skip)]
+    c_flags: Vec<PathBuf>,
 }
 
 fn is_c(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "c" || extension == "o")
-}
-
-/// The `paths` that are not for the C compiler.
-pub(crate) fn without_c(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
-    let others: Vec<PathBuf> = paths.iter().filter(|path| !is_c(path)).cloned().collect();
-    if others.is_empty() {
-        return Err(Failure::new(Status::Usage, "every input is C").help("name the Sather sources or the module too"));
-    }
-    Ok(others)
+    path.extension().is_some_and(|extension| ["c", "o", "a"].iter().any(|c| extension == *c))
 }
 
 impl LinkFlags {
+    /// Adds the flags among the C words of `recipe` that `module` needs, and gives the files among them.
+    pub fn with_c_of(mut self, recipe: &Recipe, module: &Module) -> (Self, Vec<PathBuf>) {
+        let is_used = |class: &String| module.foreign.imports.iter().any(|import| import.class == *class);
+        let words = recipe.c_words.iter().filter(|it| it.class.as_ref().is_none_or(is_used)).map(|it| &it.word);
+        let operands = |flag| words.clone().filter_map(move |word| word.to_str()?.strip_prefix(flag));
+        let mut files = Vec::from_iter(words.clone().filter(|word| is_c(word)).cloned());
+        for name in operands("-l") {
+            let in_folder = |folder| ["so", "a"].map(|kind| Path::new(folder).join(format!("lib{name}.{kind}")));
+            match operands("-L").flat_map(in_folder).find(|path| path.is_file()) {
+                Some(archive) if is_c(&archive) => files.push(archive),
+                Some(library) => self.link.push(library.display().to_string()),
+                None => self.link.push(name.to_owned()),
+            }
+        }
+        for word in words.clone().filter(|word| !is_c(word)) {
+            if word.extension().is_some_and(|extension| extension == "so") {
+                self.link.push(word.display().to_string());
+            }
+            self.c_flags.push(word.clone());
+        }
+        (self, files)
+    }
+
     /// Gives `module` the libraries for one run. Those built from the C among `paths` last as long as the result.
     pub fn prepare(&self, module: &mut Module, paths: &[PathBuf], inputs: &[Input]) -> Result<Option<Built>, Failure> {
-        let built = Built::from_c_among(paths)?;
+        let built = Built::from_c_among(paths, &self.c_flags)?;
         let mut libraries = Vec::from_iter(built.as_ref().map(|built| built.library().display().to_string()));
         libraries.extend(self.named());
         for (input, recorded) in recorded_in(inputs)? {
@@ -56,7 +75,7 @@ impl LinkFlags {
         let mut libraries = Vec::new();
         let read = paths.iter().filter(|path| is_c(path)).map(|path| Input::read(path));
         output::protect_inputs(path, &read.collect::<Result<Vec<_>, _>>()?)?;
-        if let Some(built) = Built::from_c_among(paths)? {
+        if let Some(built) = Built::from_c_among(paths, &self.c_flags)? {
             let library = path.with_added_extension("so");
             let unreadable =
                 |error| Failure::new(Status::UnreadableInput, format!("cannot read what cc built: {error}"));
@@ -108,7 +127,7 @@ fn set(module: &mut Module, libraries: Vec<String>) {
 pub(crate) struct Built(TempDir);
 
 impl Built {
-    fn from_c_among(paths: &[PathBuf]) -> Result<Option<Self>, Failure> {
+    fn from_c_among(paths: &[PathBuf], flags: &[PathBuf]) -> Result<Option<Self>, Failure> {
         let mut files = Vec::new();
         for path in paths.iter().filter(|path| is_c(path)) {
             let identity = Input::read(path)?.identity;
@@ -127,7 +146,9 @@ impl Built {
         let mut command = Command::new(&compiler);
         // The files' own functions come before libc's, as they would in an executable.
         command.args(["-shared", "-fPIC", "-O2", "-Wl,-Bsymbolic", "-o"]).arg(built.library());
-        command.args(files.iter().map(|(_, path)| path)).arg("-lm").stdin(Stdio::null());
+        // Nothing in the C refers to the members of an archive that only Sather calls.
+        command.arg("-Wl,--whole-archive").args(files.iter().map(|(_, path)| path)).arg("-Wl,--no-whole-archive");
+        command.args(flags).arg("-lm").stdin(Stdio::null());
         let outcome = command.output().map_err(|error| {
             Failure::new(Status::InvalidInput, format!("cannot run the C compiler `{}`: {error}", compiler.display()))
                 .help("install one or name it in CC, or give `--link` a library that is already built")

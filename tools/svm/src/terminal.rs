@@ -16,6 +16,7 @@ pub(crate) fn has_colour() -> bool {
 #[derive(Clone, Copy)]
 pub(crate) enum Style {
     Error,
+    Warning,
     Help,
 }
 
@@ -23,6 +24,7 @@ impl Style {
     pub fn paint(self, text: &str) -> String {
         let colour = match self {
             Style::Error => 91,
+            Style::Warning => 93,
             Style::Help => 96,
         };
         if has_colour() { format!("\x1b[1;{colour}m{text}\x1b[0m") } else { text.to_owned() }
@@ -35,10 +37,15 @@ pub(crate) fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-/// Writes to standard output. A reader that has seen enough, as `head` has, is no failure.
+/// Writes to standard output.
 pub(crate) fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Result<(), Failure> {
     let mut output = io::stdout().lock();
-    match output.write_all(text.as_ref()).and_then(|()| output.flush()) {
+    check_printed(output.write_all(text.as_ref()).and_then(|()| output.flush()))
+}
+
+/// A reader that has seen enough, as `head` has, is no failure.
+pub(crate) fn check_printed(outcome: io::Result<()>) -> Result<(), Failure> {
+    match outcome {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::new(Status::UnwritableOutput, format!("cannot write to standard output: {error}")))
         }

@@ -9,8 +9,9 @@ use crate::compile::{CompileFlags, miscompiled};
 use crate::executable;
 use crate::failure::Failure;
 use crate::input::{Input, Program};
-use crate::link::{self, LinkFlags};
+use crate::link::LinkFlags;
 use crate::output::{self, Mode};
+use crate::recipe::Recipe;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,11 +24,11 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Build {
-    /// Sather sources and .sbc libraries; or, with --exe, one .sbc application; and any .c and .o files
+    /// Sather sources, .module files and .sbc libraries; or, with --exe, one .sbc application; and any .c and .o files
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
-    /// The file to write [default: named after the first source, in the current folder]
+    /// The file to write [default: named after the first source or .module file, in the current folder]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -51,10 +52,11 @@ pub(crate) struct Build {
 }
 
 impl Build {
-    pub fn execute(self) -> Result<(), Failure> {
-        let program = Program::read(&link::without_c(&self.inputs)?)?;
+    pub fn execute(mut self) -> Result<(), Failure> {
+        let recipe = Recipe::of_inputs(&self.inputs)?;
+        let program = self.compile.adopt(&recipe)?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output(program.inputs()));
-        let mut module = self.module(program, &path)?;
+        let mut module = self.module(program, &recipe, &path)?;
         if self.strip {
             module.strip();
         }
@@ -67,7 +69,7 @@ impl Build {
     }
 
     /// The verified module that is to go to `path`.
-    fn module(&self, program: Program, path: &Path) -> Result<Module, Failure> {
+    fn module(&self, program: Program, recipe: &Recipe, path: &Path) -> Result<Module, Failure> {
         if let (true, Program::Module(input)) = (self.exe, &program) {
             output::protect_inputs(path, program.inputs())?;
             let mut module = self.compile.module(&program)?;
@@ -75,19 +77,26 @@ impl Build {
             if module.entry.is_none() {
                 return Err(input.refuse("it has no entry point"));
             }
-            self.link.record(&mut module, &self.inputs, program.inputs(), path)?;
+            let (link, c_files) = self.link.clone().with_c_of(recipe, &module);
+            link.record(&mut module, &c_files, program.inputs(), path)?;
             return Ok(module);
         }
         let inputs = program.into_sources()?;
         output::protect_inputs(path, &inputs)?;
         let mut module = self.compile.compile_to_store(&inputs, self.lib)?;
         svm_bytecode::verify(&module).map_err(miscompiled)?;
-        self.link.record(&mut module, &self.inputs, &inputs, path)?;
+        let (link, c_files) = self.link.clone().with_c_of(recipe, &module);
+        link.record(&mut module, &c_files, &inputs, path)?;
         Ok(module)
     }
 
     fn default_output(&self, inputs: &[Input]) -> PathBuf {
         let first = inputs.iter().find(|input| !input.is_module()).unwrap_or(&inputs[0]);
-        Path::new(first.path.file_name().unwrap_or_default()).with_extension(if self.exe { "" } else { "sbc" })
+        let list = self.inputs.first().filter(|path| path.extension().is_some_and(|extension| extension == "module"));
+        Path::new(list.unwrap_or(&first.path).file_name().unwrap_or_default()).with_extension(if self.exe {
+            ""
+        } else {
+            "sbc"
+        })
     }
 }

@@ -6,18 +6,18 @@ use clap::Args;
 
 use crate::compile::CompileFlags;
 use crate::failure::Failure;
-use crate::input::Program;
-use crate::link;
+use crate::recipe::Recipe;
 
 const EXAMPLES: &str = "\
 Examples:
   svm check app.sa                  Prints nothing if all is well
-  svm check *.sa --main SOLVER";
+  svm check *.sa --main SOLVER
+  svm check app.module --message-format json";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Check {
-    /// Sather sources and .sbc libraries
+    /// Sather sources, .module files and .sbc libraries
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -26,7 +26,8 @@ pub(crate) struct Check {
 }
 
 impl Check {
-    pub fn execute(self) -> Result<(), Failure> {
-        self.compile.check(&Program::read(&link::without_c(&self.inputs)?)?.into_sources()?)
+    pub fn execute(mut self) -> Result<(), Failure> {
+        let program = self.compile.adopt(&Recipe::of_inputs(&self.inputs)?)?;
+        self.compile.check(&program.into_sources()?)
     }
 }

@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::compile::CompileFlags;
 use crate::failure::Failure;
-use crate::input::Program;
+use crate::recipe::Recipe;
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Disasm {
-    /// Sather sources and .sbc libraries, or one .sbc module
+    /// Sather sources, .module files and .sbc libraries, or one .sbc module
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -26,8 +26,9 @@ pub(crate) struct Disasm {
 }
 
 impl Disasm {
-    pub fn execute(self) -> Result<(), Failure> {
-        let module = self.compile.module(&Program::read(&self.inputs)?)?;
+    pub fn execute(mut self) -> Result<(), Failure> {
+        let program = self.compile.adopt(&Recipe::of_inputs(&self.inputs)?)?;
+        let module = self.compile.module(&program)?;
         terminal::print(&svm_bytecode::disassemble(&module))
     }
 }

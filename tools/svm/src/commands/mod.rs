@@ -3,7 +3,10 @@
 mod build;
 mod check;
 mod disasm;
+mod manual;
 mod run;
+mod sacomp;
+mod test;
 mod verify;
 
 use std::process::ExitCode;
@@ -21,16 +24,28 @@ pub(crate) enum Command {
     Build(build::Build),
     /// Report the errors in sources, without running them or writing anything
     Check(check::Check),
+    /// Run the classes that include TEST
+    Test(test::Test),
     /// List the bytecode of sources or of a module
     Disasm(disasm::Disasm),
     /// Check that a module is intact and safe to run, and say what it needs
     Verify(verify::Verify),
+    /// Make an executable from the options of GNU Sather's compiler
+    Sacomp(sacomp::Sacomp),
+    /// Print a script that completes svm's commands and flags in a shell
+    Completions(manual::Completions),
+    /// Print or install the manual pages
+    Man(manual::Man),
 }
 
 impl Command {
     pub fn execute(self) -> Result<ExitCode, Failure> {
         match self {
             Command::Run(run) => return run.execute(),
+            Command::Test(test) => return test.execute(),
+            Command::Sacomp(sacomp) => sacomp.execute()?,
+            Command::Completions(completions) => completions.execute()?,
+            Command::Man(man) => man.execute()?,
             Command::Build(build) => build.execute()?,
             Command::Check(check) => check.execute()?,
             Command::Disasm(disasm) => disasm.execute()?,

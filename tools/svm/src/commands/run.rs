@@ -14,7 +14,8 @@ use svm_vm::{Capability, Config, ErrorKind, LoadError, RunError, Vm};
 use crate::compile::{CompileFlags, miscompiled};
 use crate::failure::{Failure, Status};
 use crate::input::Program;
-use crate::link::{self, LinkFlags};
+use crate::link::LinkFlags;
+use crate::recipe::Recipe;
 use crate::{executable, size, terminal};
 
 const EXAMPLES: &str = "\
@@ -26,7 +27,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Run {
-    /// Sather sources and .sbc libraries, or one .sbc application; and any .c and .o files
+    /// Sather sources, .module files and .sbc libraries, or one .sbc application; and any .c and .o files
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
@@ -95,12 +96,14 @@ fn count_parser() -> RangedU64ValueParser<usize> {
 }
 
 impl Run {
-    pub fn execute(self) -> Result<ExitCode, Failure> {
-        let paths = link::without_c(&self.inputs)?;
-        let program = Program::read(&paths).map_err(|failure| self.suggest_separator(failure))?;
+    pub fn execute(mut self) -> Result<ExitCode, Failure> {
+        let recipe = Recipe::of_inputs(&self.inputs)?;
+        let program = self.compile.adopt(&recipe).map_err(|failure| self.suggest_separator(failure))?;
         let mut module = self.compile.module(&program)?;
-        let built = self.link.prepare(&mut module, &self.inputs, program.inputs())?;
-        let words = [paths[0].clone().into_os_string()].into_iter().chain(self.arguments.iter().cloned());
+        let (link, c_files) = self.link.clone().with_c_of(&recipe, &module);
+        let built = link.prepare(&mut module, &c_files, program.inputs())?;
+        let words =
+            [program.inputs()[0].path.clone().into_os_string()].into_iter().chain(self.arguments.iter().cloned());
         let vm = Vm::new(module, &self.flags.config(words)).map_err(|error| refusal(&program, error))?;
         // The library is loaded, and C may end the process without returning.
         drop(built);
@@ -109,8 +112,9 @@ impl Run {
 
     /// A later input that is no Sather file was most likely meant for the program.
     fn suggest_separator(&self, failure: Failure) -> Failure {
-        let is_code =
-            |path: &PathBuf| path.extension().is_some_and(|it| ["sa", "sbc", "c", "o"].iter().any(|code| it == *code));
+        let is_code = |path: &PathBuf| {
+            path.extension().is_some_and(|it| ["sa", "module", "sbc", "c", "o", "a"].iter().any(|code| it == *code))
+        };
         if self.inputs[1..].iter().all(is_code) {
             failure
         } else {

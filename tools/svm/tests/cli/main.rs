@@ -3,6 +3,11 @@
 mod bad_input;
 mod building;
 mod folder;
+mod gnu_builds;
+mod guides;
 mod inspecting;
+mod learners;
+mod messages;
 mod running;
+mod testing;
 mod threads;
