@@ -1,6 +1,8 @@
 //! Tests of the compiler through its API. What programs do when they run is tested in `conformance/`.
 
+mod checking;
 mod diagnostics;
+mod dialects;
 mod formatting;
 mod limits;
 mod mutations;

@@ -74,15 +74,17 @@ impl Checker<'_, '_> {
         if request.name == Known::IsEq {
             return "assignment is written `:=`".to_owned();
         }
-        let name = self.universe.names.text(request.name);
-        let Some(receiver) = request.written_receiver.and_then(|span| self.quote(span)) else {
-            return "a result can never be discarded; assign it to a variable".to_owned();
-        };
-        let call = format!("{receiver}.{name}{}", if request.operands.is_empty() { "" } else { "(...)" });
-        if member.signature.result == Some(member.owner) && is_path(&receiver) {
-            format!("the result may be a new object, so write it back: `{receiver} := {call}`")
-        } else {
-            "a result can never be discarded; assign it to a variable".to_owned()
+        let gives_own_class = member.signature.result == Some(member.owner) && self.rank(member.owner).is_none();
+        match request.written_receiver.and_then(|span| self.quote(span)) {
+            Some(receiver) if gives_own_class && is_path(&receiver) => {
+                let name = self.universe.names.text(request.name);
+                let call = format!("{receiver}.{name}{}", if request.operands.is_empty() { "" } else { "(...)" });
+                format!("the result may be a new object, so write it back: `{receiver} := {call}`")
+            }
+            _ if self.result_type() == member.signature.result && self.member.is_some_and(|own| !own.is_iterator) => {
+                "write `return` before it, or assign it to a variable".to_owned()
+            }
+            _ => "a result can never be discarded; assign it to a variable".to_owned(),
         }
     }
 
@@ -119,7 +121,8 @@ impl Checker<'_, '_> {
             "use `typecase` to get at the subtype"
         } else if self.universe.is_abstract(wanted) && self.universe.origin(found) == self.scope.origin {
             let [found, wanted] = [found, wanted].map(|ty| self.universe.type_name(ty));
-            return Some(format!("a class is a subtype only if it says so, as in `class {found} < {wanted} is`"));
+            let feature = if wanted == "$STR" { ", and this one needs a routine `str:STR`" } else { "" };
+            return Some(format!("a class is a subtype only if it says so, as in `class {found} < {wanted}`{feature}"));
         } else {
             return None;
         };

@@ -104,6 +104,9 @@ impl<'a> Checker<'a, '_> {
             }
             (Misfit::Private, _) if is_writer => error(format!("`{name}` can only be assigned inside its class")),
             (Misfit::Private, _) => error(format!("`{name}` is private")),
+            (Misfit::Result, Usage::Value) if member.origin() == Origin::Program && !is_writer => {
+                error(format!("`{name}` has no result to use")).help("declare its type before `is`, as in `f:INT is`")
+            }
             (Misfit::Result, Usage::Value) => error(format!("`{name}` has no result to use")),
             (Misfit::Result, Usage::Assignment) if is_writer || request.name == Known::Aset => {
                 let writer = self.universe.names.text(request.name);

@@ -62,6 +62,7 @@ fn invalid(text: &[u8], span: Span) -> Diagnostic {
             error("a typographic dash is not a hyphen").help("write `-`, or `--` to start a comment")
         }
         letter if letter.is_alphabetic() => error(&format!("a name cannot hold `{letter}`")).help("names are ASCII"),
+        '\x1b' => error("there is a terminal's colour code here").help("save the program as plain text"),
         '&' => error("unexpected character `&`").help("the logical operators are `and`, `or` and `~`"),
         other => error(&format!("unexpected character `{}`", other.escape_debug())),
     }
