@@ -81,8 +81,8 @@ fn write_site(classes: &[ClassInterface], folder: &Path) -> Result<(), Failure> 
         return Err(failure.help("name a new folder after -o"));
     }
     let write = |file: &svm_doc::SiteFile| fs::write(folder.join(&file.name), &file.contents);
-    fs::create_dir_all(folder)
-        .and_then(|()| svm_doc::site(classes).iter().try_for_each(write))
-        .map_err(|error| Failure::new(Status::UnwritableOutput, format!("cannot write {}: {error}", folder.display())))?;
+    fs::create_dir_all(folder).and_then(|()| svm_doc::site(classes).iter().try_for_each(write)).map_err(|error| {
+        Failure::new(Status::UnwritableOutput, format!("cannot write {}: {error}", folder.display()))
+    })?;
     terminal::print(&format!("{}\n", folder.join("index.html").display()))
 }

@@ -18,7 +18,8 @@ pub(crate) struct Lsp {
 
 impl Lsp {
     pub fn execute(self) -> Result<ExitCode, Failure> {
-        let broken = |error| Failure::new(Status::InvalidInput, format!("cannot talk to the editor: {error}")).help(NOTE);
+        let broken =
+            |error| Failure::new(Status::InvalidInput, format!("cannot talk to the editor: {error}")).help(NOTE);
         let was_shut_down = svm_lsp::serve().map_err(broken)?;
         Ok(if was_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }

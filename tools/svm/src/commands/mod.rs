@@ -3,6 +3,9 @@
 mod build;
 mod check;
 mod disasm;
+mod doc;
+mod fmt;
+mod lsp;
 mod manual;
 mod run;
 mod sacomp;
@@ -26,6 +29,12 @@ pub(crate) enum Command {
     Check(check::Check),
     /// Run the classes that include TEST
     Test(test::Test),
+    /// Show the interface of a class, or write a web site of all of them
+    Doc(doc::Doc),
+    /// Lay out sources in the standard way
+    Fmt(fmt::Fmt),
+    /// Serve an editor, as a language server
+    Lsp(lsp::Lsp),
     /// List the bytecode of sources or of a module
     Disasm(disasm::Disasm),
     /// Check that a module is intact and safe to run, and say what it needs
@@ -48,6 +57,9 @@ impl Command {
             Command::Man(man) => man.execute()?,
             Command::Build(build) => build.execute()?,
             Command::Check(check) => check.execute()?,
+            Command::Doc(doc) => doc.execute()?,
+            Command::Fmt(fmt) => return Ok(fmt.execute()),
+            Command::Lsp(lsp) => return lsp.execute(),
             Command::Disasm(disasm) => disasm.execute()?,
             Command::Verify(verify) => verify.execute()?,
         }

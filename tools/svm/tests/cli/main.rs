@@ -2,10 +2,13 @@
 
 mod bad_input;
 mod building;
+mod documenting;
 mod folder;
+mod formatting;
 mod gnu_builds;
 mod guides;
 mod inspecting;
+mod language_server;
 mod learners;
 mod messages;
 mod running;
