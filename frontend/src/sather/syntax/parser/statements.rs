@@ -3,7 +3,7 @@
 use super::{Parsed, Parser};
 use crate::diagnostics::Diagnostic;
 use crate::sather::syntax::token::Kind;
-use crate::sather::syntax::tree::{Block, Branch, Expr, Parallel, Stmt, StmtKind};
+use crate::sather::syntax::tree::{Block, Branch, Expr, ExprKind, Literal, Parallel, Stmt, StmtKind};
 use crate::source::Span;
 
 impl<'a> Parser<'a, '_> {
@@ -126,8 +126,10 @@ impl<'a> Parser<'a, '_> {
         let (keyword, opening) = (self.peek(), self.advance());
         let kind = match keyword {
             Kind::If => {
-                let mut branches = Vec::from_iter(self.branch(Self::boxed_expression));
-                branches.extend(self.branches(Kind::Elsif, Self::boxed_expression));
+                let mut branches = vec![self.conditional_branch()];
+                while self.accept(Kind::Elsif) {
+                    branches.push(self.conditional_branch());
+                }
                 StmtKind::If(self.arena.alloc_slice_copy(&branches), self.otherwise())
             }
             Kind::Case => {
@@ -151,8 +153,15 @@ impl<'a> Parser<'a, '_> {
         Ok(kind)
     }
 
+    /// A faulty condition counts as `true`, so that an editor can still look into the statements.
+    fn conditional_branch(&mut self) -> Branch<'a, &'a Expr<'a>> {
+        let stand_in = Expr { kind: ExprKind::Literal(Literal::Bool(true)), span: self.previous_span(), height: 1 };
+        let (test, body) = self.branch(Self::boxed_expression);
+        Branch { test: test.unwrap_or_else(|| self.arena.alloc(stand_in)), body }
+    }
+
     /// `test then statements`. The statements are still parsed after an error in the test.
-    fn branch<T>(&mut self, test: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<Branch<'a, T>> {
+    fn branch<T>(&mut self, test: impl FnOnce(&mut Self) -> Parsed<T>) -> (Option<T>, Block<'a>) {
         let keyword = self.previous_span();
         let test = test(self).and_then(|test| self.then_after(keyword).map(|()| test));
         if test.is_err() {
@@ -162,8 +171,7 @@ impl<'a> Parser<'a, '_> {
             }
             self.accept(Then);
         }
-        let body = self.block();
-        test.ok().map(|test| Branch { test, body })
+        (test.ok(), self.block())
     }
 
     pub(super) fn then(&mut self) -> Parsed<()> {
@@ -180,7 +188,8 @@ impl<'a> Parser<'a, '_> {
     fn branches<T: Copy>(&mut self, keyword: Kind, test: impl Fn(&mut Self) -> Parsed<T>) -> &'a [Branch<'a, T>] {
         let mut branches = Vec::new();
         while self.accept(keyword) {
-            branches.extend(self.branch(&test));
+            let (test, body) = self.branch(&test);
+            branches.extend(test.map(|test| Branch { test, body }));
         }
         self.arena.alloc_slice_copy(&branches)
     }
