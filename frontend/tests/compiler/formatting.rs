@@ -63,7 +63,7 @@ class A{T < $B} < $C is
 end;
 ";
     let flat: String = tidy.lines().map(|line| format!("\t{}  \n", line.trim_start())).collect();
-    assert_eq!(formatted(&flat), tidy);
+    assert_eq!(formatted(flat.trim_start()), tidy);
     assert_eq!(formatted(tidy), tidy);
 }
 

@@ -6,6 +6,8 @@ use crate::on_large_stack;
 use crate::sather::syntax::{have_same_pieces, lay_out};
 use crate::source::{Source, SourceMap};
 
+const CONTROL_Z: u8 = 0x1a;
+
 /// The file `name`, whose contents are `bytes`, laid out in the standard way. It keeps its encoding, and every line
 /// ends as its first one did. A file with a syntax error is refused.
 pub fn format(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Diagnostics> {
@@ -40,6 +42,7 @@ struct Storage {
     mark: &'static [u8],
     utf16_unit: Option<fn(u16) -> [u8; 2]>,
     ends_lines_in_return: bool,
+    ends_in_control_z: bool,
 }
 
 impl Storage {
@@ -48,18 +51,23 @@ impl Storage {
             [0xef, 0xbb, 0xbf, ..] => (b"\xef\xbb\xbf", None),
             [0xff, 0xfe, ..] => (b"\xff\xfe", Some(u16::to_le_bytes)),
             [0xfe, 0xff, ..] => (b"\xfe\xff", Some(u16::to_be_bytes)),
+            [1..=255, 0, 1..=255, 0, ..] => (b"", Some(u16::to_le_bytes)),
+            [0, 1..=255, 0, 1..=255, ..] => (b"", Some(u16::to_be_bytes)),
             _ => (b"", None),
         };
         let has = |byte: u8| match utf16_unit {
             Some(unit) => bytes.as_chunks().0.contains(&unit(byte.into())),
             None => bytes.contains(&byte),
         };
-        Self { mark, utf16_unit, ends_lines_in_return: has(b'\r') && !has(b'\n') }
+        let control_z = utf16_unit.map_or(vec![CONTROL_Z], |unit| unit(CONTROL_Z.into()).to_vec());
+        let ends_lines_in_return = has(b'\r') && !has(b'\n');
+        Self { mark, utf16_unit, ends_lines_in_return, ends_in_control_z: bytes.ends_with(&control_z) }
     }
 
     fn store(&self, text: &[u8]) -> Vec<u8> {
         let line_end = if self.ends_lines_in_return { b'\r' } else { b'\n' };
-        let text: Vec<u8> = text.iter().map(|&byte| if byte == b'\n' { line_end } else { byte }).collect();
+        let mut text: Vec<u8> = text.iter().map(|&byte| if byte == b'\n' { line_end } else { byte }).collect();
+        text.extend(self.ends_in_control_z.then_some(CONTROL_Z));
         let encoded = match self.utf16_unit {
             Some(unit) => String::from_utf8_lossy(&text).encode_utf16().flat_map(unit).collect(),
             None => text,

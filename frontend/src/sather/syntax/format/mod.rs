@@ -10,8 +10,10 @@ mod spacing;
 use logos::Logos;
 
 use super::lexer::tokenize;
+use super::old_syntax;
 use super::token::{Kind, Token};
 use super::tree::Class;
+use crate::Dialect;
 use crate::source::SourceId;
 use indentation::Indenter;
 use items::Items;
@@ -72,6 +74,11 @@ pub(crate) fn have_same_pieces(first: &[u8], second: &[u8]) -> bool {
     content(first).eq(content(second))
 }
 
+fn tokens_as_parsed(text: &[u8]) -> Vec<Token> {
+    let tokens = tokenize(text, SourceId(0), &mut Vec::new());
+    if old_syntax::recognize(text, &tokens) == Dialect::Sather10 { old_syntax::recut(text, &tokens) } else { tokens }
+}
+
 fn pieces(text: &[u8]) -> Vec<Piece<'_>> {
     let mut tokens = Vec::new();
     let mut scanned = 0;
@@ -80,7 +87,7 @@ fn pieces(text: &[u8]) -> Vec<Piece<'_>> {
         tokens.push(Token { kind: Kind::Comment, start: 0, end: scanned });
     }
     // The compiler's own tokens are used, and only what lies between them is searched for comments.
-    for token in tokenize(text, SourceId(0), &mut Vec::new()) {
+    for token in tokens_as_parsed(text) {
         let is_last = token.kind == Kind::EndOfFile;
         let gap = &text[scanned as usize..if is_last { text.len() } else { token.start as usize }];
         tokens.extend(Kind::lexer(gap).spanned().map(|(_, range)| Token {

@@ -56,7 +56,7 @@ impl<'i> Spacer<'i> {
             _ if role == Role::Closing => true,
             _ if self.follows_comment => false,
             // Sather 1.0 marks a type with `!`.
-            (Some((RightBrace, _)), IteratorName) => piece.text == b"!",
+            (Some((_, Role::Operand | Role::Closing)), IteratorName) => piece.text == b"!" && piece.blanks.is_empty(),
             // Joining these would start a comment.
             (None, _) | (Some((Minus, _)), Minus) => false,
             (Some((Dot | DoubleColon, _) | (_, Role::Opening | Role::Prefix)), _) => true,
