@@ -7,7 +7,7 @@ use std::time::Instant;
 use svm_bytecode::RoutineId;
 
 use crate::embed::{Enter, Timer};
-use crate::heap::ClusterId;
+use crate::heap::{Allocator, ClusterId};
 use crate::runtime::Runtime;
 use crate::thread::{Stack, Thread, Unwinding};
 use crate::{Backtrace, Config, ErrorKind, LoadError, RunError, Stats, interp, sched};
@@ -20,9 +20,7 @@ pub struct Vm {
     timer: Option<Timer>,
     runtime: Arc<Runtime>,
     /// For a serial program, once it has run.
-    stack: Option<Stack>,
-    /// Carries the interpreter's count from call to call, so that short calls are sampled as often as any others.
-    ticks_left: u32,
+    solo: Option<Solo>,
     is_interruptible: bool,
     initialization: Initialization,
 }
@@ -40,7 +38,7 @@ impl Vm {
         let module = module.try_into().map_err(Into::into)?;
         let initialization = module.bytecode().initializer.map_or(Initialization::Done, Initialization::Due);
         let (runtime, is_interruptible) = (Arc::new(Runtime::new(module, config)?), config.is_interruptible);
-        Ok(Self { timer: None, runtime, stack: None, ticks_left: 1, is_interruptible, initialization })
+        Ok(Self { timer: None, runtime, solo: None, is_interruptible, initialization })
     }
 
     /// The module that it has loaded.
@@ -100,16 +98,22 @@ impl Vm {
         self.is_interruptible.then_some(()).ok_or_else(refusal)
     }
 
-    /// Runs `job` after the initializer, in the same thread.
+    /// Makes one call of the host's. Values pass through `job`'s captures, so that this is compiled only once and
+    /// gives its outcome in a register.
+    fn perform(&mut self, job: Job<'_>) -> Result<(), RunError> {
+        let outcome = self.runtime.interruption.check().and_then(|()| match &self.initialization {
+            Initialization::Done => self.execute(job),
+            Initialization::Due(initializer) => self.execute_after(*initializer, job),
+            Initialization::Failed(error) => Err(error.clone()),
+        });
+        if outcome.is_err() || self.runtime.host.has_output() { self.settle(outcome) } else { outcome }
+    }
+
+    /// Runs both in one thread, since the initializer may start others that wait for `job`.
     #[cold]
-    fn execute_first<T: Send>(&mut self, job: impl Job<T>) -> Result<T, RunError> {
-        let initializer = match &self.initialization {
-            Initialization::Due(initializer) => *initializer,
-            Initialization::Done => return self.execute(job),
-            Initialization::Failed(error) => return Err(error.clone()),
-        };
+    fn execute_after(&mut self, initializer: RoutineId, job: Job<'_>) -> Result<(), RunError> {
         let mut is_initialized = false;
-        let outcome = self.execute(|thread: &Thread| {
+        let outcome = self.execute(&mut |thread| {
             // SAFETY: the verifier has checked that it takes and gives nothing.
             unsafe { interp::call(thread, initializer, &mut 0)? };
             is_initialized = true;
@@ -122,51 +126,44 @@ impl Vm {
         outcome
     }
 
-    #[inline]
-    fn execute<T: Send>(&mut self, job: impl Job<T>) -> Result<T, RunError> {
+    #[inline(always)]
+    fn execute(&mut self, job: Job<'_>) -> Result<(), RunError> {
         if self.runtime.program.is_parallel { self.execute_among_threads(job) } else { self.execute_alone(job) }
     }
 
     /// Runs `job` as the only thread, on the host's own.
-    #[inline]
-    fn execute_alone<T>(&mut self, job: impl Job<T>) -> Result<T, RunError> {
-        let (runtime, ticks_left) = (&*self.runtime, &mut self.ticks_left);
-        let stack = match &mut self.stack {
-            Some(stack) => stack,
-            none => none.insert(Stack::for_main(runtime.program.stack_reserve).map_err(|error| {
-                RunError::new(ErrorKind::StackExhausted, format!("cannot reserve a stack: {error}"))
-            })?),
+    #[inline(always)]
+    fn execute_alone(&mut self, job: Job<'_>) -> Result<(), RunError> {
+        let runtime = &*self.runtime;
+        let Solo { stack, allocator, ticks_left } = match &mut self.solo {
+            Some(solo) => solo,
+            none => none.insert(Solo::new(runtime)?),
         };
         let bounds = stack.bounds();
-        corosensei::on_stack(stack, || {
+        // By reference, since copying what has just been written stalls the processor.
+        let mut run = || {
             let thread = Thread::new(runtime, bounds, None);
+            thread.allocator.set(*allocator);
             thread.ticks_left.set(*ticks_left);
-            // SAFETY: the VM is borrowed exclusively, so this is the only thread.
-            unsafe { thread.run_on(0, ClusterId::FIRST) };
             let outcome = job(&thread).map_err(|unwinding| thread.conclude(unwinding).into_error());
             *ticks_left = thread.ticks_left.get();
             outcome
-        })
+        };
+        corosensei::on_stack(stack, &mut run)
     }
 
     /// Runs `job` under the scheduler, until it and all the threads that it leads to have ended.
     #[inline(never)]
-    fn execute_among_threads<T: Send>(&mut self, job: impl Job<T>) -> Result<T, RunError> {
-        type Main<'a> = Box<dyn FnOnce(&Thread) -> Result<i32, Unwinding> + Send + 'a>;
-        let (mut job, mut value) = (Some(job), None);
-        let main: Main<'_> = Box::new(|thread| {
-            value = job.take().map(|job| job(thread)).transpose()?;
-            Ok(0)
-        });
+    fn execute_among_threads(&mut self, job: Job<'_>) -> Result<(), RunError> {
+        // SAFETY: only the lifetime changes, and no task is resumed once `run` has returned.
+        let job = unsafe { std::mem::transmute::<Job<'_>, Job<'static>>(job) };
         self.runtime.limits.forget_threads();
-        // SAFETY: only the lifetime changes. The closure owns nothing, and no task is resumed once `run` has returned.
-        sched::run(&self.runtime, unsafe { std::mem::transmute::<Main<'_>, sched::Main>(main) })?;
-        Ok(value.expect("a run succeeds only if its first thread does"))
+        sched::run(&self.runtime, Box::new(|thread| job(thread).map(|()| 0))).map(drop)
     }
 
     /// Ends a call that has failed or has written something.
     #[inline(never)]
-    fn settle<T>(&self, outcome: Result<T, RunError>) -> Result<T, RunError> {
+    fn settle(&self, outcome: Result<(), RunError>) -> Result<(), RunError> {
         if outcome.is_err() {
             self.runtime.interruption.forget_request();
         }
@@ -178,9 +175,30 @@ impl Vm {
     }
 }
 
-trait Job<T>: FnOnce(&Thread) -> Result<T, Unwinding> + Send {}
+type Job<'a> = &'a mut (dyn FnMut(&Thread) -> Result<(), Unwinding> + Send);
 
-impl<T, F: FnOnce(&Thread) -> Result<T, Unwinding> + Send> Job<T> for F {}
+/// What the thread of a serial program keeps from call to call.
+struct Solo {
+    stack: Stack,
+    allocator: *mut Allocator,
+    /// So that short calls are sampled as often as any others.
+    ticks_left: u32,
+}
+
+// SAFETY: the allocator is part of the VM's heap, and is used only through `&mut Vm`.
+unsafe impl Send for Solo {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Solo {}
+
+impl Solo {
+    #[cold]
+    fn new(runtime: &Runtime) -> Result<Self, RunError> {
+        let stack = Stack::for_main(runtime.program.stack_reserve)
+            .map_err(|error| RunError::new(ErrorKind::StackExhausted, format!("cannot reserve a stack: {error}")))?;
+        // SAFETY: a serial program has no other thread.
+        Ok(Self { stack, allocator: unsafe { runtime.heap.allocator(0, ClusterId::FIRST) }, ticks_left: 1 })
+    }
+}
 
 impl Context for Vm {}
 
@@ -192,11 +210,9 @@ impl Enter for Vm {
 
     #[inline]
     fn enter<T: Send>(&mut self, job: impl FnOnce(&Thread) -> Result<T, Unwinding> + Send) -> Result<T, RunError> {
-        let outcome = self.runtime.interruption.check().and_then(|()| match self.initialization {
-            Initialization::Done => self.execute(job),
-            _ => self.execute_first(job),
-        });
-        if outcome.is_err() || self.runtime.host.has_output() { self.settle(outcome) } else { outcome }
+        let (mut job, mut value) = (Some(job), None);
+        self.perform(&mut |thread| job.take().map_or(Ok(()), |job| job(thread).map(|result| value = Some(result))))?;
+        Ok(value.expect("a call succeeds only if its job does"))
     }
 }
 

@@ -97,6 +97,14 @@ fn recursion_through_the_host_leaves_it_room_and_meets_the_stack_limit() {
 }
 
 #[test]
+fn an_object_may_come_back_as_one_of_an_abstract_type() {
+    let source = "external HOST class H is widen(m:MAIN):$OB; end;
+        class MAIN is main:INT is o ::= H::widen(self); typecase o when MAIN then return 1 else return 0 end end end";
+    let config = Config::new().function("H::widen", |object: Object| Ok(object));
+    assert_eq!(Vm::new(compile(source, false, true), &config).unwrap().run().unwrap(), 1);
+}
+
+#[test]
 fn a_closure_must_suit_the_declaration() {
     let wrong = host().function("HOST::other", |()| Ok(()));
     assert!(Vm::new(library(SOURCE), &wrong).is_ok());

@@ -2,7 +2,7 @@
 
 use svm_bytecode::{ForeignParam, ForeignType, Passing, Prototype, Type};
 
-use crate::sather::classes::{Crossing, Member, TypeId};
+use crate::sather::classes::{Category, Crossing, Member, TypeId};
 use crate::sather::lower::ProgramLowering;
 use crate::sather::syntax::tree::{Language, Mode};
 
@@ -79,6 +79,10 @@ impl ProgramLowering<'_, '_> {
     }
 
     fn foreign_type(&mut self, ty: TypeId, mode: Mode, language: Language) -> Option<ForeignType> {
+        if language == Language::Host && self.universe.category(ty) == Category::Reference {
+            // The host may give the object back as one of an abstract type.
+            self.admit(ty);
+        }
         Some(match (self.universe.crossing(ty, language)?, self.types(ty).next()?) {
             (Crossing::Scalar(scalar), _) => scalar,
             (Crossing::Elements, Type::Ref(class)) if !mode.copies_back() => ForeignType::Array(class),
