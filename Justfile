@@ -25,6 +25,10 @@ bench *flags:
     cargo build --release -p svm -p svm-bench
     target/release/svm-bench target/release/svm bench "$@"
 
+# Time what embedding costs, beside mlua
+bench-embedding:
+    bench/embedding/run
+
 # Format the Rust code
 fmt:
     cargo fmt --all

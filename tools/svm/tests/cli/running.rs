@@ -144,3 +144,17 @@ fn stats_go_to_standard_error_and_show_the_flags_at_work() {
     assert_eq!(figure("", "minor collections"), 0);
     assert!(figure("--gc-stress", "minor collections") > 0);
 }
+
+#[test]
+fn the_sandbox_grants_nothing() {
+    let attempts = [
+        (r#"#OUT + FILE::open_for_read("app.sa").error"#, "access to files"),
+        (r#"#OUT + UNIX::system("true")"#, "running other programs"),
+        (r#"#OUT + UNIX::get_env("PATH")"#, "access to the environment"),
+    ];
+    for (attempt, capability) in attempts {
+        let folder = app(&format!("class MAIN is main is {attempt} end end"));
+        assert_ne!(folder.svm("run app.sa").succeeds(), "");
+        folder.svm("run --sandbox app.sa").fails(70, &format!("{capability} has not been granted"));
+    }
+}
