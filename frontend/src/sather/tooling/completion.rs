@@ -75,7 +75,7 @@ fn at_probe<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>, has_receiver: 
             name: universe.names.text(member.name).to_owned(),
             sort: member_sort(&member),
             declaration: universe.member_declaration(&member),
-            comment: member.span().map(|span| universe.comment_on(span)).unwrap_or_default(),
+            comment: universe.member_comment(&member),
         });
     }
     Some(found)

@@ -31,6 +31,12 @@ impl<'a> Universe<'a> {
         description(self.sources.get(name.source).bytes(), name.start as usize)
     }
 
+    /// The variables of one declaration share its comment.
+    pub(super) fn member_comment(&self, member: &Member) -> String {
+        let name = member.variable().map(|variable| variable.declaration.names[0].span).or(member.span());
+        name.map(|name| self.comment_on(name)).unwrap_or_default()
+    }
+
     pub(super) fn shown_type(&self, ty: TypeId) -> String {
         self.type_name(ty).replace(',', ", ").replace(':', ": ")
     }

@@ -116,7 +116,7 @@ fn feature<'a>(universe: &mut Universe<'a>, member: &Member<'a>) -> Feature {
     Feature {
         name: universe.names.text(member.name).to_owned(),
         contract: clauses.into_iter().filter_map(clause).collect(),
-        comment: member.span().map(|span| universe.comment_on(span)).unwrap_or_default(),
+        comment: universe.member_comment(member),
         from: declarer.map(|class| universe.names.text(class.name.symbol).to_owned()),
         declaration: universe.member_declaration(member),
     }

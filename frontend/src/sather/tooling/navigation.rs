@@ -65,8 +65,11 @@ pub fn meaning_at(sources: &[Source], file: &str, offset: usize) -> Option<Meani
             }
             Referent::Parameter(parameter, scope) => (None, universe.type_parameter(parameter, scope)),
         };
-        let has_comment = matches!(referent, Referent::Member(_) | Referent::Class(_));
-        let comment = name.filter(|_| has_comment).map(|name| universe.comment_on(name)).unwrap_or_default();
+        let comment = match (referent, name) {
+            (Referent::Member(id), _) => universe.member_comment(&universe.member(id)),
+            (Referent::Class(_), Some(name)) => universe.comment_on(name),
+            _ => String::new(),
+        };
         let definition = name.map(|name| definition(universe, name));
         Some(Meaning { range: range(span), owner, declaration, comment, definition })
     })

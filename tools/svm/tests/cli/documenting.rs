@@ -109,7 +109,7 @@ fn every_class_that_is_shown_is_in_the_manual() {
 fn one_feature_can_be_asked_for() {
     let folder = Folder::with(&[]);
     let text = folder.svm("doc FLIST{T}::elt").succeeds();
-    assert!(text.contains("   elt!: T;") && !text.contains("push("), "{text}");
+    assert!(text.contains("   elt!: T;") && !text.contains("   push("), "{text}");
     folder.svm("doc FLIST::nothing").fails(65, "has no public feature `nothing`");
 }
 
@@ -118,6 +118,12 @@ fn a_class_of_the_program_hides_the_librarys() {
     let folder = Folder::with(&[("a.sa", "class FLIST{T} is\n   mine is end; -- \x1b[2J\nend")]);
     assert_eq!(folder.svm("doc FLIST a.sa").succeeds(), "class FLIST{T} is\n   -- \u{fffd}[2J\n   mine;\nend;\n");
     assert_eq!(folder.svm("doc a.sa").succeeds(), "program\n   FLIST{T}\n");
+}
+
+#[test]
+fn the_names_of_one_declaration_share_its_comment() {
+    let folder = Folder::with(&[("a.sa", "-- A.\nclass A is\n   -- Colours.\n   const red,\n      blue\nend")]);
+    assert!(folder.svm("doc A::blue a.sa").succeeds().contains("   -- Colours.\n   const blue: INT;\n"));
 }
 
 #[test]
