@@ -120,8 +120,13 @@ impl Checker<'_, '_> {
         } else if self.universe.is_abstract(found) && self.universe.is_subtype(wanted, found) {
             "use `typecase` to get at the subtype"
         } else if self.universe.is_abstract(wanted) && self.universe.origin(found) == self.scope.origin {
+            let is_own = self.universe.origin(wanted) == self.scope.origin;
             let [found, wanted] = [found, wanted].map(|ty| self.universe.type_name(ty));
-            let feature = if wanted == "$STR" { ", and this one needs a routine `str:STR`" } else { "" };
+            let feature = match wanted.as_str() {
+                "$STR" => ", and this one needs a routine `str:STR`",
+                _ if is_own => "",
+                _ => return None,
+            };
             return Some(format!("a class is a subtype only if it says so, as in `class {found} < {wanted}`{feature}"));
         } else {
             return None;
