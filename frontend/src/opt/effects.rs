@@ -3,7 +3,7 @@
 use svm_bytecode::{Class, NativeImport, Type};
 
 use super::call_graph::CallGraph;
-use crate::ir::{Function, Inst, Op, Program};
+use crate::ir::{Block, Function, Inst, Op, Program, Terminator};
 
 /// A set of *cells*: a cell is one field or element part in all the objects of a class, or one global. Several cells
 /// may share a bit, which can only lose an optimisation.
@@ -58,7 +58,7 @@ impl Effects {
             summary.raises |= self.summaries[callee].raises;
         }
         for function in self.graph.functions_in(component).map(|id| &program.functions[id.index()]) {
-            for block in &function.blocks {
+            for block in function.blocks.iter().filter(|block| !only_faults(block)) {
                 summary.raises |= block.terminator.may_raise() || block.insts.iter().any(|inst| self.raises(inst));
                 summary.writes |= block.insts.iter().fold(0, |cells, inst| cells | self.writes(function, inst));
             }
@@ -114,6 +114,12 @@ impl Effects {
     pub fn is_pure_call(&self, inst: &Inst) -> bool {
         matches!(inst.op, Op::CallNative(native) if self.pure_natives[native.index()])
     }
+}
+
+/// Whether `block` does no more than have a native explain its fault. No caller ever sees the effects of that.
+fn only_faults(block: &Block) -> bool {
+    matches!(block.terminator, Terminator::Fail(..))
+        && block.insts.iter().all(|inst| matches!(inst.op, Op::CallNative(_)))
 }
 
 fn is_mathematics(native: &NativeImport) -> bool {

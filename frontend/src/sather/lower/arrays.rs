@@ -1,6 +1,6 @@
 //! Array parts: elements in the heap for `AREF`, and variables for `AVAL`.
 
-use svm_bytecode::{BinaryOp, Condition, Fault, PartIndex, Type};
+use svm_bytecode::{BinaryOp, Condition, Fault, NativeImport, PartIndex, Signature, Type};
 
 use super::expressions::one;
 use super::{FunctionLowering, Value};
@@ -73,12 +73,22 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         if value.is_empty() {
             self.code.emit(Op::Require, &[array], &[]);
             let length = self.code.compute(Op::Length, &[array], Type::I32);
-            let (test, inside, outside) =
-                (self.code.compare(Condition::LtU, index, length), self.code.block(), self.code.block());
-            self.code.end(Terminator::Branch { test, yes: inside, no: outside }, outside);
-            self.fail(Fault::Bounds, "the index is outside the array");
-            self.code.enter(inside);
+            self.check_index(index, length);
         }
+    }
+
+    /// Faults, naming both, unless `index` is from 0 to below `size`. Gives true, so that it can be a precondition.
+    pub(super) fn check_index(&mut self, index: Var, size: Var) -> Var {
+        let (test, inside, outside) =
+            (self.code.compare(Condition::LtU, index, size), self.code.block(), self.code.block());
+        self.code.end(Terminator::Branch { test, yes: inside, no: outside }, outside);
+        let signature = Signature { params: vec![Type::I32; 2], results: Vec::new() };
+        let native = self.program.tables.native(NativeImport { name: "index_fault".to_owned(), signature });
+        self.code.emit(Op::CallNative(native), &[index, size], &[]);
+        // The native never returns. This tells the optimiser so, which keeps the call from costing the other path.
+        self.fail(Fault::Bounds, "bad index");
+        self.code.enter(inside);
+        self.code.int(1)
     }
 
     fn fixed_array_intrinsic(

@@ -91,6 +91,8 @@ impl FunctionLowering<'_, '_, '_> {
         let name = builtin_name(self.program.universe, &member).unwrap_or_default().to_owned();
         let results = if name.starts_with(|first: char| first.is_ascii_lowercase()) {
             Some(self.native(name.clone(), &member, arguments))
+        } else if let ("INDEX_CHECK", &[index, size]) = (name.as_str(), arguments) {
+            Some(one(self.check_index(index, size)))
         } else if name.starts_with("ARRAY_") {
             self.array_intrinsic(&name, &member, receiver, arguments)
         } else if name.starts_with("FOREIGN_") {
