@@ -57,7 +57,7 @@ pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics
 /// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.
 fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
     let is_whole = match &options.main_class {
-        _ if options.library => universe.define_all_offered(),
+        _ if options.library || options.test => universe.define_all_offered(),
         Some(class) => universe.define_needed(class),
         None => universe.define_needed("MAIN"),
     };

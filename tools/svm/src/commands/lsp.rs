@@ -8,8 +8,12 @@ use crate::failure::{Failure, Status};
 
 const NOTE: &str = "Editors start this themselves. docs/editors.md has the settings for VS Code, Neovim and Helix.";
 
+const EXAMPLES: &str = "\
+Examples:
+  svm lsp                           Speaks the protocol on standard input and output";
+
 #[derive(Args)]
-#[command(after_help = NOTE)]
+#[command(after_help = format!("{NOTE}\n\n{EXAMPLES}"))]
 pub(crate) struct Lsp {
     /// Some editors always pass this
     #[arg(long = "stdio", hide = true)]

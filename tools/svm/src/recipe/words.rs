@@ -102,6 +102,7 @@ fn typographic_slip(character: char) -> Option<&'static str> {
     match character {
         '\u{201c}' | '\u{201d}' => Some("a curly quote cannot delimit a word; write a straight `\"`"),
         '\u{a0}' | '\u{202f}' => Some("a no-break space is not a blank; write an ordinary space"),
+        '\x1b' => Some("there is a terminal's colour code here; save the file as plain text"),
         _ => None,
     }
 }

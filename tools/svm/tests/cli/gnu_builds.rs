@@ -28,7 +28,7 @@ fn a_module_file_is_an_input_of_every_command() {
     assert_eq!(folder.svm("run app/app.module").succeeds(), "tool\n");
     assert_eq!(folder.svm("run app/app.module --main OTHER").succeeds(), "");
     assert_eq!(folder.svm("check app/app.module").succeeds(), "");
-    assert!(folder.svm("disasm app/app.module").succeeds().contains("DEMO::main"));
+    assert!(folder.svm("disasm app/app.module -O0").succeeds().contains("DEMO::main"));
     folder.svm("build app/app.module").succeeds();
     assert_eq!(folder.svm("run app.sbc").succeeds(), "tool\n");
     folder.write("tools.module", "-has lib/tool.sa TOOL");
