@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use svm_vm::{Capability, Config, ErrorKind, LoadError, MemoryOutput, Vm};
+use svm_vm::{Capability, Config, ErrorKind, LoadError, MemoryOutput, RunError, Vm};
 
 use crate::{compile, failure, in_every_mode, library, routines_in};
 
@@ -99,7 +99,8 @@ fn each_capability_is_denied_until_it_is_granted() {
     let (module, folder) = (library(SOURCE), tempfile::tempdir().unwrap());
     let path = folder.path().join("note");
     std::fs::write(&path, "secret").unwrap();
-    let uses: [(Capability, &dyn Fn(&mut Vm) -> _, &str); 3] = [
+    type Attempt<'a> = &'a dyn Fn(&mut Vm) -> Result<String, RunError>;
+    let uses: [(Capability, Attempt<'_>, &str); 3] = [
         (Capability::Files, &|vm| vm.call::<String>("C::read", path.to_str().unwrap()), "secret"),
         (Capability::Processes, &|vm| vm.call::<i32>("C::shell", "exit 0").map(|status| status.to_string()), "0"),
         (Capability::Environment, &|vm| vm.call::<String>("C::variable", "CARGO_PKG_NAME"), "svm-vm"),
