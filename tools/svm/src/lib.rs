@@ -14,6 +14,7 @@ mod executable;
 mod failure;
 mod input;
 mod link;
+mod logging;
 mod messages;
 mod output;
 mod recipe;

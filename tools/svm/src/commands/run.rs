@@ -16,7 +16,7 @@ use crate::failure::{Failure, Status};
 use crate::input::Program;
 use crate::link::LinkFlags;
 use crate::recipe::Recipe;
-use crate::{executable, size, terminal};
+use crate::{executable, logging, size, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,6 +75,10 @@ struct RunFlags {
     /// Afterwards, show figures for allocation, collection and compilation on standard error
     #[arg(long)]
     stats: bool,
+
+    /// Afterwards, show the time in each routine and tier on standard error
+    #[arg(long)]
+    profile: bool,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -135,7 +139,7 @@ impl Run {
             }
             ErrorKind::HeapExhausted => failure.help("`--max-heap` sets the limit"),
             ErrorKind::NoEntry => {
-                Failure::new(Status::InvalidInput, error).help("a library goes after the sources that use it")
+                Failure::new(Status::InvalidInput, error).help("give the sources that use the library as well")
             }
             _ => failure,
         }
@@ -151,7 +155,7 @@ impl RunFlags {
             Tier::Jit => svm_vm::Tier::Jit,
             Tier::Osr => svm_vm::Tier::Osr,
         };
-        let config = Config::new().tier(tier).gc_stress(self.gc_stress);
+        let config = Config::new().tier(tier).gc_stress(self.gc_stress).profile(self.profile);
         let config = config.arguments(words.map(OsString::into_encoded_bytes));
         let granted = if self.sandbox { &[] } else { Capability::ALL };
         let config = granted.iter().copied().fold(config, Config::grant);
@@ -163,7 +167,13 @@ impl RunFlags {
     fn run(&self, vm: Vm) -> Result<ExitCode, RunError> {
         // The process is about to end, which frees a large heap sooner than dropping it would.
         let mut vm = ManuallyDrop::new(vm);
+        logging::start();
         let outcome = vm.run();
+        if self.profile
+            && let Some(profile) = vm.stats().profile
+        {
+            terminal::tell(&format!("{profile}\n"));
+        }
         if self.stats {
             terminal::tell(&format!("{}\n", vm.stats()));
         }

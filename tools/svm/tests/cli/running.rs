@@ -158,3 +158,33 @@ fn the_sandbox_grants_nothing() {
         folder.svm("run --sandbox app.sa").fails(70, &format!("{capability} has not been granted"));
     }
 }
+
+/// Works for a fixed time, so that a profile has samples however fast the machine is.
+const BUSY: &str = "class MAIN is
+    churn(depth: INT): INT is
+       if depth = 0 then return #ARRAY{INT}(10).size end;
+       return churn(depth - 1) + churn(depth - 1)
+    end;
+    main is start ::= MONOTONIC_CLOCK::seconds; loop until!(MONOTONIC_CLOCK::seconds - start > 0.2d); assert churn(16) > 0 end end end";
+
+#[test]
+fn a_profile_names_the_routine_and_its_tier() {
+    for (tier, busy_column) in [("jit", 1), ("interp", 2)] {
+        let errors = app(BUSY).svm(&format!("run app.sa --profile --tier {tier}")).errors;
+        let row = errors.lines().find(|line| line.ends_with("MAIN::churn")).expect(&errors);
+        let is_busy: Vec<_> = row.split_whitespace().map(|figure| figure != "0").collect();
+        assert!(is_busy[busy_column] && !is_busy[3 - busy_column], "{errors}");
+    }
+}
+
+#[test]
+fn the_log_shows_the_events_asked_for() {
+    let log = |filter: &str| {
+        let folder = app(BUSY);
+        Run::from(folder.command("run app.sa --tier jit").env("SVM_LOG", filter).output().unwrap()).errors
+    };
+    let (all, collections) = (log("debug"), log("svm::gc=debug"));
+    assert!(all.contains("svm::jit: compiled code=\"MAIN::churn") && all.contains("svm::gc"), "{all}");
+    assert!(collections.contains("svm::gc") && !collections.contains("svm::jit"), "{collections}");
+    assert!(log("svm::gc=loud").starts_with("warning: SVM_LOG is ignored"));
+}
