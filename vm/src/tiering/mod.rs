@@ -28,6 +28,8 @@ const HOT: usize = 3000;
 const HOT_PER_INSTRUCTION: usize = 20;
 /// In instructions.
 const SMALL_ROUTINE: usize = 300;
+/// Register allocation can be quadratic, so in every tier a larger routine has to earn its compilation.
+const HUGE_ROUTINE: usize = 5000;
 
 /// A sample also polls, which may end the thread.
 type Choice = Result<Option<MachineCode>, Unwinding>;
@@ -68,8 +70,8 @@ pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -
 fn sample_call(thread: &Thread, routine: RoutineId) -> Option<MachineCode> {
     let sample = Sample::take(thread, Position { routine, pc: Pc(0) });
     let (progress, request) = (&sample.state.progress, Request::Routine(routine));
-    match sample.tiering.tier {
-        Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request, SAMPLE_INTERVAL),
+    match sample.tier {
+        Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request, sample.ticks),
         Tier::Jit => sample.compile_now(progress, request),
         _ => {}
     }
@@ -80,7 +82,7 @@ fn sample_call(thread: &Thread, routine: RoutineId) -> Option<MachineCode> {
 fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> Option<MachineCode> {
     let sample = Sample::take(thread, header);
     let loops = || sample.state.loops(sample.routine).outwards_from(pc);
-    match sample.tiering.tier {
+    match sample.tier {
         Tier::Auto => sample.warm_up_loops(thread, loops()),
         Tier::Osr => loops().take(1).for_each(|it| sample.compile_now(&it.progress, Request::Loop(routine, it.span))),
         _ => return None,
@@ -89,7 +91,10 @@ fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> 
 }
 
 struct Sample<'a> {
-    tiering: &'a Tiering,
+    compiler: &'a Background,
+    tier: Tier,
+    /// The calls and backward branches that this sample stands for.
+    ticks: u32,
     id: RoutineId,
     routine: &'a Routine,
     state: &'a RoutineState,
@@ -101,10 +106,14 @@ impl<'a> Sample<'a> {
         if program.profiles {
             thread.begin(Activity::at(&program.module, position, false));
         }
-        if matches!(tiering.tier, Tier::Jit | Tier::Osr) {
+        let (routine, state) = (program.routine(id), &program.routines[id.index()].tiering);
+        let is_eager = matches!(tiering.tier, Tier::Jit | Tier::Osr);
+        if is_eager {
             thread.ticks_left.set(1);
         }
-        Self { tiering, id, routine: program.routine(id), state: &program.routines[id.index()].tiering }
+        let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { tiering.tier };
+        let ticks = if is_eager { 1 } else { SAMPLE_INTERVAL };
+        Self { compiler: &tiering.compiler, tier, ticks, id, routine, state }
     }
 
     /// Blames the innermost of `loops` that has no code yet. So a nest is compiled from the inside, for as long as
@@ -116,7 +125,7 @@ impl<'a> Sample<'a> {
         if is_seeking {
             thread.ticks_left.set(1);
         }
-        let ticks = if is_seeking { 1 } else { SAMPLE_INTERVAL };
+        let ticks = if is_seeking { 1 } else { self.ticks };
         let (state, size) = (self.state, self.routine.code.len());
         if state.open_requests.load(Relaxed) > 0 {
             return;
@@ -133,13 +142,13 @@ impl<'a> Sample<'a> {
     fn warm_up(&self, progress: &Progress, size: usize, request: Request, ticks: u32) {
         if progress.warm_up(ticks) as usize >= HOT + HOT_PER_INSTRUCTION * size && self.claim(progress) {
             tracing::debug!(target: "svm::tier", routine = self.routine.name, ?request, "hot");
-            self.tiering.compiler.submit(request);
+            self.compiler.submit(request);
         }
     }
 
     fn compile_now(&self, progress: &Progress, request: Request) {
         if self.claim(progress) {
-            self.tiering.compiler.submit_and_wait(request);
+            self.compiler.submit_and_wait(request);
         }
     }
 
