@@ -8,6 +8,8 @@ use crate::source::{Source, SourceMap};
 
 const CONTROL_Z: u8 = 0x1a;
 
+type ByteOrder = fn(u16) -> [u8; 2];
+
 /// The file `name`, whose contents are `bytes`, laid out in the standard way. It keeps its encoding, and every line
 /// ends as its first one did. A file with a syntax error is refused.
 pub fn format(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Diagnostics> {
@@ -40,14 +42,14 @@ fn laid_out(source: &Source) -> Result<Vec<u8>, Diagnostics> {
 /// What [`Source::new`] removes from a file, and so has to be put back.
 struct Storage {
     mark: &'static [u8],
-    utf16_unit: Option<fn(u16) -> [u8; 2]>,
+    utf16_unit: Option<ByteOrder>,
     ends_lines_in_return: bool,
     ends_in_control_z: bool,
 }
 
 impl Storage {
     fn of(bytes: &[u8]) -> Self {
-        let (mark, utf16_unit): (&[u8], Option<fn(u16) -> _>) = match bytes {
+        let (mark, utf16_unit): (&[u8], Option<ByteOrder>) = match bytes {
             [0xef, 0xbb, 0xbf, ..] => (b"\xef\xbb\xbf", None),
             [0xff, 0xfe, ..] => (b"\xff\xfe", Some(u16::to_le_bytes)),
             [0xfe, 0xff, ..] => (b"\xfe\xff", Some(u16::to_be_bytes)),
