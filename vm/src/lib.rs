@@ -35,6 +35,7 @@
 #[cfg(not(all(unix, target_endian = "little", any(target_arch = "x86_64", target_arch = "aarch64"))))]
 compile_error!("svm runs on Unix, on x86-64 and little-endian AArch64");
 
+mod address_space;
 mod config;
 mod embed;
 mod error;

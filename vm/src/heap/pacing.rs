@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use crate::Config;
+use crate::{Config, address_space};
 
 const SMALLEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 32 << 20;
@@ -110,7 +110,7 @@ impl Pacer {
     }
 }
 
-/// The memory of the machine, or of the container if that is less.
+/// The memory of the machine, or what the container or the process may have if that is less.
 fn machine_memory() -> usize {
     // SAFETY: `sysconf` only reads its argument.
     let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
@@ -118,5 +118,5 @@ fn machine_memory() -> usize {
     ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
         .iter()
         .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
-        .fold(physical, usize::min)
+        .fold(physical.min(address_space::limit()), usize::min)
 }

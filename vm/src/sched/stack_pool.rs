@@ -5,6 +5,7 @@
 
 use parking_lot::Mutex;
 
+use crate::address_space;
 use crate::thread::Stack;
 
 struct Grade {
@@ -13,6 +14,13 @@ struct Grade {
     per_mapping: usize,
     /// How many stacks there may be of this grade and the ones before.
     total: usize,
+}
+
+impl Grade {
+    fn allows_more(&self, made: usize) -> bool {
+        let is_last = self.total == MOST_STACKS;
+        made < self.total && (is_last || (made + self.per_mapping) * self.size <= address_space::share_of_stacks())
+    }
 }
 
 const GRADES: [Grade; 3] = [
@@ -54,7 +62,7 @@ impl StackPool {
             if let Some(stack) = state.spare.iter_mut().find_map(Vec::pop) {
                 return Some(stack);
             }
-            let grade = (state.deepest..GRADES.len()).find(|&grade| state.made < GRADES[grade].total)?;
+            let grade = (state.deepest..GRADES.len()).find(|&grade| GRADES[grade].allows_more(state.made))?;
             match Stack::map(GRADES[grade].per_mapping, GRADES[grade].size, self.reserve) {
                 Ok(stacks) => {
                     state.made += stacks.len();

@@ -14,6 +14,7 @@ use std::sync::Arc;
 use corosensei::stack::StackPointer;
 use memmap2::{MmapMut, MmapOptions};
 
+use crate::address_space;
 use crate::embed::HOST_STACK;
 
 /// The bytes for the frames of the first thread. The system backs only what is used.
@@ -41,7 +42,8 @@ pub(crate) struct StackBounds {
 impl Stack {
     /// Makes do with less where the address space is limited.
     pub fn for_main(reserve: usize) -> io::Result<Self> {
-        Ok(Self::map(1, MAIN_SIZE, reserve).or_else(|_| Self::map(1, MAIN_SIZE / 16, reserve))?.remove(0))
+        let size = MAIN_SIZE.min(address_space::share_of_stacks().next_multiple_of(2 * GUARD_SIZE));
+        Ok(Self::map(1, size, reserve).or_else(|_| Self::map(1, MAIN_SIZE / 16, reserve))?.remove(0))
     }
 
     /// Makes `count` stacks, each with `size` bytes for frames, in one mapping.

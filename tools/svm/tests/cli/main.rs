@@ -12,5 +12,6 @@ mod language_server;
 mod learners;
 mod messages;
 mod running;
+mod scarcity;
 mod testing;
 mod threads;
