@@ -31,6 +31,8 @@ pub(crate) struct Cells<'a> {
     thread: &'a Thread<'a>,
     pub(super) types: &'a [SourceType],
     next: *mut u64,
+    /// The bytes of the arrays that have been taken so far, those within others included.
+    taken_bytes: usize,
 }
 
 impl<'a> Cells<'a> {
@@ -39,7 +41,7 @@ impl<'a> Cells<'a> {
     /// `types` in order, each by a Rust type that fits it. `types` must keep the verifier's rules in this module.
     #[inline(always)]
     pub(super) unsafe fn new(thread: &'a Thread<'a>, types: &'a [SourceType], first: *mut u64) -> Self {
-        Self { thread, types, next: first }
+        Self { thread, types, next: first, taken_bytes: 0 }
     }
 
     #[inline(always)]
@@ -121,6 +123,7 @@ impl<'a> Cells<'a> {
         let (thread, types, (layout, element)) = (self.thread, self.types, self.array_type(ty));
         let Some(array) = self.take_reference() else { return Ok(Vec::new()) };
         let length = array.length() as usize;
+        self.count_taken(layout.size(array.length()))?;
         let mut items = Vec::<T>::new();
         items.try_reserve_exact(length).map_err(|_| self.refuse(format!("no memory for {length} elements")))?;
         if T::STORAGE.is_some_and(|storage| layout.is_array_of(storage)) {
@@ -139,11 +142,25 @@ impl<'a> Cells<'a> {
                         *parts.add(at) =
                             array.load(part.offset as usize + index * layout.stride as usize, part.storage);
                     }
-                    items.push(T::take(element, &mut Cells::new(thread, types, parts))?);
+                    let mut cells = Cells { taken_bytes: self.taken_bytes, ..Cells::new(thread, types, parts) };
+                    items.push(T::take(element, &mut cells)?);
+                    self.taken_bytes = cells.taken_bytes;
                 }
             }
             Ok(items)
         })
+    }
+
+    /// An array can hold one large array many times over, so that a copy would be far larger than the heap.
+    fn count_taken(&mut self, bytes: usize) -> Result<(), Unwinding> {
+        // Finding the limit takes a lock.
+        const STEP: usize = 1 << 20;
+        let steps_before = self.taken_bytes / STEP;
+        self.taken_bytes += bytes;
+        if self.taken_bytes / STEP > steps_before && self.taken_bytes > self.thread.runtime.heap.max_bytes() {
+            return Err(self.refuse("a copy of the value would be larger than the heap's limit".to_owned()));
+        }
+        Ok(())
     }
 
     fn array_type(&self, ty: SourceTypeId) -> (&'a Layout, SourceTypeId) {

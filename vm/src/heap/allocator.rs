@@ -29,6 +29,8 @@ pub(crate) struct Allocator {
     pub(super) remembered: RememberedSet,
     /// The bytes of all runs and large objects so far, less what was unused at a collection.
     pub(super) taken_bytes: u64,
+    /// What payloads have taken from the system, and the heap has yet to hear of.
+    owed_bytes: usize,
 }
 
 const _: () = assert!(offset_of!(Allocator, runs) == 0, "compiled code finds the runs at the allocator's address");
@@ -37,12 +39,19 @@ impl Allocator {
     pub(super) fn new(cluster: ClusterId) -> Self {
         let run = |index| Run { cursor: 0, limit: 0, cell_size: SizeClass::at(index).cell_size(), block: None };
         let (runs, remembered) = (std::array::from_fn(run), RememberedSet::default());
-        Self { runs, cluster, payloads: Vec::new(), remembered, taken_bytes: 0 }
+        Self { runs, cluster, payloads: Vec::new(), remembered, taken_bytes: 0, owed_bytes: 0 }
     }
 
     /// Has the payload of a new object dropped when the object dies.
     pub fn add_payload(&mut self, object: Object) {
         self.payloads.push(object);
+    }
+
+    /// Notes the growth of a payload. Gives all that is owed, once that is worth taking the heap's lock for.
+    #[inline]
+    pub fn owe(&mut self, bytes: usize) -> Option<usize> {
+        self.owed_bytes += bytes;
+        (self.owed_bytes >= LONGEST_RUN).then(|| std::mem::take(&mut self.owed_bytes))
     }
 
     /// The fast path: a new object, if it is small and its run has a cell left.

@@ -77,6 +77,9 @@ impl Heap {
         let root_bytes = roots.stacks.iter().map(Range::len).sum();
         spaces.pacer.plan(&Survey { depth, old_bytes: spaces.old_bytes(), root_bytes, scanned_objects });
         if depth == Depth::Major {
+            let outside =
+                |&object: &Object| Some((self.layouts[object.class().index()].payload?.outside_bytes)(object));
+            spaces.payload_bytes = spaces.old_payloads.iter().filter_map(outside).sum();
             spaces.chunks.trim(spaces.pacer.expected_growth());
         }
         spaces.count_collection(depth, cluster, start);

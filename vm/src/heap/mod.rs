@@ -64,6 +64,7 @@ pub(crate) struct Heap {
 }
 
 #[derive(Default)]
+#[expect(clippy::vec_box, reason = "a running thread points to its allocator")]
 struct WorkerAllocators(UnsafeCell<Vec<Box<Allocator>>>);
 
 // SAFETY: only the thread that has the worker uses them, and the collector when it has stopped that thread.
@@ -75,6 +76,8 @@ struct Spaces {
     small: Box<[Space]>,
     large: LargeObjects,
     old_payloads: Vec<Object>,
+    /// What payloads hold outside the heap: as the last major collection found it, and all that was charged since.
+    payload_bytes: usize,
     pacer: Pacer,
     stats: Stats,
 }
@@ -86,6 +89,7 @@ impl Heap {
             small: (0..topology.clusters()).map(|index| Space::new(ClusterId::new(index))).collect(),
             large: LargeObjects::default(),
             old_payloads: Vec::new(),
+            payload_bytes: 0,
             pacer: Pacer::new(config, topology.workers()),
             stats: Stats { clusters: vec![ClusterStats::default(); topology.clusters()], ..Stats::default() },
         };
@@ -165,7 +169,15 @@ impl Heap {
     /// Whether so little is free after a major collection that the program would do nothing but collect.
     pub fn is_nearly_full(&self) -> bool {
         let spaces = self.spaces.lock();
-        spaces.old_bytes() > spaces.pacer.max_heap() / 16 * 15
+        spaces.old_bytes() + spaces.payload_bytes > spaces.pacer.max_heap() / 16 * 15
+    }
+
+    /// Counts memory that payloads take from the system, if the limit has room for it.
+    pub fn charge_payloads(&self, bytes: usize) -> bool {
+        let mut spaces = self.spaces.lock();
+        let has_room = spaces.pacer.permits(spaces.used_bytes() + spaces.payload_bytes + bytes);
+        spaces.payload_bytes += if has_room { bytes } else { 0 };
+        has_room
     }
 
     pub fn max_bytes(&self) -> usize {
@@ -234,7 +246,7 @@ impl Spaces {
     }
 
     fn make_room(&mut self, bytes: usize) -> Option<()> {
-        let total = Some(self.used_bytes() + bytes).filter(|&total| self.pacer.permits(total))?;
+        let total = Some(self.used_bytes() + bytes).filter(|&total| self.pacer.permits(total + self.payload_bytes))?;
         self.stats.peak_heap_bytes = self.stats.peak_heap_bytes.max(total as u64);
         Some(())
     }

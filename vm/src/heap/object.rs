@@ -36,6 +36,8 @@ pub(crate) struct Payload {
     pub size: usize,
     /// Visits the cells in it that hold references. They are written through the barrier like any others.
     pub trace: fn(Object, &mut dyn FnMut(u64)),
+    /// The memory that it has taken from the system.
+    pub outside_bytes: fn(Object) -> usize,
     /// Called once, when the object is found dead or the heap is dropped.
     pub drop: unsafe fn(Object),
 }
@@ -80,6 +82,11 @@ impl Object {
 
     pub const fn tag_of(class: ClassId) -> u32 {
         class.0 + 1
+    }
+
+    /// Whether a header has room for the tag. Only the VM's own class, after a full table of others, lacks that.
+    pub const fn can_be_of(class: ClassId) -> bool {
+        Self::tag_of(class) >> (u32::BITS - TAG_SHIFT) == 0
     }
 
     /// The header of a new object with no elements.

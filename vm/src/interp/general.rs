@@ -146,7 +146,7 @@ unsafe fn step(thread: &Thread, position: Position, frame: Frame) -> Result<Flow
                 _ => (dst, get(src)),
             },
             I::InstanceOf { dst, src, set } => {
-                (dst, program.membership(set)[reference(src).map_or(0, Object::tag) as usize].into())
+                (dst, reference(src).is_some_and(|object| program.is_member(set, object.class())).into())
             }
             I::Dispatch { ref args, .. } => return Err(Trap::Class(object(args[0])?.class()).into()),
             I::Call { .. } | I::CallNative { .. } | I::CallForeign { .. } => {

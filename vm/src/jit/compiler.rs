@@ -49,7 +49,8 @@ impl<'a> Compiler<'a> {
             }
             Err(error) => tracing::warn!(target: "svm::jit", code = self.name_of(request), %error, "not compiled"),
         }
-        debug_assert!(compiled.is_ok(), "cannot compile {request:?}: {:?}", compiled.as_ref().err());
+        let is_expected = matches!(compiled, Ok(_) | Err(CompileError::NoRoomForTable));
+        debug_assert!(is_expected, "cannot compile {request:?}: {:?}", compiled.as_ref().err());
         if compiled.is_err() {
             self.scratch = FunctionBuilderContext::new();
         }

@@ -114,6 +114,7 @@ impl<'a> Linker<'a> {
 
     /// The address of `selector`'s table, which is indexed by tag.
     pub fn table(&mut self, selector: SelectorId) -> Result<usize, CompileError> {
+        self.program.method_table(selector).ok_or(CompileError::NoRoomForTable)?;
         self.stub(Stub::MethodBridge(selector))?;
         let tags = 0..=self.program.class_count();
         Ok(self.tables.entry(selector).or_insert_with(|| tags.map(|_| AtomicUsize::new(0)).collect()).as_ptr() as usize)
@@ -133,7 +134,7 @@ impl<'a> Linker<'a> {
     }
 
     fn fill_table(&mut self, selector: SelectorId, bridge: usize) {
-        for (index, &method) in self.program.method_table(selector).iter().enumerate() {
+        for (index, &method) in self.program.method_table(selector).into_iter().flatten().enumerate() {
             let class = ClassId::new(index);
             let code = method.and_then(|method| self.compiled.get(&method)).map_or(bridge, |&id| self.address(id));
             self.set_entry(selector, class, code);

@@ -50,6 +50,8 @@ enum CompileError {
     Cranelift(#[from] Box<cranelift_module::ModuleError>),
     #[error("a frame of {0} bytes is larger than the stack's reserve allows")]
     FrameTooLarge(usize),
+    #[error("the tables of methods and class sets have reached their limit")]
+    NoRoomForTable,
 }
 
 impl From<cranelift_module::ModuleError> for CompileError {

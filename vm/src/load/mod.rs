@@ -6,7 +6,8 @@
 mod layout;
 mod literals;
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
 use svm_bytecode::{Class, ClassId, ClassSetId, Module, Reg, Routine, RoutineId, SelectorId, Type};
@@ -22,6 +23,8 @@ use crate::{Config, LoadError, interp};
 
 /// Native stack for the VM's own routines, the collector and the natives, which never check the limit.
 const RUNTIME_STACK: usize = 192 << 10;
+/// Each table has an entry for every class, so a small module could otherwise fill any memory with them.
+const MOST_TABLE_ENTRIES: usize = 1 << 24;
 
 pub(crate) struct Program {
     pub module: Arc<Module>,
@@ -43,12 +46,14 @@ pub(crate) struct Program {
     monitor_class: Class,
     reference_globals: Box<[usize]>,
     /// For each selector, the method of each class.
-    method_tables: Box<[OnceLock<MethodTable>]>,
+    method_tables: Box<[ClassTable<Option<RoutineId>>]>,
     /// For each class set, whether each header tag is in it.
-    memberships: Box<[OnceLock<Box<[bool]>>]>,
+    memberships: Box<[ClassTable<bool>]>,
+    table_entries: AtomicUsize,
 }
 
-type MethodTable = Box<[Option<RoutineId>]>;
+/// Made on first use, unless the tables have reached their limit.
+type ClassTable<T> = OnceLock<Option<Box<[T]>>>;
 
 /// What the tiers know of one routine.
 #[derive(Default)]
@@ -78,6 +83,7 @@ impl Program {
             reference_globals: (0..module.globals.len()).filter(|&at| module.globals[at].is_reference()).collect(),
             method_tables: module.selectors.iter().map(|_| OnceLock::new()).collect(),
             memberships: module.class_sets.iter().map(|_| OnceLock::new()).collect(),
+            table_entries: AtomicUsize::new(0),
             handles: Handles::new(verified),
             is_parallel,
             profiles: config.profiles,
@@ -117,31 +123,40 @@ impl Program {
 
     /// The routine that implements `selector` for objects of `class`.
     pub fn method(&self, selector: SelectorId, class: ClassId) -> Option<RoutineId> {
-        self.method_table(selector)[class.index()]
+        self.method_table(selector).map_or_else(|| self.find_method(selector, class), |table| table[class.index()])
     }
 
-    /// The method of each class for `selector`.
-    pub fn method_table(&self, selector: SelectorId) -> &[Option<RoutineId>] {
-        self.method_tables[selector.index()].get_or_init(|| {
-            let classes = self.module.classes.iter().chain([&self.monitor_class]);
-            classes
-                .map(|class| {
-                    let found = class.methods.binary_search_by_key(&selector, |method| method.selector);
-                    found.ok().map(|index| class.methods[index].routine)
-                })
-                .collect()
-        })
+    fn find_method(&self, selector: SelectorId, class: ClassId) -> Option<RoutineId> {
+        let methods = &self.class(class).methods;
+        methods.binary_search_by_key(&selector, |method| method.selector).ok().map(|index| methods[index].routine)
     }
 
-    /// Whether each tag, as [`Object::tag_of`] gives it, is that of a class in `set`. Tag 0 stands for void.
-    pub fn membership(&self, set: ClassSetId) -> &[bool] {
-        self.memberships[set.index()].get_or_init(|| {
+    /// The method of each class for `selector`, if there is room for the table.
+    pub fn method_table(&self, selector: SelectorId) -> Option<&[Option<RoutineId>]> {
+        let make = || (0..self.class_count()).map(|index| self.find_method(selector, ClassId::new(index))).collect();
+        self.method_tables[selector.index()].get_or_init(|| self.admits_table().then(make)).as_deref()
+    }
+
+    pub fn is_member(&self, set: ClassSetId, class: ClassId) -> bool {
+        let search = || self.module.class_sets[set.index()].classes.binary_search(&class).is_ok();
+        self.membership(set).map_or_else(search, |table| table[Object::tag_of(class) as usize])
+    }
+
+    /// Whether each tag, as [`Object::tag_of`] gives it, is that of a class in `set`, if there is room for the table.
+    /// Tag 0 stands for void.
+    pub fn membership(&self, set: ClassSetId) -> Option<&[bool]> {
+        let make = || {
             let mut members = vec![false; self.layouts.len() + 1];
             for &class in &self.module.class_sets[set.index()].classes {
                 members[Object::tag_of(class) as usize] = true;
             }
             members.into()
-        })
+        };
+        self.memberships[set.index()].get_or_init(|| self.admits_table().then(make)).as_deref()
+    }
+
+    fn admits_table(&self) -> bool {
+        self.table_entries.fetch_add(self.class_count(), Relaxed) + self.class_count() <= MOST_TABLE_ENTRIES
     }
 
     /// The globals that the collector must trace.

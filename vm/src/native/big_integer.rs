@@ -59,16 +59,16 @@ fn big_mod(_: &Context, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a.rem_euclid(arithmetic::divisor(b)?).into()))
 }
 
-fn big_pow(_: &Context, a: Words, b: Words) -> Integer {
-    binary(a, b, arithmetic::power)
+fn big_pow(context: &Context, a: Words, b: Words) -> Integer {
+    binary(a, b, |a, b| arithmetic::power(a, b, context.host.largest_result))
 }
 
 fn big_sqrt(_: &Context, a: Words) -> Integer {
     to_words(&arithmetic::square_root(from_words(&a)?)?)
 }
 
-fn big_factorial(_: &Context, a: Words) -> Integer {
-    to_words(&arithmetic::factorial(from_words(&a)?)?)
+fn big_factorial(context: &Context, a: Words) -> Integer {
+    to_words(&arithmetic::factorial(from_words(&a)?, context.host.largest_result)?)
 }
 
 fn big_gcd(_: &Context, a: Words, b: Words) -> Integer {
@@ -92,8 +92,8 @@ fn big_xor(_: &Context, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a ^ b))
 }
 
-fn big_shift(_: &Context, a: Words, count: i64) -> Integer {
-    to_words(&arithmetic::shift(from_words(&a)?, count)?)
+fn big_shift(context: &Context, a: Words, count: i64) -> Integer {
+    to_words(&arithmetic::shift(from_words(&a)?, count, context.host.largest_result)?)
 }
 
 fn big_parse(_: &Context, text: Bytes, start: i32) -> Integer {

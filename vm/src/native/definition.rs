@@ -107,7 +107,7 @@ pub(super) trait Function<Params> {
 }
 
 macro_rules! functions {
-    ($(($($param:ident $index:literal),*))*) => {$(
+    ($(($($param:ident $index:tt),*))*) => {$(
         impl<F, R: Results, $($param: Param),*> Function<($($param,)*)> for F
         where
             F: Fn(&Context<'_>, $($param),*) -> NativeResult<R>,
@@ -118,8 +118,17 @@ macro_rules! functions {
 
             #[inline(always)]
             fn run(&self, context: &Context<'_>, mut cells: Cells<'_>, is_slow: bool) -> Result<(), Unwinding> {
-                let call = || self(context, $(cells.param::<$param>($index)),*);
-                match context.thread.running().filter(|_| is_slow).map_or_else(call, |running| running.outside(call)) {
+                if is_slow && context.thread.program().polls {
+                    // A row of slow calls has no loop to poll in, and the interpreter polls only now and then.
+                    context.thread.poll()?;
+                }
+                let _args = ($(cells.param::<$param>($index),)*);
+                let call = move || self(context, $(_args.$index),*);
+                let outcome = match context.thread.running().filter(|_| is_slow) {
+                    Some(running) => running.outside(call),
+                    None => call(),
+                };
+                match outcome {
                     Ok(results) => results.put(&mut cells),
                     Err(stop) => Err(context.thread.stop(stop)),
                 }

@@ -15,10 +15,15 @@ natives! {
 /// No double has a digit other than 0 beyond this many, in either notation.
 const EXACT_DIGITS: usize = 1100;
 
-fn float_text(_: &Context, x: f64, letter: i32, precision: i32, alternate: bool) -> NativeResult<Vec<u8>> {
+fn float_text(context: &Context, x: f64, letter: i32, precision: i32, alternate: bool) -> NativeResult<Vec<u8>> {
     match u8::try_from(letter) {
         Ok(letter) if b"eEfgG".contains(&letter) => {
-            let text = printed(x, letter, usize::try_from(precision).unwrap_or(6), alternate);
+            let precision = usize::try_from(precision).unwrap_or(6);
+            let keeps_zeros = x.is_finite() && (alternate || !letter.eq_ignore_ascii_case(&b'g'));
+            if keeps_zeros && precision > context.host.largest_result {
+                return Err(Stop::heap_exhausted(context.host.largest_result));
+            }
+            let text = printed(x, letter, precision, alternate);
             text.map(String::into_bytes).ok_or_else(|| Stop::error(ErrorKind::HeapExhausted, "out of memory"))
         }
         _ => Err(Stop::fault(Fault::Other, format!("{letter} is not the code of a letter that prints floats"))),

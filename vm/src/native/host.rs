@@ -13,12 +13,16 @@ pub(crate) struct Host {
     pub(super) streams: StreamTable,
     granted: Vec<Capability>,
     started: Instant,
+    /// The bytes of the largest result that the heap could take.
+    pub(super) largest_result: usize,
 }
 
 impl Host {
     pub fn new(config: &Config, calls_c: bool) -> Self {
         let (arguments, granted) = (config.arguments.clone(), config.granted.clone());
-        Self { arguments, streams: StreamTable::new(config.streams.clone(), calls_c), granted, started: Instant::now() }
+        let streams = StreamTable::new(config.streams.clone(), calls_c);
+        let largest_result = config.max_heap.unwrap_or(usize::MAX);
+        Self { arguments, streams, granted, started: Instant::now(), largest_result }
     }
 
     pub(super) fn require(&self, capability: Capability) -> NativeResult<()> {

@@ -2,8 +2,11 @@
 
 use std::ffi::c_int;
 
+use svm_bytecode::Fault;
+
 use super::definition::natives;
 use super::{Body, Context, Native, NativeResult};
+use crate::thread::Stop;
 
 /// Declares C functions of one or two doubles, and makes `DIRECT_NATIVES` of them.
 macro_rules! direct_natives {
@@ -29,8 +32,8 @@ direct_natives! {
 
 natives! {
     maths_lgamma: "C's `lgamma`",
-    maths_jn: "C's `jn`",
-    maths_yn: "C's `yn`",
+    maths_jn: "C's `jn`; faults if `a` is beyond ±2^20",
+    maths_yn: "C's `yn`; faults if `a` is beyond ±2^20",
     maths_ilogb: "C's `ilogb`",
     maths_scalbn: "C's `scalbn`",
 }
@@ -49,13 +52,20 @@ fn maths_lgamma(_: &Context, x: f64) -> NativeResult<f64> {
     Ok(lgamma_r(x, &mut 0))
 }
 
-// C negates a negative order, which the least integer would not survive.
+/// C takes a step for each order, and nothing can interrupt it.
+const HIGHEST_ORDER: u32 = 1 << 20;
+
+fn bessel_order(order: i32) -> NativeResult<c_int> {
+    let refusal = || Stop::fault(Fault::Bounds, format!("the order of a Bessel function may not pass {HIGHEST_ORDER}"));
+    Some(order).filter(|order| order.unsigned_abs() <= HIGHEST_ORDER).ok_or_else(refusal)
+}
+
 fn maths_jn(_: &Context, order: i32, x: f64) -> NativeResult<f64> {
-    Ok(jn(order.max(-i32::MAX), x))
+    Ok(jn(bessel_order(order)?, x))
 }
 
 fn maths_yn(_: &Context, order: i32, x: f64) -> NativeResult<f64> {
-    Ok(yn(order.max(-i32::MAX), x))
+    Ok(yn(bessel_order(order)?, x))
 }
 
 fn maths_ilogb(_: &Context, x: f64) -> NativeResult<i32> {

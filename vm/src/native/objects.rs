@@ -1,6 +1,6 @@
 //! Natives that look at objects and classes, whatever their type.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use svm_bytecode::{Condition, Fault};
 
 use super::definition::natives;
@@ -17,21 +17,44 @@ natives! {
     class_name: "The name of the class that `object_class` numbers `a`; faults if there is none",
     heap_size: "The bytes of memory that the heap uses",
     fatal: "Faults, with `a` as the explanation",
+    index_fault: "Faults, saying that the index `a` is out of bounds for the size `b`",
 }
 
 fn object_same(context: &Context, a: Option<Object>, b: Option<Object>) -> NativeResult<bool> {
     let program = context.thread.program();
     // Boxes may hold boxes to any depth, and in a hand-made module they may form a cycle.
-    let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+    let (mut pending, mut alike) = (Vec::new(), Alike::default());
     let mut pair = (a, b);
     loop {
         if pair.0 != pair.1 && !contents_may_be_same(program, pair, &mut pending) {
             return Ok(false);
         }
-        match std::iter::from_fn(|| pending.pop()).find(|&next| seen.insert(next)) {
+        match std::iter::from_fn(|| pending.pop()).find(|&next| alike.join(next)) {
             Some(next) => pair = next,
             None => return Ok(true),
         }
+    }
+}
+
+/// Sets of objects that are taken to be the same. Remembering pairs instead could take quadratic time and memory.
+#[derive(Default)]
+struct Alike(FxHashMap<Option<Object>, Option<Object>>);
+
+impl Alike {
+    /// Tells whether the two were in different sets.
+    fn join(&mut self, (a, b): Pair) -> bool {
+        let (a, b) = (self.leader(a), self.leader(b));
+        a != b && self.0.insert(a, b).is_none()
+    }
+
+    /// Halves the path as it goes.
+    fn leader(&mut self, mut member: Option<Object>) -> Option<Object> {
+        while let Some(&parent) = self.0.get(&member) {
+            let next = self.0.get(&parent).copied().unwrap_or(parent);
+            self.0.insert(member, next);
+            member = next;
+        }
+        member
     }
 }
 
@@ -45,7 +68,8 @@ fn contents_may_be_same(program: &Program, pair: Pair, pending: &mut Vec<Pair>) 
     }
     let layout = program.layout(a.class());
     let fields = layout.fields.iter().map(|field| (field.offset as usize, field.storage));
-    let parts = (0..a.length() as usize).flat_map(|index| {
+    let length = if layout.parts.is_empty() { 0 } else { a.length() as usize };
+    let parts = (0..length).flat_map(|index| {
         layout.parts.iter().map(move |part| (part.offset as usize + index * layout.stride as usize, part.storage))
     });
     fields.chain(parts).all(|(offset, storage)| {
@@ -90,6 +114,10 @@ fn class_name(context: &Context, number: i32) -> NativeResult<Vec<u8>> {
 
 fn heap_size(context: &Context) -> NativeResult<i64> {
     Ok(context.thread.runtime.heap.used_bytes() as i64)
+}
+
+fn index_fault(_: &Context, index: i32, size: i32) -> NativeResult<()> {
+    Err(Stop::fault(Fault::Bounds, format!("index {index} is out of bounds for size {size}")))
 }
 
 fn fatal(_: &Context, message: Bytes) -> NativeResult<()> {

@@ -26,8 +26,10 @@ natives! { slow {
     stream_size: "The length of stream `a` in bytes, or -1 if it has none",
 }}
 
-/// One more than an array can hold, so that a longer line faults instead of being cut.
-const LINE_LIMIT: u64 = i32::MAX as u64 + 1;
+/// One more than a result can hold, so that a longer one fails instead of being cut.
+fn read_limit(context: &Context) -> usize {
+    context.host.largest_result.min(i32::MAX as usize) + 1
+}
 
 fn with_stream<T>(context: &Context, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
     context.host.streams.with(handle, action)
@@ -51,6 +53,7 @@ fn stream_close(context: &Context, handle: i32) -> NativeResult<()> {
 
 fn stream_read(context: &Context, handle: i32, limit: i32) -> NativeResult<Vec<u8>> {
     let limit = usize::try_from(limit).map_err(|_| Stop::fault(Fault::Bounds, format!("cannot read {limit} bytes")))?;
+    let limit = limit.min(read_limit(context));
     context.host.streams.read(handle, |ahead| ahead.len() >= limit, |stream| stream.read(limit as u64))
 }
 
@@ -64,7 +67,7 @@ fn stream_read_through(context: &Context, handle: i32, delimiter: i32) -> Native
     context.host.streams.read(
         handle,
         |ahead| ahead.contains(&delimiter),
-        |stream| stream.read_through(delimiter, LINE_LIMIT),
+        |stream| stream.read_through(delimiter, read_limit(context) as u64),
     )
 }
 

@@ -13,6 +13,7 @@
 
 use std::ops::Deref;
 
+use smallvec::SmallVec;
 use svm_bytecode::{Fault, Storage, Type};
 
 use crate::heap::Object;
@@ -58,8 +59,11 @@ impl Kind {
 }
 
 /// The elements of an argument. The raw pointer keeps it from being stored in the host, beyond the call.
-#[derive(Clone, Copy)]
-pub(super) struct Elements<T>(*const [T]);
+pub(super) enum Elements<T> {
+    InPlace(*const [T]),
+    /// In a parallel program another thread could change the object, and a slow native can outlast the whole run.
+    Copied(SmallVec<[T; 32]>),
+}
 
 pub(super) type Bytes = Elements<u8>;
 pub(super) type Words = Elements<u64>;
@@ -68,8 +72,11 @@ impl<T> Deref for Elements<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
-        // SAFETY: the object stays in the call's cells, and so alive, until the native has returned.
-        unsafe { &*self.0 }
+        match self {
+            // SAFETY: the object stays in the call's cells, and nothing else runs, until the native has returned.
+            Elements::InPlace(elements) => unsafe { &**elements },
+            Elements::Copied(elements) => elements,
+        }
     }
 }
 
@@ -182,10 +189,15 @@ macro_rules! arrays {
 
             unsafe fn from_cell(thread: &Thread, cell: u64) -> Self {
                 // SAFETY: the cell holds void, or an object whose elements are of this type.
-                Elements(unsafe {
+                let elements = unsafe {
                     let elements = |array: Object| array.elements(thread.program().layout(array.class()));
                     Object::from_cell(cell).map_or::<&[$element], _>(&[], elements)
-                })
+                };
+                if thread.program().is_parallel {
+                    Elements::Copied(SmallVec::from_slice(elements))
+                } else {
+                    Elements::InPlace(elements)
+                }
             }
         }
 

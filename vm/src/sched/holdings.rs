@@ -20,6 +20,7 @@ impl LockObject {
     pub const PAYLOAD: Payload = Payload {
         size: size_of::<TaskMonitor>(),
         trace: |object, visit| LockObject(object).monitor().for_each_value(visit),
+        outside_bytes: |object| LockObject(object).monitor().queue_bytes(),
         // SAFETY: the collector calls this once, for a dead object that `create` has filled.
         drop: |object| unsafe { object.payload::<TaskMonitor>().drop_in_place() },
     };

@@ -59,6 +59,15 @@ impl<H> Monitor<H> {
         self.lock().gate.has_threads()
     }
 
+    pub fn queue_bytes(&self) -> usize {
+        self.lock().gate.queue.bytes()
+    }
+
+    /// The most values that `set` would newly store now.
+    pub fn growth_by_set(&self) -> usize {
+        self.lock().gate.queue.counted_voids().max(1)
+    }
+
     /// Shows the collector the values in the queue.
     pub fn for_each_value(&self, visit: impl FnMut(u64)) {
         self.lock().gate.queue.cells().for_each(visit);

@@ -17,6 +17,16 @@ impl Queue {
         self.voids + usize::from(self.first != 0) + self.rest.as_ref().map_or(0, |rest| rest.len())
     }
 
+    /// The memory that it has allocated.
+    pub fn bytes(&self) -> usize {
+        self.rest.as_ref().map_or(0, |rest| rest.capacity() * size_of::<u64>())
+    }
+
+    /// The voids at the head, which take no memory until a value is put before them.
+    pub fn counted_voids(&self) -> usize {
+        self.voids
+    }
+
     pub fn push(&mut self, value: u64) {
         match (self.first, value) {
             (0, 0) => self.voids += 1,

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use svm_bytecode::{Module, Pc, RoutineId};
+use svm_bytecode::{Location, Module, Pc, RoutineId};
 
 use crate::{Backtrace, BacktraceFrame, SourcePosition};
 
@@ -43,36 +43,50 @@ impl Trace {
 
     /// The cut is made in source calls, so that inlining does not change what is shown.
     pub fn resolve(&self, module: &Module) -> Backtrace {
-        let mut frames = Vec::new();
-        for &position in self.innermost.iter().chain(&self.outermost) {
-            add_source_calls(module, position, &mut frames);
+        let positions = self.innermost.iter().chain(&self.outermost);
+        let mut calls = positions.flat_map(|&position| source_calls(module, position));
+        let inner: Vec<Call> = calls.by_ref().take(Backtrace::SHOWN).collect();
+        // A module may inline to any depth, so the middle is dropped as it comes, and before any name is copied.
+        let (mut outer, mut gap) = (VecDeque::new(), None);
+        for call in calls {
+            if outer.len() == Backtrace::SHOWN {
+                outer.pop_front();
+                gap = Some(Backtrace::SHOWN);
+            }
+            outer.push_back(call);
         }
-        let mut backtrace = Backtrace::default();
-        backtrace.append(Backtrace { frames, gap: None });
-        backtrace
+        Backtrace { frames: inner.into_iter().chain(outer).map(|call| call.frame(module)).collect(), gap }
     }
 }
 
-fn add_source_calls(module: &Module, position: Position, frames: &mut Vec<BacktraceFrame>) {
-    let (routine, debug) = (&module.routines[position.routine.index()], &module.debug);
-    let Some(&(mut next)) = routine.locations.get(position.pc.index()) else {
-        // In a module with positions, a routine that has none is glue.
-        if debug.locations.is_empty() {
-            frames.push(BacktraceFrame { routine: routine.name.clone(), position: None });
+#[derive(Clone, Copy)]
+enum Call<'m> {
+    Located(&'m Location),
+    /// In a module with no positions.
+    Named(&'m str),
+}
+
+fn source_calls(module: &Module, position: Position) -> impl Iterator<Item = Call<'_>> {
+    let (routine, locations) = (&module.routines[position.routine.index()], &module.debug.locations);
+    // In a module with positions, a routine that has none is glue.
+    let named = (locations.is_empty() && routine.locations.is_empty()).then_some(Call::Named(&routine.name));
+    let innermost = routine.locations.get(position.pc.index()).copied().flatten();
+    let chain = std::iter::successors(innermost, |id| locations[id.index()].inlined_at);
+    named.into_iter().chain(chain.map(|id| Call::Located(&locations[id.index()])))
+}
+
+impl Call<'_> {
+    fn frame(self, module: &Module) -> BacktraceFrame {
+        match self {
+            Call::Named(name) => BacktraceFrame { routine: name.to_owned(), position: None },
+            Call::Located(&Location { file, line, column, routine, .. }) => BacktraceFrame {
+                routine: module.debug.names[routine.index()].clone(),
+                position: (line > 0).then(|| SourcePosition {
+                    file: module.debug.files[file.index()].clone(),
+                    line,
+                    column,
+                }),
+            },
         }
-        return;
-    };
-    while let Some(id) = next {
-        let location = &debug.locations[id.index()];
-        let file = debug.files[location.file.index()].clone();
-        frames.push(BacktraceFrame {
-            routine: debug.names[location.routine.index()].clone(),
-            position: (location.line > 0).then_some(SourcePosition {
-                file,
-                line: location.line,
-                column: location.column,
-            }),
-        });
-        next = location.inlined_at;
     }
 }

@@ -54,7 +54,9 @@ impl Thread<'_> {
             let text = unsafe { interp::call(self, routine, &raw mut cell).map(|()| Object::from_cell(cell)) };
             // Its own failure is dropped, since the thread goes on if this was a callback.
             let text = text.inspect_err(|_| self.exception.set(None)).ok()??;
-            text.bytes(program.layout(text.class())).map(|bytes| String::from_utf8_lossy(bytes).into_owned())
+            // Another thread could change the bytes after they have been found to be UTF-8.
+            let copy = text.bytes(program.layout(text.class()))?.to_vec();
+            Some(String::from_utf8_lossy(&copy).into_owned())
         });
         match text {
             Some(text) => format!("uncaught exception of class {class}: {}", text.trim_end()),

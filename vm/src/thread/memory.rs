@@ -3,7 +3,6 @@
 use svm_bytecode::{Storage, Type};
 
 use super::{Stop, Thread, Trap, Unwinding, machine};
-use crate::ErrorKind;
 use crate::heap::{Allocator, ClusterId, Depth, Object, Roots, WORD, flag};
 use crate::load::Layout;
 use crate::profile::Activity;
@@ -38,10 +37,23 @@ impl Thread<'_> {
         self.with_allocator(|allocator| heap.allocate_if_not_due(allocator, layout, length))
             .or_else(|| after_collecting(None))
             .or_else(|| (0..last_resorts).find_map(|_| after_collecting(Some(Depth::Major))))
-            .ok_or_else(|| {
-                let message = format!("heap exhausted: the limit is {} MB", heap.max_bytes().div_ceil(1 << 20));
-                self.stop(Stop::error(ErrorKind::HeapExhausted, message))
-            })
+            .ok_or_else(|| self.stop(Stop::heap_exhausted(heap.max_bytes())))
+    }
+
+    /// Counts `bytes` that a payload is about to take from the system against the heap's limit. It may collect.
+    #[inline]
+    pub fn charge_payload(&self, bytes: usize) -> Result<(), Stop> {
+        let heap = &self.runtime.heap;
+        let Some(due) = self.with_allocator(|allocator| allocator.owe(bytes)) else { return Ok(()) };
+        if heap.charge_payloads(due) {
+            return Ok(());
+        }
+        self.collect(Some(Depth::Major));
+        if !heap.is_nearly_full() && heap.charge_payloads(due) {
+            Ok(())
+        } else {
+            Err(Stop::heap_exhausted(heap.max_bytes()))
+        }
     }
 
     /// With no `depth`, goes as deep as is due.

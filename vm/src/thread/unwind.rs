@@ -35,6 +35,10 @@ impl Stop {
         Stop::Error { kind, message: message.into() }
     }
 
+    pub fn heap_exhausted(limit: usize) -> Self {
+        Stop::error(ErrorKind::HeapExhausted, format!("heap exhausted: the limit is {} MB", limit.div_ceil(1 << 20)))
+    }
+
     pub fn fault(fault: Fault, message: impl Into<String>) -> Self {
         Stop::error(ErrorKind::Fault(fault), message)
     }

@@ -87,7 +87,7 @@ impl Translator<'_, '_> {
             I::GetElement { dst, array, index, part } => (dst, self.get_element(array, index, part)),
             I::GetGlobal { dst, global } => (dst, self.get_global(global)),
             I::Cast { dst, src } => (dst, self.cast(src, self.type_of(dst))),
-            I::InstanceOf { dst, src, set } => (dst, self.instance_of(src, set)),
+            I::InstanceOf { dst, src, set } => (dst, self.instance_of(src, set)?),
             _ => return self.translate_effect(instruction),
         };
         self.set(dst, value);

@@ -93,17 +93,18 @@ impl<'p> Translator<'_, 'p> {
         reference
     }
 
-    pub(super) fn instance_of(&mut self, src: Reg, set: ClassSetId) -> Value {
+    pub(super) fn instance_of(&mut self, src: Reg, set: ClassSetId) -> Result<Value, CompileError> {
         let reference = self.get(src);
         let tag = self.tag_or_zero(reference);
         let is_member = if let [class] = self.program.module.class_sets[set.index()].classes[..] {
             self.is_tag_of(tag, class)
         } else {
             let index = self.builder.ins().uextend(POINTER, tag);
-            let entry = self.builder.ins().iadd_imm_u(index, self.program.membership(set).as_ptr() as i64);
+            let table = self.program.membership(set).ok_or(CompileError::NoRoomForTable)?;
+            let entry = self.builder.ins().iadd_imm_u(index, table.as_ptr() as i64);
             self.builder.ins().load(types::I8, CONSTANT, entry, 0)
         };
-        self.builder.ins().uextend(types::I32, is_member)
+        Ok(self.builder.ins().uextend(types::I32, is_member))
     }
 
     pub(super) fn get_field(&mut self, object: Reg, field: FieldIndex) -> Value {

@@ -4,7 +4,7 @@ use dashu_base::{BitTest, EstimatedLog2, ExtendedGcd, Gcd, SquareRoot};
 use dashu_int::{IBig, UBig};
 use svm_bytecode::Fault;
 
-use super::words::{MAX_BITS, check_size, too_large};
+use super::words::{MAX_BITS, check_growth, check_size, too_large};
 use crate::native::NativeResult;
 use crate::thread::Stop;
 
@@ -17,7 +17,7 @@ pub(super) fn divisor(value: IBig) -> NativeResult<IBig> {
     if value.is_zero() { Err(Stop::fault(Fault::ZeroDivide, "an integer was divided by zero")) } else { Ok(value) }
 }
 
-pub(super) fn power(base: IBig, exponent: IBig) -> NativeResult<IBig> {
+pub(super) fn power(base: IBig, exponent: IBig, room: usize) -> NativeResult<IBig> {
     let exponent = natural(exponent, "an exponent")?;
     if exponent.is_zero() {
         return Ok(IBig::ONE);
@@ -27,7 +27,7 @@ pub(super) fn power(base: IBig, exponent: IBig) -> NativeResult<IBig> {
         return Ok(if exponent.bit(0) { base } else { &base * &base });
     }
     let exponent = usize::try_from(exponent).map_err(|_| too_large())?;
-    check_size((f64::from(base.log2_bounds().0) * exponent as f64) as usize)?;
+    check_growth((f64::from(base.log2_bounds().0) * exponent as f64) as usize, room)?;
     Ok(base.pow(exponent))
 }
 
@@ -39,10 +39,10 @@ fn natural(value: IBig, role: &str) -> NativeResult<UBig> {
     UBig::try_from(value).map_err(|_| Stop::fault(Fault::Other, format!("{role} may not be negative")))
 }
 
-pub(super) fn factorial(n: IBig) -> NativeResult<IBig> {
+pub(super) fn factorial(n: IBig, room: usize) -> NativeResult<IBig> {
     let n = u32::try_from(n.max(IBig::ONE)).map_err(|_| too_large())?;
     // n! is above (n/e)^n.
-    check_size((f64::from(n) * (f64::from(n) / std::f64::consts::E).log2()) as usize)?;
+    check_growth((f64::from(n) * (f64::from(n) / std::f64::consts::E).log2()) as usize, room)?;
     Ok(range_product(1, n).into())
 }
 
@@ -67,13 +67,13 @@ pub(super) fn extended_gcd(a: IBig, b: IBig) -> (IBig, IBig, IBig) {
     (gcd.into(), x, y)
 }
 
-pub(super) fn shift(value: IBig, count: i64) -> NativeResult<IBig> {
+pub(super) fn shift(value: IBig, count: i64, room: usize) -> NativeResult<IBig> {
     let distance = count.unsigned_abs() as usize;
     if count < 0 || value.is_zero() {
         let distance = distance.min(value.bit_len());
         return Ok(value >> distance);
     }
-    check_size(value.bit_len().saturating_add(distance))?;
+    check_growth(value.bit_len().saturating_add(distance), room)?;
     Ok(value << distance)
 }
 
@@ -119,7 +119,7 @@ mod tests {
     #[test]
     fn bad_operands_fault() {
         assert!(divisor(big(0)).is_err());
-        assert!(power(big(2), big(-1)).is_err());
+        assert!(power(big(2), big(-1), usize::MAX).is_err());
         assert!(square_root(big(-1)).is_err());
         assert!([i32::MIN, -1, 3].iter().all(|&start| parse(b"12", start).is_err()));
         assert!([i32::MIN, 0, 1, 37].iter().all(|&radix| format(&big(5), radix).is_err()));
@@ -129,20 +129,20 @@ mod tests {
     fn huge_results_are_refused() {
         let half_the_limit = big(1) << (MAX_BITS / 2 + 1);
         assert!(product(half_the_limit.clone(), half_the_limit).is_err());
-        assert!(power(big(-3), big(MAX_BITS as i64)).is_err());
-        assert!(power(big(2), big(i64::MAX)).is_err());
-        assert!(power(big(2), big(1) << 64).is_err());
-        assert!(factorial(big(13_000_000)).is_err());
-        assert!(factorial(big(i64::MAX)).is_err());
-        assert!(shift(big(1), MAX_BITS as i64).is_err());
-        assert!(shift(big(1), i64::MAX).is_err());
+        assert!(power(big(-3), big(MAX_BITS as i64), usize::MAX).is_err());
+        assert!(power(big(2), big(i64::MAX), usize::MAX).is_err());
+        assert!(power(big(2), big(1) << 64, usize::MAX).is_err());
+        assert!(factorial(big(13_000_000), usize::MAX).is_err());
+        assert!(factorial(big(i64::MAX), usize::MAX).is_err());
+        assert!(shift(big(1), MAX_BITS as i64, usize::MAX).is_err());
+        assert!(shift(big(1), i64::MAX, usize::MAX).is_err());
     }
 
     #[test]
     fn small_results_of_huge_operands_are_given() {
-        assert_eq!(shift(big(0), i64::MAX).ok(), Some(big(0)));
-        assert_eq!(shift(big(-5), i64::MIN).ok(), Some(big(-1)));
-        assert_eq!(factorial(big(i64::MIN)).ok(), Some(big(1)));
+        assert_eq!(shift(big(0), i64::MAX, usize::MAX).ok(), Some(big(0)));
+        assert_eq!(shift(big(-5), i64::MIN, usize::MAX).ok(), Some(big(-1)));
+        assert_eq!(factorial(big(i64::MIN), usize::MAX).ok(), Some(big(1)));
     }
 
     /// Long runs of equal bits are where carries and estimated quotients go wrong.
@@ -163,7 +163,7 @@ mod tests {
         fn identities_hold(a in integer(), b in integer(), count in 0..400usize) {
             prop_assert_eq!(to_words(&a).and_then(|words| from_words(&words)).ok(), Some(a.clone()));
             prop_assert_eq!(format(&a, 10).and_then(|text| parse(text.as_bytes(), 0)).ok(), Some(a.clone()));
-            prop_assert_eq!(shift(a.clone(), -(count as i64)).ok(), Some(a.clone().div_euclid(big(1) << count)));
+            prop_assert_eq!(shift(a.clone(), -(count as i64), usize::MAX).ok(), Some(a.clone().div_euclid(big(1) << count)));
             prop_assert_eq!((&a & &b) + (&a | &b), &a + &b);
             prop_assert_eq!((&a | &b) - (&a & &b), &a ^ &b);
 

@@ -18,6 +18,12 @@ pub(super) fn check_size(bits: usize) -> NativeResult<()> {
     if bits <= MAX_BITS { Ok(()) } else { Err(too_large()) }
 }
 
+/// For a result that can be far larger than its operands, and must fit in a heap of `room` bytes.
+pub(super) fn check_growth(bits: usize, room: usize) -> NativeResult<()> {
+    check_size(bits)?;
+    if bits / 8 <= room { Ok(()) } else { Err(Stop::heap_exhausted(room)) }
+}
+
 pub(super) fn from_words(words: &[u64]) -> NativeResult<IBig> {
     let &top = words.last().ok_or_else(|| Stop::fault(Fault::Void, "a void integer has no value"))?;
     check_size((words.len() - 1) * u64::BITS as usize)?;

@@ -1,5 +1,7 @@
 //! Natives that make monitors, and use them as gates.
 
+use svm_bytecode::Fault;
+
 use crate::heap::Object;
 use crate::native::definition::natives;
 use crate::native::{Context, NativeResult};
@@ -23,6 +25,9 @@ const HELD_GATE: &str = "a gate that another thread holds";
 const VALUE: &str = "a value in a gate";
 
 fn monitor_create(context: &Context) -> NativeResult<Option<Object>> {
+    if !Object::can_be_of(context.thread.program().monitor_layout().class) {
+        return Err(Stop::fault(Fault::Other, "the module has too many classes to use locks"));
+    }
     LockObject::create(context.thread).map(|lock| Some(lock.object())).map_err(|_| context.thread.take_stop())
 }
 
@@ -36,11 +41,13 @@ fn gate_has_thread(context: &Context, gate: Option<Object>) -> NativeResult<bool
 
 fn gate_enqueue(context: &Context, gate: Option<Object>, value: Option<Object>) -> NativeResult<bool> {
     let (gate, cell) = (context.monitor(gate)?, value.map_or(0, Object::to_cell));
+    context.charge_queue(1)?;
     context.cleared_during(HELD_GATE, |me| gate.monitor().enqueue(me, cell).map(|()| me.note_store(gate, value)))
 }
 
 fn gate_set(context: &Context, gate: Option<Object>, value: Option<Object>) -> NativeResult<bool> {
     let (gate, cell) = (context.monitor(gate)?, value.map_or(0, Object::to_cell));
+    context.charge_queue(if value.is_some() { gate.monitor().growth_by_set() } else { 0 })?;
     context.cleared_during(HELD_GATE, |me| gate.monitor().set(me, cell).map(|()| me.note_store(gate, value)))
 }
 

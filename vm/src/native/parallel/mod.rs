@@ -12,7 +12,7 @@ mod whole_values;
 use svm_bytecode::Fault;
 
 use super::{Context, Native, NativeResult};
-use crate::heap::Object;
+use crate::heap::{Object, WORD};
 use crate::sched::{LockObject, Running, monitor_in};
 use crate::sync::Interrupted;
 use crate::thread::Stop;
@@ -28,6 +28,11 @@ impl<'a> Context<'a> {
     fn monitor(&self, object: Option<Object>) -> NativeResult<LockObject> {
         let object = object.ok_or_else(|| Stop::fault(Fault::Void, "the lock or gate is void"))?;
         monitor_in(self.thread.program(), object).ok_or_else(|| Stop::fault(Fault::Cast, "the object is not a lock"))
+    }
+
+    /// Counts values that will join a gate's queue against the heap's limit. A queue grows by doubling.
+    fn charge_queue(&self, values: usize) -> NativeResult<()> {
+        self.thread.charge_payload(values * 2 * WORD)
     }
 
     /// Runs an operation that can wait. Gives its result, or the default and *cleared*.

@@ -29,6 +29,8 @@ fn thread_start(context: &Context, gate: Option<Object>, job: Option<Object>, pl
         return Err(Stop::fault(Fault::Other, "the module has no thread entry"));
     }
     let (gate, cluster) = (context.monitor(gate)?, cluster(context, place)?);
+    // For its result.
+    context.charge_queue(1)?;
     let limits = &context.thread.runtime.limits;
     limits.admit_thread()?;
     let cleared =
