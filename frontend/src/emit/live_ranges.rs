@@ -5,7 +5,7 @@
 use smallvec::SmallVec;
 
 use super::operands::Operand;
-use crate::ir::{Block, Cfg, Function, Liveness, Op, Var};
+use crate::ir::{Block, Cfg, Function, Liveness, Op, Var, VarGroup};
 
 /// Half-open intervals that do not overlap, in ascending order.
 #[derive(Clone, Default)]
@@ -54,12 +54,14 @@ pub(super) fn compute(function: &mut Function, cfg: &Cfg, operands: &[Operand]) 
         operands,
         ranges: vec![LiveRange::default(); count],
         live_until: vec![None; count],
-        opened: Vec::new(),
+        open: VarSet::new(count),
+        live_out: VarSet::new(count),
         position: cfg.order.iter().map(|&id| 2 * function[id].insts.len() as u32 + 2).sum(),
     };
     for &id in cfg.order.iter().rev() {
         sweep.block(&mut function[id], &liveness);
     }
+    sweep.keep_only_live_out();
     for param in &function.params {
         sweep.ranges[param.index()].push_earlier(0, 1);
     }
@@ -73,15 +75,19 @@ struct Sweep<'a> {
     ranges: Vec<LiveRange>,
     /// For the variables that are live at `position`, where their present interval ends.
     live_until: Vec<Option<u32>>,
-    opened: Vec<Var>,
+    /// The same variables, so that a new block need only deal with the difference.
+    open: VarSet,
+    /// Empty between blocks.
+    live_out: VarSet,
     position: u32,
 }
 
 impl Sweep<'_> {
     fn block(&mut self, block: &mut Block, liveness: &Liveness) {
         for successor in block.successors() {
-            self.open(liveness.live_in(successor));
+            liveness.groups_live_in(successor).iter().for_each(|&vars| self.live_out.insert(vars));
         }
+        self.keep_only_live_out();
         let handler = block.handler;
         self.open(handler.map(|handler| handler.exception).as_slice());
         let needed_by_handler =
@@ -108,8 +114,19 @@ impl Sweep<'_> {
         block.insts.reverse();
 
         self.position -= 1;
-        while let Some(var) = self.opened.pop() {
-            self.close(var, self.position);
+    }
+
+    /// Ends and begins intervals until the open ones are those of `live_out`, which it empties.
+    fn keep_only_live_out(&mut self) {
+        while let Some(group) = self.open.used.pop() {
+            let members = self.open.groups[group] & !self.live_out.groups[group];
+            VarGroup { group, members }.vars().for_each(|var| self.close(var, self.position));
+        }
+        while let Some(group) = self.live_out.used.pop() {
+            let members = std::mem::take(&mut self.live_out.groups[group]);
+            let new = VarGroup { group, members: members & !std::mem::take(&mut self.open.groups[group]) };
+            new.vars().for_each(|var| self.live_until[var.index()] = Some(self.position));
+            self.open.insert(VarGroup { group, members });
         }
     }
 
@@ -117,7 +134,7 @@ impl Sweep<'_> {
         for &var in vars {
             if self.operands[var.index()] == Operand::Register && self.live_until[var.index()].is_none() {
                 self.live_until[var.index()] = Some(self.position);
-                self.opened.push(var);
+                self.open.insert(VarGroup::of(var));
             }
         }
     }
@@ -125,6 +142,28 @@ impl Sweep<'_> {
     fn close(&mut self, var: Var, start: u32) {
         if let Some(end) = self.live_until[var.index()].take() {
             self.ranges[var.index()].push_earlier(start, end);
+            let VarGroup { group, members } = VarGroup::of(var);
+            self.open.groups[group] &= !members;
         }
+    }
+}
+
+/// A set of variables that can be walked without visiting the groups that it never held.
+struct VarSet {
+    groups: Vec<u64>,
+    /// At least the groups that are not empty, perhaps with repeats.
+    used: Vec<usize>,
+}
+
+impl VarSet {
+    fn new(var_count: usize) -> Self {
+        Self { groups: vec![0; var_count.div_ceil(VarGroup::SIZE)], used: Vec::new() }
+    }
+
+    fn insert(&mut self, VarGroup { group, members }: VarGroup) {
+        if self.groups[group] == 0 {
+            self.used.push(group);
+        }
+        self.groups[group] |= members;
     }
 }

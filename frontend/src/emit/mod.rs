@@ -52,7 +52,8 @@ pub(crate) fn emit(program: Program) -> Result<Module, TooLarge> {
         .into_iter()
         .map(|ir::Selector { name, signature, .. }| Selector { name, signature })
         .collect();
-    let mut routines = program.functions.into_iter().map(emit_routine).collect::<Result<Vec<_>, _>>()?;
+    let routines = ir::map_in_parallel(program.functions.into_iter(), emit_routine);
+    let mut routines = routines.into_iter().collect::<Result<Vec<_>, _>>()?;
     let debug = positions::keep_used(&program.debug, &mut routines);
     let module = Module {
         classes,

@@ -1,7 +1,7 @@
 //! Decides which values need no register, and keeps the other constants of a loop in registers set before it.
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::Type;
+use svm_bytecode::{BinaryOp, Type};
 
 use crate::ir::{self, Block, BlockId, Function, Inst, Loops, Op, Terminator, Var};
 
@@ -78,9 +78,7 @@ struct Chooser {
 impl Chooser {
     fn rewrite_block(&mut self, id: BlockId, block: &mut Block, outer_loop: Option<BlockId>) {
         for inst in &mut block.insts {
-            if inst.op == Op::Move
-                && let Some(bits) = self.constant(id, inst.args[0])
-            {
+            if let Some(bits) = self.known_result(id, inst) {
                 *inst = Inst::constant(inst.results[0], bits);
             }
             if let Some(outcome) = self.known_outcome(id, inst)
@@ -102,6 +100,18 @@ impl Chooser {
 
     fn constant(&self, block: BlockId, var: Var) -> Option<i64> {
         self.constants[var.index()].filter(|known| known.0 == block).map(|known| known.1)
+    }
+
+    /// The counter of a rotated loop often starts one step back from a constant.
+    fn known_result(&self, block: BlockId, inst: &Inst) -> Option<i64> {
+        let arg = |position: usize| self.constant(block, inst.args[position]);
+        match inst.op {
+            Op::Move => arg(0),
+            Op::Binary(BinaryOp::Sub) if self.types[inst.results[0].index()] == Type::I32 => {
+                Some((arg(0)? as i32).wrapping_sub(arg(1)? as i32).into())
+            }
+            _ => None,
+        }
     }
 
     /// The copied test at the entry of a rotated loop often compares two constants.

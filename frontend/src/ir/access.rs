@@ -50,10 +50,8 @@ impl Block {
     }
 
     /// The terminator's targets and then the handler's, perhaps with repeats.
-    pub fn successors(&self) -> SmallVec<[BlockId; 4]> {
-        let mut successors = self.terminator.targets();
-        successors.extend(self.handler.map(|handler| handler.target));
-        successors
+    pub fn successors(&self) -> impl DoubleEndedIterator<Item = BlockId> {
+        self.terminator.targets().chain(self.handler.map(|handler| handler.target))
     }
 
     pub fn for_each_successor_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {
@@ -105,15 +103,16 @@ impl Block {
 }
 
 impl Terminator {
-    pub fn targets(&self) -> SmallVec<[BlockId; 4]> {
-        match self {
-            Self::Jump(target) | Self::Yield { resume: target, .. } => SmallVec::from_slice(&[*target]),
+    pub fn targets(&self) -> impl DoubleEndedIterator<Item = BlockId> {
+        let (cases, first, second): (&[(i32, BlockId)], _, _) = match self {
+            Self::Jump(target) | Self::Yield { resume: target, .. } => (&[], Some(*target), None),
             Self::Branch { yes, no, .. }
             | Self::IfStarted { yes, no, .. }
-            | Self::Resume { yielded: yes, quit: no, .. } => SmallVec::from_slice(&[*yes, *no]),
-            Self::Switch { cases, otherwise, .. } => cases.iter().map(|case| case.1).chain([*otherwise]).collect(),
-            Self::Return(_) | Self::Raise(_) | Self::Reraise(_) | Self::Fail(..) | Self::Quit => SmallVec::new(),
-        }
+            | Self::Resume { yielded: yes, quit: no, .. } => (&[], Some(*yes), Some(*no)),
+            Self::Switch { cases, otherwise, .. } => (cases, Some(*otherwise), None),
+            Self::Return(_) | Self::Raise(_) | Self::Reraise(_) | Self::Fail(..) | Self::Quit => (&[], None, None),
+        };
+        cases.iter().map(|case| case.1).chain(first).chain(second)
     }
 
     pub fn for_each_target_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {

@@ -1,7 +1,5 @@
 //! The control-flow graph of a function, exception edges included.
 
-use smallvec::SmallVec;
-
 use super::{BlockId, Function};
 
 /// The blocks that can be reached, in order, and the edges into each.
@@ -11,7 +9,9 @@ pub(crate) struct Cfg {
     /// The order in which the search met the blocks, each with the block it came from.
     pub search_tree: Vec<(BlockId, BlockId)>,
     rank: Vec<u32>,
-    predecessors: Vec<SmallVec<[BlockId; 4]>>,
+    /// For each block, where its predecessors start and end in `sources`.
+    spans: Vec<(u32, u32)>,
+    sources: Vec<BlockId>,
 }
 
 const UNREACHED: u32 = u32::MAX;
@@ -22,36 +22,44 @@ impl Cfg {
         let mut rank = vec![UNREACHED; count];
         let mut order = Vec::with_capacity(count);
         let mut search_tree = Vec::with_capacity(count);
-        let mut path = vec![(BlockId::ENTRY, function[BlockId::ENTRY].successors())];
-        search_tree.push((BlockId::ENTRY, BlockId::ENTRY));
-        rank[0] = 0;
-        while let Some((block, pending)) = path.last_mut() {
-            match pending.pop() {
-                Some(next) if rank[next.index()] == UNREACHED => {
-                    rank[next.index()] = 0;
-                    search_tree.push((next, *block));
-                    path.push((next, function[next].successors()));
+        let mut spans = vec![(0, 0); count];
+        // Edges to follow. A block lies below its own edges, with no source, and is finished when it comes up again.
+        let mut pending = Vec::with_capacity(2 * count);
+        pending.push((BlockId::ENTRY, Some(BlockId::ENTRY)));
+        while let Some((block, source)) = pending.pop() {
+            match source {
+                None => order.push(block),
+                Some(source) if rank[block.index()] == UNREACHED => {
+                    rank[block.index()] = 0;
+                    search_tree.push((block, source));
+                    pending.push((block, None));
+                    function[block].successors().for_each(|next| {
+                        spans[next.index()].1 += 1;
+                        pending.push((next, Some(block)));
+                    });
                 }
                 Some(_) => {}
-                None => {
-                    order.push(*block);
-                    path.pop();
-                }
             }
         }
         order.reverse();
 
-        let mut predecessors = vec![SmallVec::<[BlockId; 4]>::new(); count];
+        // So far each span has counted its edges. It now starts empty, with room for them.
+        let mut edge_count = 0;
+        for span in &mut spans {
+            edge_count += std::mem::replace(span, (edge_count, edge_count)).1;
+        }
+        let mut sources = vec![BlockId::ENTRY; edge_count as usize];
         for (position, &block) in order.iter().enumerate() {
             rank[block.index()] = position as u32;
-            for successor in function[block].successors() {
-                let list = &mut predecessors[successor.index()];
-                if list.last() != Some(&block) {
-                    list.push(block);
+            function[block].successors().for_each(|next| {
+                let (start, end) = &mut spans[next.index()];
+                if start == end || sources[*end as usize - 1] != block {
+                    sources[*end as usize] = block;
+                    *end += 1;
                 }
-            }
+            });
         }
-        Self { order, search_tree, rank, predecessors }
+        Self { order, search_tree, rank, spans, sources }
     }
 
     /// The number of blocks in the function, reached or not.
@@ -66,7 +74,8 @@ impl Cfg {
 
     /// The reachable blocks that lead to `block`, each once, in order.
     pub fn predecessors(&self, block: BlockId) -> &[BlockId] {
-        &self.predecessors[block.index()]
+        let (start, end) = self.spans[block.index()];
+        &self.sources[start as usize..end as usize]
     }
 
     /// Whether the edge closes a cycle.

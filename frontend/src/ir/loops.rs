@@ -9,7 +9,16 @@ pub(crate) struct Loops {
     innermost: Vec<Option<BlockId>>,
     /// For a header, the loop around its loop.
     outer: Vec<Option<BlockId>>,
-    depth: Vec<u32>,
+    nests: Vec<Nest>,
+}
+
+/// Where a loop lies in the tree of loops.
+#[derive(Clone, Copy, Default)]
+struct Nest {
+    depth: u32,
+    /// Its own number in preorder, and one past that of the last loop in it.
+    start: u32,
+    end: u32,
 }
 
 impl Loops {
@@ -21,7 +30,7 @@ impl Loops {
 
     fn none(cfg: &Cfg) -> Self {
         let count = cfg.block_count();
-        Self { headers: Vec::new(), innermost: vec![None; count], outer: vec![None; count], depth: vec![0; count] }
+        Self { headers: Vec::new(), innermost: vec![None; count], outer: vec![None; count], nests: Vec::new() }
     }
 
     pub fn new(cfg: &Cfg, dominators: &Dominators) -> Self {
@@ -49,10 +58,26 @@ impl Loops {
             }
         }
         loops.headers.reverse();
-        for header in &loops.headers {
-            loops.depth[header.index()] = 1 + loops.outer[header.index()].map_or(0, |outer| loops.depth[outer.index()]);
-        }
+        loops.number_nests();
         loops
+    }
+
+    fn number_nests(&mut self) {
+        let mut sizes = vec![1; self.outer.len()];
+        for header in self.headers.iter().rev() {
+            if let Some(outer) = self.outer[header.index()] {
+                sizes[outer.index()] += sizes[header.index()];
+            }
+        }
+        self.nests = vec![Nest::default(); self.outer.len()];
+        let mut function = Nest::default();
+        // Each span grows as the loops in it are placed.
+        for header in &self.headers {
+            let outer = self.outer[header.index()].map_or(&mut function, |outer| &mut self.nests[outer.index()]);
+            let nest = Nest { depth: outer.depth + 1, start: outer.end, end: outer.end + 1 };
+            outer.end += sizes[header.index()];
+            self.nests[header.index()] = nest;
+        }
     }
 
     /// The smallest loop that holds `block`.
@@ -77,11 +102,14 @@ impl Loops {
 
     /// How many loops hold `block`.
     pub fn depth(&self, block: BlockId) -> u32 {
-        self.innermost(block).map_or(0, |header| self.depth[header.index()])
+        self.innermost(block).map_or(0, |header| self.nests[header.index()].depth)
     }
 
     pub fn contains(&self, header: BlockId, block: BlockId) -> bool {
-        self.around(block).any(|around| around == header)
+        self.innermost(block).is_some_and(|inner| {
+            let Nest { start, end, .. } = self.nests[header.index()];
+            (start..end).contains(&self.nests[inner.index()].start)
+        })
     }
 
     /// The predecessors of `header` that lie outside its loop.
@@ -90,8 +118,16 @@ impl Loops {
     }
 }
 
+/// A quick test, which is exact if the function is tidy: every cycle has an edge that does not lead to a later block.
+pub(crate) fn may_have_cycle(function: &Function) -> bool {
+    function.block_ids().any(|block| function[block].successors().any(|next| next <= block))
+}
+
 /// Gives each loop one block outside it that jumps to its header, to hold code that moves out of the loop.
 pub(crate) fn add_preheaders(function: &mut Function) {
+    if !may_have_cycle(function) {
+        return;
+    }
     let (cfg, loops) = Loops::of(function);
     for &header in &loops.headers {
         let preheader = function.add_block(Block::new(Vec::new(), Terminator::Jump(header)));

@@ -10,7 +10,7 @@ pub(crate) fn tidy(function: &mut Function) {
             block.handler = None;
         }
     }
-    if function.blocks.len() == 1 && function.blocks[0].successors().is_empty() {
+    if function.blocks.len() == 1 && function.blocks[0].successors().next().is_none() {
         return;
     }
     move_entry(function);
@@ -79,11 +79,10 @@ fn skip_empty_blocks(function: &mut Function) {
     }
     for block in &mut function.blocks {
         block.for_each_successor_mut(|target| *target = destination[target.index()].unwrap_or(*target));
-        if let Terminator::Branch { .. } | Terminator::Switch { .. } = block.terminator {
-            let targets = block.terminator.targets();
-            if targets.iter().all(|&target| target == targets[0]) {
-                block.terminator = Terminator::Jump(targets[0]);
-            }
+        if let Terminator::Branch { no: last, .. } | Terminator::Switch { otherwise: last, .. } = block.terminator
+            && block.terminator.targets().all(|target| target == last)
+        {
+            block.terminator = Terminator::Jump(last);
         }
     }
 }

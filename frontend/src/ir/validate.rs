@@ -80,7 +80,7 @@ impl Validator<'_> {
     fn check_end(&self, block: &Block) -> bool {
         let function = self.function;
         let gives = |vars: &[Var], types: &[Type]| fit(&function.types_of(vars), types);
-        let edges_exist = block.successors().iter().all(|target| target.index() < function.blocks.len());
+        let edges_exist = block.successors().all(|target| target.index() < function.blocks.len());
         edges_exist
             && block.handler.is_none_or(|handler| function.type_of(handler.exception) == Type::Any)
             && match &block.terminator {

@@ -11,6 +11,8 @@ pub(super) struct CallGraph {
     callees: Vec<Vec<Node>>,
     /// How many edges lead to each node.
     call_counts: Vec<u32>,
+    /// Whether each node lies on a cycle.
+    recursive: Vec<bool>,
     function_count: usize,
 }
 
@@ -25,6 +27,7 @@ impl CallGraph {
             components: Vec::new(),
             callees: vec![Vec::new(); node_count],
             call_counts: vec![0; node_count],
+            recursive: vec![false; node_count],
             function_count,
         };
         for (caller, function) in program.functions.iter().enumerate() {
@@ -34,6 +37,11 @@ impl CallGraph {
             graph.add_edge(graph.node(Callee::Dispatch(method.selector)), Callee::Direct(method.routine));
         }
         graph.components = components(&graph.callees);
+        for component in &graph.components {
+            for &node in component {
+                graph.recursive[node] = component.len() > 1 || graph.callees[node].contains(&node);
+            }
+        }
         graph
     }
 
@@ -58,12 +66,17 @@ impl CallGraph {
         &self.callees[node]
     }
 
-    pub fn functions_in(&self, component: &[Node]) -> impl Iterator<Item = RoutineId> {
-        component.iter().filter(|&&node| node < self.function_count).map(|&node| RoutineId::new(node))
+    /// Gives nothing for a selector.
+    pub fn function(&self, node: Node) -> Option<RoutineId> {
+        (node < self.function_count).then(|| RoutineId::new(node))
     }
 
-    pub fn is_recursive(&self, component: &[Node]) -> bool {
-        component.len() > 1 || self.callees[component[0]].contains(&component[0])
+    pub fn functions_in(&self, component: &[Node]) -> impl Iterator<Item = RoutineId> {
+        component.iter().filter_map(|&node| self.function(node))
+    }
+
+    pub fn is_recursive(&self, node: Node) -> bool {
+        self.recursive[node]
     }
 
     pub fn is_called_once(&self, routine: RoutineId) -> bool {

@@ -2,9 +2,11 @@
 
 use std::mem::replace;
 
-use svm_bytecode::{Location, RoutineId};
+use svm_bytecode::RoutineId;
 
+use super::effort::Effort;
 use super::splice::{Splice, Template};
+use super::waves::Locations;
 use crate::ir::{self, Block, BlockId, Callee, Function, Inst, Loops, Op, Terminator};
 
 /// No larger than the call itself.
@@ -27,6 +29,7 @@ pub(super) struct Candidate<'a> {
 /// What the choice of calls depends on in the caller.
 #[derive(Clone, Copy)]
 pub(super) struct Caller {
+    pub effort: Effort,
     pub is_recursive: bool,
     pub is_called_once: bool,
 }
@@ -36,13 +39,14 @@ pub(super) fn inline_calls<'a>(
     function: &mut Function,
     caller: Caller,
     candidate: impl Fn(RoutineId) -> Option<Candidate<'a>>,
-    locations: &mut Vec<Location>,
+    locations: &mut Locations,
 ) -> u32 {
     let candidate = |inst: &Inst| match inst.op {
         Op::Call(Callee::Direct(routine)) => candidate(routine),
         _ => None,
     };
-    if function.insts().all(|inst| candidate(inst).is_none()) {
+    let largest = if caller.effort == Effort::Quick { SMALL } else { SOLE };
+    if function.insts().all(|inst| candidate(inst).is_none_or(|callee| callee.template.size > largest)) {
         return 0;
     }
     let (cfg, loops) = Loops::of(function);
@@ -51,6 +55,9 @@ pub(super) fn inline_calls<'a>(
     blocks.sort_by_key(|&block| std::cmp::Reverse(loops.depth(block)));
     let (mut growth, mut depth) = (0, 0);
     for id in blocks {
+        if function[id].insts.iter().all(|inst| candidate(inst).is_none()) {
+            continue;
+        }
         let handler = function[id].handler;
         let open_block = || Block { handler, ..Block::new(Vec::new(), Terminator::Quit) };
         let original = replace(&mut function[id], open_block());
@@ -80,7 +87,9 @@ pub(super) fn inline_calls<'a>(
 fn size_limit(caller: Caller, callee: &Candidate, block: BlockId, in_loop: bool) -> usize {
     // A routine with a quick usual path must not become too large to inline by taking in its slow one.
     let is_moved = callee.is_called_once && (caller.is_called_once || block == BlockId::ENTRY);
-    if in_loop {
+    if caller.effort == Effort::Quick {
+        if in_loop || (is_moved && !callee.template.has_loop) { SMALL } else { TINY }
+    } else if in_loop {
         if callee.is_called_once { SOLE } else { HOT }
     } else if callee.template.has_loop {
         // Its loop outweighs the call, and would only be optimised all over again.

@@ -1,12 +1,14 @@
 //! The optimiser: passes from typed IR to typed IR, which end with no iterator left.
 //!
-//! [`optimize`] gives the order of the passes over the whole program. No pass may change a program's output, its exit
-//! status or the line of a fault.
+//! [`optimize_within`] gives the order of the passes over the whole program. No pass may change a program's output,
+//! its exit status or the line of a fault.
 
+mod base_case;
 mod call_graph;
 mod dead_params;
 mod devirtualize;
 mod effects;
+mod effort;
 mod escape;
 mod inline;
 mod iterators;
@@ -21,6 +23,7 @@ mod splice;
 mod ssa;
 #[cfg(test)]
 mod tests;
+mod waves;
 
 use crate::ir::{self, Program};
 
@@ -33,12 +36,17 @@ pub(crate) enum Level {
 }
 
 pub(crate) fn optimize(program: &mut Program, level: Level) {
+    optimize_within(program, level, effort::BUDGET);
+}
+
+/// `budget` is how many instructions may get the full effort.
+fn optimize_within(program: &mut Program, level: Level, budget: usize) {
     ir::debug_validate(program, "the front end");
-    for function in &mut program.functions {
+    ir::map_in_parallel(program.functions.iter_mut(), |function| {
         ir::tidy(function);
         let insts = function.blocks.iter_mut().flat_map(|block| &mut block.insts);
         insts.filter(|inst| !splice::needs_position(inst.op)).for_each(|inst| inst.at = None);
-    }
+    });
     prune::prune(program);
     if level == Level::Full {
         devirtualize::devirtualize(program);
@@ -50,13 +58,13 @@ pub(crate) fn optimize(program: &mut Program, level: Level) {
     ir::debug_validate(program, "lowering iterators");
     prune::prune(program);
     if level == Level::Full {
-        routines::optimize_routines(program);
+        routines::optimize_routines(program, budget);
         prune::prune(program);
         dead_params::remove_dead_params(program);
-        for function in &mut program.functions {
+        ir::map_in_parallel(program.functions.iter_mut(), |function| {
             select::form_selects(function);
             rotate::rotate_loops(function);
-        }
+        });
         ir::debug_validate(program, "optimising routines");
     }
 }

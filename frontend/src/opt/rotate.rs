@@ -10,6 +10,9 @@ const MAX_HEADER_WEIGHT: usize = 12;
 
 /// The function must come straight from SSA form, where only moves and constants assign a variable a second time.
 pub(super) fn rotate_loops(function: &mut Function) {
+    if !ir::may_have_cycle(function) {
+        return;
+    }
     ir::add_preheaders(function);
     let (cfg, loops) = Loops::of(function);
     for &header in &loops.headers {

@@ -1,14 +1,14 @@
-//! Optimises each routine after those that it calls, so that what it inlines is already as small as it will get.
-
-use std::mem::take;
+//! Takes each routine through inlining and the rounds of passes that follow it.
 
 use svm_bytecode::RoutineId;
 
 use super::effects::Effects;
+use super::effort::{self, Effort};
 use super::inline::{self, Caller, Candidate};
 use super::splice::Template;
 use super::ssa::{self, Context};
-use super::{escape, jump_threading, peel};
+use super::waves::{self, Locations};
+use super::{base_case, escape, jump_threading, peel};
 use crate::ir::{self, Callee, Function, Op, Program};
 
 /// Each round exposes less than the one before.
@@ -16,42 +16,70 @@ const MAX_ROUNDS: usize = 4;
 /// A recursive routine up to this size is inlined into itself, once, which halves its calls.
 const MAX_UNROLLED_SIZE: usize = 24;
 
-pub(super) fn optimize_routines(program: &mut Program) {
+pub(super) fn optimize_routines(program: &mut Program, budget: usize) {
     let effects = Effects::new(program);
     let context = Context { classes: &program.classes, class_sets: &program.class_sets, effects: &effects };
-    let (graph, locations) = (&effects.graph, &mut program.debug.locations);
-    let mut templates: Vec<Option<Template>> = program.functions.iter().map(|_| None).collect();
-    for component in &graph.components {
-        for id in graph.functions_in(component) {
-            let mut function = take(&mut program.functions[id.index()]);
-            let is_root = [program.entry, program.initializer, program.thread_entry].contains(&Some(id));
-            let caller = Caller {
-                is_recursive: graph.is_recursive(component),
-                is_called_once: is_root || graph.is_called_once(id),
-            };
-            let finished = |callee: RoutineId| {
-                let (code, template) = (&program.functions[callee.index()], templates[callee.index()].as_ref()?);
-                Some(Candidate { code, template, is_called_once: graph.is_called_once(callee) })
-            };
-            let depth = improve(&mut function, context, |code| inline::inline_calls(code, caller, finished, locations));
-
-            if !calls(&function, id) {
-                templates[id.index()] = Template::new(&function, depth, inline::SOLE);
-            } else if let Some(template) = Template::new(&function, depth, MAX_UNROLLED_SIZE) {
-                let code = function.clone();
-                let itself = |callee| {
-                    (callee == id).then_some(Candidate { code: &code, template: &template, is_called_once: false })
-                };
-                inline::inline_calls(&mut function, caller, itself, locations);
-                improve(&mut function, context, |_| 0);
-            }
-            program.functions[id.index()] = function;
+    let graph = &effects.graph;
+    let efforts = effort::allot(&program.functions, graph, budget);
+    let roots = [program.entry, program.initializer, program.thread_entry];
+    let (functions, locations) = (&mut program.functions, &mut program.debug.locations);
+    waves::rewrite_callees_first(functions, locations, graph, |id, function, finished, locations| {
+        let caller = Caller {
+            effort: efforts[id.index()],
+            is_recursive: graph.is_recursive(id.index()),
+            is_called_once: roots.contains(&Some(id)) || graph.is_called_once(id),
+        };
+        let candidate = |callee: RoutineId| {
+            let (code, template) = finished.inlinable(callee)?;
+            Some(Candidate { code, template, is_called_once: graph.is_called_once(callee) })
+        };
+        let inline = |code: &mut Function| inline::inline_calls(code, caller, candidate, locations);
+        let depth = match caller.effort {
+            Effort::Quick => improve_once(function, context, inline),
+            Effort::Thorough => improve(function, context, inline),
+        };
+        if count_calls(function, id) == 0 {
+            return Template::new(function, depth, inline::SOLE);
         }
-    }
+        if caller.effort == Effort::Thorough && unroll_recursion(function, id, depth, caller, locations) {
+            improve(function, context, |_| 0);
+        }
+        None
+    });
 }
 
-fn calls(function: &Function, callee: RoutineId) -> bool {
-    function.insts().any(|inst| inst.op == Op::Call(Callee::Direct(callee)))
+fn count_calls(function: &Function, callee: RoutineId) -> usize {
+    function.insts().filter(|inst| inst.op == Op::Call(Callee::Direct(callee))).count()
+}
+
+/// Inlines routine `id` into itself, and then its base case into the calls that are left. Gives whether it did either.
+fn unroll_recursion(
+    function: &mut Function,
+    id: RoutineId,
+    depth: u32,
+    caller: Caller,
+    locations: &mut Locations,
+) -> bool {
+    let base_case = base_case::split_base_case(function, id).filter(|_| count_calls(function, id) > 1);
+    let mut changed = false;
+    for code in [function.clone()].iter().chain(&base_case) {
+        if let Some(template) = &Template::new(code, depth, MAX_UNROLLED_SIZE) {
+            let itself = |callee| (callee == id).then_some(Candidate { code, template, is_called_once: false });
+            changed |= inline::inline_calls(function, caller, itself, locations) > 0;
+        }
+    }
+    changed
+}
+
+/// Gives the depth of inlining in the result.
+fn improve_once(function: &mut Function, context: Context, inline: impl FnOnce(&mut Function) -> u32) -> u32 {
+    let depth = inline(function);
+    if jump_threading::thread_jumps(function) {
+        ir::tidy(function);
+    }
+    ssa::refine(function, context);
+    ir::tidy(function);
+    depth
 }
 
 /// Alternates the SSA passes with those that reshape the graph, which are simpler where variables may be assigned

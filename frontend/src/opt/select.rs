@@ -6,6 +6,7 @@ use crate::ir::{self, BlockId, Cfg, Function, Inst, Op, Terminator};
 
 pub(super) fn form_selects(function: &mut Function) {
     let cfg = Cfg::new(function);
+    let mut changed = false;
     for &block in &cfg.order {
         let Terminator::Branch { test, yes, no } = function[block].terminator else { continue };
         let (Some((yes, join)), Some((no, other_join))) = (arm(function, &cfg, yes), arm(function, &cfg, no)) else {
@@ -26,8 +27,11 @@ pub(super) fn form_selects(function: &mut Function) {
         });
         function[block].insts.push(Inst::new(Op::Select, &[test, values[0], values[1]], &[chosen]));
         function[block].terminator = Terminator::Jump(join);
+        changed = true;
     }
-    ir::tidy(function);
+    if changed {
+        ir::tidy(function);
+    }
 }
 
 /// The assignment that is all that `block` does, and where it goes on.

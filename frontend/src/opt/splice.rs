@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Location, LocationId};
 
+use super::waves::Locations;
 use crate::ir::{BlockId, Cfg, Function, Handler, Inst, Liveness, Op, SiteId, Terminator, Var};
 
 /// The longest chain of inlined calls. Each level copies the source positions of those within it.
@@ -31,14 +32,13 @@ impl Template {
         let cfg = Cfg::new(function);
         let liveness = Liveness::new(function, &cfg);
         let is_hot = |var: &Var| function.hot_params.iter().flatten().any(|hot| hot == var);
-        let at_entry = liveness.live_in(BlockId::ENTRY).iter().copied();
+        let at_entry = liveness.live_in(BlockId::ENTRY);
         let zeroed = at_entry.clone().filter(|var| !function.params.contains(var) && !is_hot(var)).collect();
         let resume_points = function.blocks.iter().filter_map(|block| match block.terminator {
             Terminator::Yield { resume, .. } => Some(resume),
             _ => None,
         });
-        let mut suspended: Vec<Var> =
-            resume_points.flat_map(|point| liveness.live_in(point)).copied().chain(at_entry).collect();
+        let mut suspended: Vec<Var> = resume_points.flat_map(|point| liveness.live_in(point)).chain(at_entry).collect();
         suspended.sort_unstable();
         suspended.dedup();
         Some(Self { size, depth, has_loop: cfg.has_cycle(), zeroed, suspended })
@@ -61,7 +61,7 @@ impl Splice {
         callee: &Function,
         at: Option<LocationId>,
         handler: Option<Handler>,
-        locations: &mut Vec<Location>,
+        locations: &mut Locations,
     ) -> Self {
         let (first_var, first_block) = (caller.vars.len() as u32, caller.blocks.len() as u32);
         caller.vars.extend(&callee.vars);
@@ -123,23 +123,22 @@ pub(super) fn needs_position(op: Op) -> bool {
     }
 }
 
-struct Positions<'a> {
-    locations: &'a mut Vec<Location>,
+struct Positions<'a, 'shared> {
+    locations: &'a mut Locations<'shared>,
     call: Option<LocationId>,
     moved: FxHashMap<LocationId, LocationId>,
 }
 
-impl Positions<'_> {
+impl Positions<'_, '_> {
     /// The position `at`, with the call added to the end of its chain. Glue code takes the call's own position.
     fn inlined(&mut self, at: Option<LocationId>) -> Option<LocationId> {
         let (Some(at), Some(_)) = (at, self.call) else { return at.or(self.call) };
         if let Some(&moved) = self.moved.get(&at) {
             return Some(moved);
         }
-        let location = self.locations[at.index()];
+        let location = self.locations.get(at);
         let inlined_at = self.inlined(location.inlined_at);
-        let moved = LocationId::new(self.locations.len());
-        self.locations.push(Location { inlined_at, ..location });
+        let moved = self.locations.add(Location { inlined_at, ..location });
         self.moved.insert(at, moved);
         Some(moved)
     }

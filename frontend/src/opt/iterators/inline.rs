@@ -6,12 +6,13 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Location, RoutineId, Type};
+use svm_bytecode::Type;
 
 use super::threading::thread_states;
-use crate::ir::{self, BlockId, Callee, Function, Inst, Op, Program, SiteId, Terminator, Var};
+use crate::ir::{self, BlockId, Callee, Function, Inst, Loops, Op, Program, SiteId, Terminator, Var};
 use crate::opt::call_graph::CallGraph;
 use crate::opt::splice::{Splice, Template};
+use crate::opt::waves::{self, Finished, Locations};
 
 /// An iterator up to this size is inlined everywhere, since a site that is not inlined costs as much.
 const TINY: usize = 24;
@@ -19,6 +20,8 @@ const MAX_SIZE: usize = 160;
 const MAX_SIZE_WITH_ONE_SITE: usize = 800;
 /// How much larger iterators may add to one function.
 const MAX_GROWTH: usize = 4000;
+/// Each site of a loop keeps variables alive through the blocks of all the others, which is quadratic.
+const MAX_SITES_PER_LOOP: usize = 24;
 
 const NOT_STARTED: i64 = 0;
 /// The state of a site that is about to run its first instruction. Those after it are its yields.
@@ -29,18 +32,14 @@ pub(in crate::opt) fn inline_iterators(program: &mut Program) {
         Op::StartIterator(_, callee @ Callee::Direct(_)) => Some(callee),
         _ => None,
     });
-    let mut templates: Vec<Option<Template>> = program.functions.iter().map(|_| None).collect();
-    for component in &graph.components {
-        for id in graph.functions_in(component) {
-            let mut function = take(&mut program.functions[id.index()]);
-            let depth = inline_sites(&mut function, &program.functions, &templates, &mut program.debug.locations);
-            if function.is_iterator() && !graph.is_recursive(component) {
-                let max_size = if graph.is_called_once(id) { MAX_SIZE_WITH_ONE_SITE } else { MAX_SIZE };
-                templates[id.index()] = Template::new(&function, depth, max_size);
-            }
-            program.functions[id.index()] = function;
+    let Program { functions, debug, .. } = program;
+    waves::rewrite_callees_first(functions, &mut debug.locations, &graph, |id, function, finished, locations| {
+        let depth = inline_sites(function, finished, locations);
+        if !function.is_iterator() || graph.is_recursive(id.index()) {
+            return None;
         }
-    }
+        Template::new(function, depth, if graph.is_called_once(id) { MAX_SIZE_WITH_ONE_SITE } else { MAX_SIZE })
+    });
 }
 
 struct InlinedSite<'a> {
@@ -51,21 +50,25 @@ struct InlinedSite<'a> {
 }
 
 /// Gives the depth of inlining in the result.
-fn inline_sites(
-    function: &mut Function,
-    functions: &[Function],
-    templates: &[Option<Template>],
-    locations: &mut Vec<Location>,
-) -> u32 {
+fn inline_sites(function: &mut Function, finished: Finished, locations: &mut Locations) -> u32 {
+    let loops = (function.site_count as usize > MAX_SITES_PER_LOOP).then(|| Loops::of(function).1);
+    let mut sites_in_loop: FxHashMap<BlockId, usize> = FxHashMap::default();
     let own_blocks = function.block_ids();
     let mut sites: FxHashMap<SiteId, InlinedSite> = FxHashMap::default();
     let mut states = Vec::new();
     let mut growth = 0;
     for id in function.block_ids() {
-        let Terminator::Resume { site, callee: Callee::Direct(RoutineId(callee)), .. } = function[id].terminator else {
+        let Terminator::Resume { site, callee: Callee::Direct(callee), .. } = function[id].terminator else {
             continue;
         };
-        let (callee, Some(template)) = (&functions[callee as usize], &templates[callee as usize]) else { continue };
+        let Some((callee, template)) = finished.inlinable(callee) else { continue };
+        if let Some(header) = loops.as_ref().and_then(|loops| loops.innermost(id)) {
+            let count = sites_in_loop.entry(header).or_default();
+            *count += 1;
+            if *count > MAX_SITES_PER_LOOP {
+                continue;
+            }
+        }
         if template.size > TINY {
             if growth + template.size > MAX_GROWTH {
                 continue;

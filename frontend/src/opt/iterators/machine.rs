@@ -202,8 +202,8 @@ impl Builder {
 
     /// Follows each write forwards to the suspensions that it reaches, and stores the variable there.
     fn store_changes(&mut self, liveness: &Liveness) {
-        let zeroed = liveness.live_in(BlockId::ENTRY).iter().filter(|var| !self.code.params.contains(var));
-        let mut writes: Vec<(Var, BlockId)> = zeroed.map(|&var| (var, BlockId::ENTRY)).collect();
+        let zeroed = liveness.live_in(BlockId::ENTRY).filter(|var| !self.code.params.contains(var));
+        let mut writes: Vec<(Var, BlockId)> = zeroed.map(|var| (var, BlockId::ENTRY)).collect();
         for (id, block) in self.code.block_ids().zip(&self.code.blocks) {
             writes.extend(block.insts.iter().flat_map(|inst| &inst.results).map(|&var| (var, id)));
             writes.extend(block.handler.map(|handler| (handler.exception, handler.target)));
@@ -222,7 +222,7 @@ impl Builder {
                 let block = &self.code[id];
                 let is_live = |next: &BlockId| liveness.is_live_in(*next, var);
                 let Some(point) = resume_point(block) else {
-                    pending.extend(block.successors().into_iter().filter(is_live));
+                    pending.extend(block.successors().filter(is_live));
                     continue;
                 };
                 pending.extend(block.handler.map(|handler| handler.target).filter(is_live));
@@ -278,7 +278,7 @@ impl Builder {
         let wanted = |var| var != self.frame && !self.is_hot(var);
         let liveness = Liveness::of_some(&self.code, &Cfg::new(&self.code), wanted);
         for &loader in &loaders {
-            for &var in liveness.live_in(loader) {
+            for var in liveness.live_in(loader) {
                 let starts_as_zero = loader == loaders[0] && !self.code.params.contains(&var);
                 let inst = if starts_as_zero { Inst::constant(var, 0) } else { self.load(var) };
                 self.code[loader].insts.push(inst);

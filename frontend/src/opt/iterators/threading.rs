@@ -64,7 +64,7 @@ impl Threader<'_> {
     fn explore(&mut self) -> bool {
         self.states = vec![SmallVec::new(); self.function.blocks.len()];
         let mut complete = true;
-        let start = self.liveness.live_in(BlockId::ENTRY).iter().map(|&var| (var, 0)).collect();
+        let start = self.liveness.live_in(BlockId::ENTRY).map(|var| (var, 0)).collect();
         let mut pending: Vec<(BlockId, State)> = vec![(BlockId::ENTRY, start)];
         while let Some((id, state)) = pending.pop() {
             let state = self.on_entry(id, &state);
@@ -86,7 +86,7 @@ impl Threader<'_> {
                     let handler = block.handler.map(|handler| handler.target);
                     pending.extend(handler.into_iter().chain([target]).map(|next| (next, state.clone())));
                 }
-                None => pending.extend(block.successors().into_iter().map(|next| (next, state.clone()))),
+                None => pending.extend(block.successors().map(|next| (next, state.clone()))),
             }
         }
         complete

@@ -80,7 +80,7 @@ impl Hoister<'_> {
 
     fn cannot_fault_before(&self, inst: &Inst, header: BlockId) -> bool {
         match inst.op {
-            Op::GetField(_) => {
+            Op::GetField(_) | Op::GetElement(_) => {
                 self.ssa.values[inst.results[0].index()].guard.is_some_and(|guard| !self.loops.contains(header, guard))
             }
             _ => self.ssa.is_harmless(inst, self.context),

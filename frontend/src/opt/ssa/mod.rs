@@ -14,6 +14,7 @@ mod dead_code;
 mod hoist;
 mod interval;
 mod leave;
+mod loop_params;
 mod memory;
 mod ranges;
 mod scopes;
@@ -53,6 +54,7 @@ pub(super) fn refine(function: &mut Function, context: Context) -> Findings {
     unsigned_compare::fuse_range_tests(&mut ssa, &non_negative, context);
     dead_code::remove_dead_code(&mut ssa, context);
     let loops_to_peel = hoist::hoist_invariants(&mut ssa, context);
+    loop_params::remove_unchanging(&mut ssa);
     *function = leave::leave(ssa);
     Findings { devirtualized: simplified.devirtualized, folded_branch: simplified.folded_branch, loops_to_peel }
 }
@@ -78,7 +80,7 @@ struct Value {
     constant: Option<i64>,
     /// The operation that gives it, with its first and last operand. Recorded by [`simplify`].
     origin: Option<(Op, Var, Var)>,
-    /// For a loaded field, a block by whose end the object is known not to be void, so that the load cannot fault.
+    /// For a load, a block by whose end its object, and any index, are known to be good, so that it cannot fault.
     guard: Option<BlockId>,
 }
 
@@ -178,7 +180,7 @@ impl Ssa {
                 !op.can_fault(self.code.type_of(inst.args[0]))
                     || (divides && self.bits(inst.args[1]).is_some_and(|bits| bits != 0))
             }
-            Op::GetField(_) => self.values[inst.results[0].index()].guard.is_some(),
+            Op::GetField(_) | Op::GetElement(_) => self.values[inst.results[0].index()].guard.is_some(),
             Op::Move | Op::Const(_) | Op::Bytes(_) | Op::Select | Op::Unary(_) | Op::Convert(_) | Op::Compare(_) => {
                 true
             }

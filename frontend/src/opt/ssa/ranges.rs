@@ -1,16 +1,18 @@
 //! Range analysis of 32-bit integers, which removes overflow checks and comparisons, and cheapens division.
 //!
 //! A walk down the dominator tree gives each value an interval, narrows it under the branches that test it, and
-//! remembers which values those branches have put in order. Walks repeat until the block parameters of the loops
-//! settle. A last one rewrites the code.
+//! remembers which values those branches have put in order. A loop's counter is supposed to stay below the value that
+//! it is tested against, until an edge into the loop shows otherwise. Walks repeat until the block parameters of the
+//! loops settle. A last one rewrites the code.
 
 use std::mem::take;
 
+use rustc_hash::FxHashMap;
 use svm_bytecode::{BinaryOp, Condition, Storage, Type, UnaryOp};
 
 use super::interval::{Interval, MAX, MIN};
 use super::scopes::{ScopedMap, ScopedTable};
-use super::{Comparison, Context, Ssa};
+use super::{Comparison, Context, Ssa, loop_params};
 use crate::ir::{BlockId, Inst, Op, Terminator, Var};
 
 /// For so many walks, a parameter that is not a counter grows only as far as it must, which finds masked values.
@@ -20,11 +22,14 @@ const MAX_WALKS: usize = 8;
 
 /// Gives, for each variable, whether it is never negative.
 pub(super) fn apply_ranges(ssa: &mut Ssa, context: Context) -> Vec<bool> {
+    let limits = loop_params::limits(ssa).into_iter().map(|(counter, limit)| (counter, (limit, 1))).collect();
     let count = ssa.values.len();
     let mut analysis = Ranges {
         context,
         intervals: ScopedTable::new(vec![Interval::ANY; count]),
         below: ScopedMap::new(),
+        offsets: vec![None; count],
+        limits,
         passed: vec![None; count],
         non_negative: vec![false; count],
         walks: 0,
@@ -47,8 +52,12 @@ struct Ranges<'a> {
     ssa: &'a mut Ssa,
     context: Context<'a>,
     intervals: ScopedTable<Interval>,
-    /// `(a, b)` maps to 1 if `a < b`, and to 0 if `a <= b`.
+    /// `(a, b)` maps to the largest known `gap` with `a + gap <= b`. Neither has an entry in `offsets`.
     below: ScopedMap<(Var, Var), i64>,
+    /// For a value that is another plus a constant, without overflow, those two.
+    offsets: Vec<Option<(Var, i64)>>,
+    /// A counter maps to `(limit, gap)` while every edge seen so far gives it `counter + gap <= limit`.
+    limits: FxHashMap<Var, (Var, i64)>,
     /// For each block parameter, all that any walk has seen passed to it.
     passed: Vec<Option<Interval>>,
     non_negative: Vec<bool>,
@@ -111,8 +120,12 @@ impl Ranges<'_> {
             let param = self.ssa.params[block.index()][position];
             if gives_up {
                 self.passed[param.index()] = Some(Interval::ANY);
+                self.limits.remove(&param);
             }
             self.define(param, self.passed[param.index()].unwrap_or(Interval::ANY));
+            if let Some(&(limit, gap)) = self.limits.get(&param) {
+                self.assume_below(param, limit, gap);
+            }
         }
         if let Some(comparison) = self.ssa.proven_on_entry(block) {
             self.assume(comparison);
@@ -123,6 +136,16 @@ impl Ranges<'_> {
         for (param, &arg) in self.ssa.params[to.index()].iter().zip(&self.ssa.jump_args[from.index()]) {
             if !self.is_tracked(arg) {
                 continue;
+            }
+            if let Some(&(limit, gap)) = self.limits.get(param)
+                && !self.is_below(arg, limit, gap)
+            {
+                self.unsettled |= self.ssa.cfg.is_retreating(from, to);
+                if self.is_below(arg, limit, 0) {
+                    self.limits.insert(*param, (limit, 0));
+                } else {
+                    self.limits.remove(param);
+                }
             }
             let new = self.interval(arg);
             let old = self.passed[param.index()].unwrap_or(new);
@@ -157,8 +180,8 @@ impl Ranges<'_> {
             }
             Condition::Ne if b.single() == Some(a.low) => self.narrow(lhs, Interval::new(a.low + 1, MAX)),
             Condition::Ne if b.single() == Some(a.high) => self.narrow(lhs, Interval::new(MIN, a.high - 1)),
-            Condition::Ne if self.below.get(&(lhs, rhs)).is_some() => self.assume_below(lhs, rhs, 1),
-            Condition::Ne if self.below.get(&(rhs, lhs)).is_some() => self.assume_below(rhs, lhs, 1),
+            Condition::Ne if self.gap(lhs, rhs) >= Some(0) => self.assume_below(lhs, rhs, 1),
+            Condition::Ne if self.gap(rhs, lhs) >= Some(0) => self.assume_below(rhs, lhs, 1),
             _ => {}
         }
     }
@@ -167,25 +190,36 @@ impl Ranges<'_> {
     fn assume_below(&mut self, small: Var, large: Var, gap: i64) {
         self.narrow(small, Interval::new(MIN, self.interval(large).high - gap));
         self.narrow(large, Interval::new(self.interval(small).low + gap, MAX));
-        self.note_order(small, large, gap);
-        // A loop up to `size - 1` stays below `size`.
-        if let Some((Op::Binary(op @ (BinaryOp::Add | BinaryOp::AddChecked)), base, step)) = self.ssa.origin(large)
-            && let Some(step @ ..0) = self.ssa.bits(step)
-            && (op == BinaryOp::AddChecked || self.interval(base).low + step >= MIN)
-        {
-            self.note_order(small, base, 1);
-        }
-    }
-
-    fn note_order(&mut self, small: Var, large: Var, gap: i64) {
+        let ((small, small_offset), (large, large_offset)) = (self.split(small), self.split(large));
+        let gap = gap + small_offset - large_offset;
         if self.below.get(&(small, large)) < Some(gap) {
             self.below.insert((small, large), gap);
         }
     }
 
+    /// `var` as a value plus a constant.
+    fn split(&self, var: Var) -> (Var, i64) {
+        self.offsets.get(var.index()).copied().flatten().unwrap_or((var, 0))
+    }
+
+    /// The least that `large - small` can be, as far as the order of values shows.
+    fn gap(&self, small: Var, large: Var) -> Option<i64> {
+        let ((small, small_offset), (large, large_offset)) = (self.split(small), self.split(large));
+        let gap = if small == large { 0 } else { self.below.get(&(small, large))? };
+        Some(gap + large_offset - small_offset)
+    }
+
+    /// The result of `inst` as a value plus a constant, if it adds one and cannot wrap.
+    fn offset_of(&self, inst: &Inst) -> Option<(Var, i64)> {
+        let Op::Binary(op @ (BinaryOp::Add | BinaryOp::AddChecked)) = inst.op else { return None };
+        let (step, (base, offset)) = (self.ssa.bits(inst.args[1])?, self.split(inst.args[0]));
+        let sum = Interval::exact(op, self.interval(inst.args[0]), Interval::only(step))?;
+        (op == BinaryOp::AddChecked || sum.fits()).then_some((base, offset + step))
+    }
+
     /// Whether `small + gap <= large` is certain.
     fn is_below(&self, small: Var, large: Var, gap: i64) -> bool {
-        self.interval(small).high + gap <= self.interval(large).low || self.below.get(&(small, large)) >= Some(gap)
+        self.interval(small).high + gap <= self.interval(large).low || self.gap(small, large) >= Some(gap)
     }
 
     fn decide(&self, comparison: Comparison) -> Option<bool> {
@@ -211,6 +245,7 @@ impl Ranges<'_> {
             && self.is_tracked(result)
         {
             let interval = self.result_of(inst);
+            self.offsets[result.index()] = self.offset_of(inst);
             if rewrite {
                 self.weaken(inst);
                 if let Some(value) = interval.single().filter(|_| self.ssa.is_harmless(inst, self.context)) {
@@ -232,8 +267,8 @@ impl Ranges<'_> {
             Op::Binary(op) => {
                 let interval = Interval::binary(op, arg(0), arg(1));
                 let subtracts = op == BinaryOp::SubChecked || (op == BinaryOp::Sub && arg(1).low >= 0);
-                match self.below.get(&(inst.args[1], inst.args[0])) {
-                    Some(gap) if subtracts => interval.within(Interval::new(gap, MAX)),
+                match self.gap(inst.args[1], inst.args[0]) {
+                    Some(gap @ 0..) if subtracts => interval.within(Interval::new(gap, MAX)),
                     _ => interval,
                 }
             }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use svm_bytecode::{Condition, FieldIndex, Storage, Type};
 
 use super::scopes::{ScopedMap, ScopedTable};
-use super::{Comparison, Context, Ssa, Vars, algebra, memory};
+use super::{Comparison, Context, Ssa, algebra, loop_params, memory};
 use crate::ir::{BlockId, Callee, Inst, Op, Terminator, Var};
 use crate::opt::devirtualize::method_of;
 use crate::opt::effects::Cells;
@@ -34,6 +34,8 @@ pub(super) fn simplify(ssa: &mut Ssa, context: Context) -> Simplified {
         replacements: vec![None; ssa.values.len()],
         available: ScopedMap::new(),
         non_void: ScopedMap::new(),
+        in_bounds: ScopedMap::new(),
+        steps: loop_params::steps(ssa),
         versions: ScopedTable::new(vec![0; Cells::BITS as usize + 1]),
         last_version: 0,
         outcome: Simplified::default(),
@@ -72,6 +74,14 @@ impl Key {
     }
 }
 
+/// What an edge passes to a block parameter.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Passed {
+    Value(Var),
+    /// The parameter itself plus a constant, so that counters which run in step are seen to be equal.
+    Stepped(i64),
+}
+
 /// The entry of [`Simplifier::versions`] for a write to everything.
 const ALL_CELLS: usize = Cells::BITS as usize;
 
@@ -84,6 +94,9 @@ struct Simplifier<'a> {
     available: ScopedMap<Key, Var>,
     /// With the block that showed it.
     non_void: ScopedMap<Var, BlockId>,
+    /// The arrays and indices that have been accessed, with the block that did it first.
+    in_bounds: ScopedMap<(Var, Var), BlockId>,
+    steps: Vec<Option<(Var, i64)>>,
     /// When each cell was last written.
     versions: ScopedTable<u32>,
     last_version: u32,
@@ -108,6 +121,7 @@ impl Simplifier<'_> {
         self.block = block;
         self.available.enter(block, &self.ssa.dominators);
         self.non_void.enter(block, &self.ssa.dominators);
+        self.in_bounds.enter(block, &self.ssa.dominators);
         self.versions.enter(block, &self.ssa.dominators);
         self.overwrite(writes_before);
         self.replace_redundant_params();
@@ -115,7 +129,7 @@ impl Simplifier<'_> {
             self.assume(comparison);
         }
         let insts = take(&mut self.ssa.code[block].insts);
-        self.ssa.code[block].insts.reserve(insts.len());
+        self.ssa.code[block].insts.reserve_exact(insts.len());
         insts.into_iter().for_each(|inst| self.visit_inst(inst));
         self.visit_terminator();
     }
@@ -132,14 +146,23 @@ impl Simplifier<'_> {
         }
         let mut earlier = FxHashMap::default();
         for (position, &param) in params.iter().enumerate() {
-            let args: Vars =
-                edges.iter().map(|from| self.resolve(self.ssa.jump_args[from.index()][position])).collect();
-            let value = if args.iter().all(|&arg| arg == args[0] || arg == param) {
-                args[0]
+            let arg = |from: &BlockId| self.resolve(self.ssa.jump_args[from.index()][position]);
+            let first = arg(&edges[0]);
+            let value = if edges.iter().map(arg).all(|arg| arg == first || arg == param) {
+                first
             } else {
-                *earlier.entry((self.ssa.code.type_of(param), args)).or_insert(param)
+                let passed: SmallVec<[Passed; 2]> = edges.iter().map(|from| self.passed(arg(from), param)).collect();
+                *earlier.entry((self.ssa.code.type_of(param), passed)).or_insert(param)
             };
             self.replacements[param.index()] = Some(value);
+        }
+    }
+
+    fn passed(&self, arg: Var, param: Var) -> Passed {
+        match self.steps.get(arg.index()) {
+            Some(&Some((base, step))) if base == param => Passed::Stepped(step),
+            _ if arg == param => Passed::Stepped(0),
+            _ => Passed::Value(arg),
         }
     }
 
@@ -256,7 +279,15 @@ impl Simplifier<'_> {
         if let (&[result], Some(&first), Some(&last)) = (&inst.results[..], inst.args.first(), inst.args.last()) {
             let value = &mut self.ssa.values[result.index()];
             value.origin = Some((inst.op, first, last));
-            value.guard = self.non_void.get(&first);
+            value.guard = match inst.op {
+                Op::GetElement(_) => self.in_bounds.get(&(first, last)),
+                _ => self.non_void.get(&first),
+            };
+        }
+        if let (Op::GetElement(_) | Op::SetElement(_), &[array, index, ..]) = (inst.op, &inst.args[..])
+            && self.in_bounds.get(&(array, index)).is_none()
+        {
+            self.in_bounds.insert((array, index), self.block);
         }
         self.overwrite(self.context.effects.writes(&self.ssa.code, inst));
         if let Some((key, value)) = key.map(|key| (key, inst.results[0])).or_else(|| self.stored(inst)) {
@@ -308,6 +339,6 @@ impl Simplifier<'_> {
         let raises =
             block.terminator.may_raise() || block.insts.last().is_some_and(|inst| self.context.effects.raises(inst));
         self.outcome.folded_branch |= block.handler.take_if(|_| !raises).is_some();
-        block.successors().iter().for_each(|next| self.reached[next.index()] = true);
+        block.successors().for_each(|next| self.reached[next.index()] = true);
     }
 }

@@ -3,7 +3,7 @@
 use super::evaluate::{End, Outcome, run};
 use super::generate::generate;
 use super::{compile, lift::lift};
-use crate::opt::{Level, optimize};
+use crate::opt::{Level, optimize, optimize_within};
 
 const FUEL: usize = 5_000;
 
@@ -30,6 +30,11 @@ fn no_level_changes_what_a_program_does() {
             outcome
         });
         assert_eq!(full, plain, "seed {seed}: the backtraces differ");
+
+        let mut quick = program;
+        optimize_within(&mut quick, Level::Full, 0);
+        let emitted = lift(crate::emit::emit(quick).unwrap());
+        assert_eq!(run(&emitted, 1_000 * FUEL), plain, "seed {seed} with the least effort");
     }
     assert!(finished > seeds * 3 / 4, "only {finished} programs finished");
 }

@@ -109,6 +109,33 @@ fn a_deep_chain_of_calls() {
 }
 
 #[test]
+fn routines_optimised_on_several_threads_keep_their_backtraces() {
+    const WIDTH: i32 = 600;
+    let mut program = empty_program();
+    let mut code = Builder::new(&mut program, &[INT, INT], None, &[INT]);
+    let sum = code.binary(BinaryOp::AddChecked, code.function.params[0], code.function.params[1]);
+    let add = code.finish(Terminator::Return(vec![sum]));
+    let callers: Vec<_> = (0..WIDTH)
+        .map(|position| {
+            let mut code = Builder::new(&mut program, &[INT], None, &[INT]);
+            let step = code.int(if position == WIDTH / 2 { i32::MAX } else { 1 });
+            let sum = code.value(INT, Op::Call(add), &[code.function.params[0], step]);
+            code.finish(Terminator::Return(vec![sum]))
+        })
+        .collect();
+    let mut code = Builder::new(&mut program, &[], None, &[INT]);
+    let value = code.value(INT, Op::GetGlobal(GlobalId(0)), &[]);
+    callers.into_iter().for_each(|caller| code.emit(Op::Call(caller), &[value], &[value]));
+    code.finish(Terminator::Return(vec![value]));
+
+    let expected = run(&program, usize::MAX);
+    assert!(matches!(&expected.end, End::Fault(_, lines) if lines.len() == 3), "{expected:?}");
+    let module = compile(program.clone(), Level::Full);
+    assert!(module == compile(program, Level::Full));
+    assert_eq!(run(&lift(module), usize::MAX), expected);
+}
+
+#[test]
 fn too_many_live_values_are_an_error() {
     let mut program = empty_program();
     let mut code = Builder::new(&mut program, &[], None, &[INT]);

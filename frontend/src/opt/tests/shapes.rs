@@ -78,9 +78,38 @@ fn two_iterators_in_step_become_a_counted_loop() {
     let body = only_loop(&code);
     let count = |wanted: fn(&I) -> bool| body.iter().filter(|instruction| wanted(instruction)).count();
     assert_eq!(count(|it| matches!(it, I::GetElement { .. })), 2);
-    assert_eq!(count(|it| matches!(it, I::BinaryImm { op: BinaryOp::Add, rhs: 1, .. })), 2);
+    assert_eq!(count(|it| matches!(it, I::BinaryImm { op: BinaryOp::Add, rhs: 1, .. })), 1);
     assert_eq!(count(|it| matches!(it, I::Branch { .. })), 2);
-    assert_eq!(body.len(), 8, "{code:#?}");
+    assert_eq!(body.len(), 7, "{code:#?}");
+}
+
+/// Counts from 0 up to and including `size + slack`, and fails unless the counter plus 1 is below `size`.
+fn keeps_test_of_counter(slack: i32) -> bool {
+    let mut program = empty_program();
+    let mut code = Builder::new(&mut program, &[INT], None, &[INT]);
+    let (size, failure, end) = (code.function.params[0], code.new_block(), code.new_block());
+    let [index, one, slack] = [0, 1, slack].map(|value| code.int(value));
+    let last = code.binary(BinaryOp::AddChecked, size, slack);
+    let has_any = code.compare(Condition::Le, index, last);
+    code.unless(has_any, end);
+    let header = code.open_loop();
+    let next = code.binary(BinaryOp::AddChecked, index, one);
+    let is_inside = code.compare(Condition::Lt, next, size);
+    code.unless(is_inside, failure);
+    let goes_on = code.compare(Condition::Lt, index, last);
+    code.leave_loop_unless(goes_on);
+    code.increment(index, 1);
+    code.close_loop(header);
+    code.end(Terminator::Jump(end), failure);
+    code.end(Terminator::Fail(Fault::Contract, ConstantId(0)), end);
+    code.finish(Terminator::Return(vec![index]));
+    code_of_last(program).iter().any(|instruction| matches!(instruction, I::Fail { .. }))
+}
+
+#[test]
+fn a_counter_stays_within_its_limit() {
+    assert!(!keeps_test_of_counter(-2));
+    assert!(keeps_test_of_counter(-1));
 }
 
 #[test]
