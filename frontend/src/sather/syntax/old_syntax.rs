@@ -47,11 +47,10 @@ pub(super) fn recut(text: &[u8], tokens: &[Token]) -> Vec<Token> {
 fn is_used_as_name(word: Kind, tokens: &[Token]) -> bool {
     use Kind::*;
     tokens.array_windows().any(|[before, token, after]| {
-        let starts_construct = match after.kind {
-            Identifier | IteratorName | AbstractName | Class | Same | SelfValue | Rout | Iter => true,
-            If | Loop | Case | Typecase | Protect | Par | Fork | Parloop | Hash | At | Underscore => true,
-            _ => false,
-        };
+        let starts_construct =
+            matches!(after.kind, Identifier | IteratorName | AbstractName | Class | Same | SelfValue | Rout | Iter)
+                || matches!(after.kind, If | Loop | Case | Typecase | Protect | Par | Fork | Parloop)
+                || matches!(after.kind, Hash | At | Underscore);
         token.kind == word && (matches!(before.kind, Dot | DoubleColon) || !starts_construct)
     })
 }
