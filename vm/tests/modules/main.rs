@@ -4,4 +4,8 @@ mod assemble;
 mod failures;
 mod foreign;
 mod heap;
+mod limits;
+mod mutation;
+mod natives;
 mod operators;
+mod sandbox;
