@@ -10,15 +10,20 @@ mod scan;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=.");
-    let paths = scan::source_paths(Path::new("."))?;
+    let (paths, others): (Vec<_>, _) =
+        scan::source_paths(Path::new("."))?.into_iter().partition(|path| scan::is_standard(path));
     let texts = paths.iter().map(fs::read).collect::<Result<Vec<_>, _>>()?;
 
-    let mut code = String::from("static FILES: &[File] = &[\n");
-    for path in &paths {
-        let text = format!("include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))");
-        writeln!(code, "File {{ path: Cow::Borrowed({path:?}), text: Cow::Borrowed({text}) }},")?;
+    let mut code = String::new();
+    for (table, paths) in [("FILES", &paths), ("DIALECT_FILES", &others)] {
+        writeln!(code, "static {table}: &[File] = &[")?;
+        for path in paths {
+            let text = format!("include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/\", {path:?}))");
+            writeln!(code, "File {{ path: Cow::Borrowed({path:?}), text: Cow::Borrowed({text}) }},")?;
+        }
+        code.push_str("];\n");
     }
-    code.push_str("];\nstatic CLASSES: &[Class] = &[\n");
+    code.push_str("static CLASSES: &[Class] = &[\n");
     for (name, parameters, file) in scan::index(texts.iter().map(Vec::as_slice)) {
         writeln!(code, "Class {{ name: Cow::Borrowed({name:?}), parameters: {parameters}, file: {file} }},")?;
     }

@@ -23,9 +23,17 @@ mod diagnostics;
 mod dialect;
 mod emit;
 mod ir;
+mod language;
 mod opt;
 mod options;
+mod packing;
 mod sather;
+#[cfg(feature = "sather-01")]
+mod sather_01;
+#[cfg(feature = "sather-k")]
+mod sather_k;
+#[cfg(feature = "sisal")]
+mod sisal;
 mod source;
 
 use std::{panic, thread};
@@ -35,6 +43,7 @@ use svm_bytecode::Module;
 use diagnostics::Diagnostic;
 pub use diagnostics::{Diagnostics, Label, Position, Report, Severity};
 pub use dialect::Dialect;
+use language::with_front_end;
 pub use options::{Checks, Options};
 #[doc(hidden)]
 pub use sather::{inspect, tooling};
@@ -52,11 +61,11 @@ pub struct Compiled {
 
 /// Compiles the program in `sources`. Only the routines that `main` can reach have to be correct.
 pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagnostics> {
-    on_large_stack(|| {
-        let (mut program, warnings) = sather::compile(sources, options)?;
+    with_front_end(sources, |front_end| {
+        let (mut program, warnings) = front_end.compile(sources, options)?;
         opt::optimize(&mut program, if options.optimize { opt::Level::Full } else { opt::Level::None });
         let mut module = emit::emit(program).map_err(|too_large| Diagnostic::general(too_large.to_string()))?;
-        module.library = options.library.then(|| sather::pack(sources)).transpose()?;
+        module.library = options.library.then(|| front_end.pack(sources)).transpose()?;
         Ok(Compiled { module, warnings })
     })
 }
@@ -66,12 +75,12 @@ pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagno
 /// Errors in routines that `main` does not reach are warnings; with no `main`, every public routine counts as reached.
 /// Unreachable generic and included code is not checked, since it need not suit every instantiation.
 pub fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
-    on_large_stack(|| sather::check(sources, options))
+    with_front_end(sources, |front_end| front_end.check(sources, options))
 }
 
 /// Finds the syntax errors in `sources`, and gives the warnings if there are none.
 pub fn check_syntax(sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
-    on_large_stack(|| sather::check_syntax(sources))
+    with_front_end(sources, |front_end| front_end.check_syntax(sources))
 }
 
 /// The names of the classes in `sources` that include `TEST` and have a `main`. See [`Options::test`].
@@ -81,7 +90,8 @@ pub fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
 
 /// The names of the classes in a [`Source::library`], such as `PAIR{T,U}`, or the reason why it does not parse.
 pub fn library_classes(library: &Source) -> Result<Vec<String>, Diagnostics> {
-    on_large_stack(|| sather::library_classes(std::slice::from_ref(library)))
+    let sources = std::slice::from_ref(library);
+    with_front_end(sources, |front_end| front_end.library_classes(sources))
 }
 
 /// Runs `work` on a stack that holds the recursion over the deepest syntax that the parsers accept.

@@ -64,6 +64,7 @@ impl Source {
     }
 
     /// Sets the dialect. By default a file is Sather 1.0 if its syntax shows that, and otherwise Sather 1.2.
+    /// A file whose name ends in `.sis` is always SISAL.
     pub fn written_in(self, dialect: Dialect) -> Self {
         Self { dialect: Some(dialect), ..self }
     }

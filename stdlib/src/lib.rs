@@ -27,6 +27,12 @@ pub struct File {
     pub text: Cow<'static, [u8]>,
 }
 
+/// The files of another language's library, which lie in `folder`, in ascending order of path.
+#[doc(hidden)]
+pub fn dialect_files(folder: &str) -> impl Iterator<Item = &'static File> {
+    DIALECT_FILES.iter().filter(move |file| file.path.split('/').next() == Some(folder))
+}
+
 /// Where a class is defined.
 #[derive(Clone, Debug)]
 pub struct Class {
@@ -54,7 +60,8 @@ impl Library {
     /// The library made of the `.sa` files under `folder`.
     pub fn read(folder: &Path) -> io::Result<Self> {
         let read = |path: String| Ok(File { text: fs::read(folder.join(&path))?.into(), path: path.into() });
-        let files = scan::source_paths(folder)?.into_iter().map(read).collect::<io::Result<Vec<_>>>()?;
+        let paths = scan::source_paths(folder)?.into_iter().filter(|path| scan::is_standard(path));
+        let files = paths.map(read).collect::<io::Result<Vec<_>>>()?;
         let entries = scan::index(files.iter().map(|file| &*file.text)).into_iter();
         let classes = entries.map(|(name, parameters, file)| Class { name: name.into(), parameters, file }).collect();
         Ok(Self { files: files.into(), classes })

@@ -6,7 +6,10 @@ use std::{fs, io};
 /// A class's name, its number of parameters, and the position of its file.
 pub(crate) type Entry = (String, usize, usize);
 
-/// The paths of the `.sa` files under `folder`, relative to it, with `/` between their parts, in ascending order.
+/// The folders that hold the libraries of the other languages.
+const DIALECT_FOLDERS: [&str; 3] = ["sather-0.1/", "sather-k/", "sisal/"];
+
+/// The paths of the sources under `folder`, relative to it, with `/` between their parts, in ascending order.
 pub(crate) fn source_paths(folder: &Path) -> io::Result<Vec<String>> {
     let mut paths = Vec::new();
     let mut prefixes = vec![String::new()];
@@ -16,13 +19,18 @@ pub(crate) fn source_paths(folder: &Path) -> io::Result<Vec<String>> {
             let path = format!("{prefix}{}", entry.file_name().to_string_lossy());
             if entry.file_type()?.is_dir() {
                 prefixes.push(path + "/");
-            } else if path.ends_with(".sa") {
+            } else if path.ends_with(".sa") || path.ends_with(".sis") {
                 paths.push(path);
             }
         }
     }
     paths.sort();
     Ok(paths)
+}
+
+/// Whether the file at `path` belongs to the library of Sather 1.2.
+pub(crate) fn is_standard(path: &str) -> bool {
+    !DIALECT_FOLDERS.iter().any(|folder| path.starts_with(folder))
 }
 
 /// The classes whose headers start a line of one of `texts`, in ascending order.

@@ -25,6 +25,7 @@ pub struct Case {
     /// Each as `file.sa:12`.
     marked_lines: Vec<String>,
     status: i32,
+    is_sisal: bool,
     output: Option<Vec<u8>>,
 }
 
@@ -37,14 +38,15 @@ impl Case {
             (vec![path.into()], path.file_stem()?)
         };
         let is_a = |source: &Path, kind: &str| source.extension().is_some_and(|extension| extension == kind);
-        sources.retain(|source| is_a(source, "sa") || is_a(source, "c"));
-        sources.iter().find(|source| is_a(source, "sa"))?;
+        sources.retain(|source| ["sa", "sis", "c"].iter().any(|kind| is_a(source, kind)));
+        let is_sisal = is_a(sources.iter().find(|source| !is_a(source, "c"))?, "sis");
 
         let beside = |extension| path.with_file_name(format!("{}.{extension}", name.display()));
         let mut case = Self {
             name: format!("{}/{}", path.parent()?.file_name()?.display(), name.display()),
             input: fs::read(beside("in")).unwrap_or_default(),
             output: fs::read(beside("out")).ok(),
+            is_sisal,
             ..Self::default()
         };
         sources.iter().for_each(|source| case.read_comments(source));
@@ -53,14 +55,15 @@ impl Case {
 
     fn read_comments(&mut self, source: &Path) {
         let bytes = fs::read(source).unwrap();
+        let opener = if self.is_sisal { "% " } else { "-- " };
         for (number, line) in (1..).zip(String::from_utf8_lossy(&bytes).lines()) {
-            for (comment, marker) in [("-- REJECT", Marker::Reject), ("-- FATAL", Marker::Fatal)] {
-                if line.contains(comment) {
+            for (word, marker) in [("REJECT", Marker::Reject), ("FATAL", Marker::Fatal)] {
+                if line.contains(&format!("{opener}{word}")) {
                     self.marker = Some(marker);
                     self.marked_lines.push(format!("{}:{number}", source.file_name().unwrap().display()));
                 }
             }
-            let Some((directive, value)) = line.strip_prefix("-- ").and_then(|rest| rest.split_once(": ")) else {
+            let Some((directive, value)) = line.strip_prefix(opener).and_then(|rest| rest.split_once(": ")) else {
                 continue;
             };
             let words = value.split_whitespace().map(str::to_owned);
@@ -90,8 +93,19 @@ impl Case {
         if self.marker.is_some() && !self.marked_lines.iter().any(|line| errors.contains(&format!("{line}:"))) {
             return Err(format!("the error does not name {}\n{errors}", self.marked_lines.join(" or ")));
         }
-        first_difference(output, &outcome.output).map_or(Ok(()), Err)
+        let difference = if self.is_sisal {
+            first_difference(&one_token_a_line(output), &one_token_a_line(&outcome.output))
+        } else {
+            first_difference(output, &outcome.output)
+        };
+        difference.map_or(Ok(()), Err)
     }
+}
+
+/// FIBRE gives white space no meaning.
+fn one_token_a_line(text: &[u8]) -> Vec<u8> {
+    let tokens: Vec<_> = text.split(u8::is_ascii_whitespace).filter(|token| !token.is_empty()).collect();
+    tokens.join(&b'\n')
 }
 
 fn first_difference(expected: &[u8], actual: &[u8]) -> Option<String> {

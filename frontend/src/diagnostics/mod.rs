@@ -8,7 +8,7 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use crate::source::{SourceMap, Span};
+use crate::source::{Source, SourceMap, Span};
 pub use report::{Label, Position, Report};
 pub(crate) use spelling::closest;
 
@@ -100,6 +100,14 @@ impl Diagnostics {
         entries.retain(|entry| seen.insert((entry.span, entry.message.clone())));
         entries.sort_by_key(|entry| (entry.severity, entry.span.map(|span| (span.source, span.start))));
         Self { entries, sources }
+    }
+
+    /// Notes on the first message what `advice` has to say about the file that it points into.
+    pub(crate) fn with_advice_on_first(mut self, advice: impl FnOnce(&Source) -> Option<String>) -> Self {
+        if let Some(first) = self.entries.first_mut() {
+            first.notes.extend(first.span.and_then(|span| advice(self.sources.get(span.source))));
+        }
+        self
     }
 
     /// Whether there is nothing to report.

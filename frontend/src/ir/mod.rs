@@ -6,6 +6,7 @@
 //! A front end need not tidy up: dead blocks, unused variables, copies and unreachable table entries are all removed.
 
 mod access;
+mod builder;
 mod cfg;
 mod dominators;
 mod function;
@@ -17,6 +18,7 @@ mod program;
 mod tidy;
 mod validate;
 
+pub(crate) use builder::Builder;
 pub(crate) use cfg::Cfg;
 pub(crate) use dominators::Dominators;
 pub(crate) use function::{Block, BlockId, Callee, Function, Handler, Inst, Op, SiteId, Terminator, Var};

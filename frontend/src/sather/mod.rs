@@ -24,34 +24,50 @@ use svm_stdlib::Library;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::ir::Program;
+use crate::language::Language;
 use crate::source::Span;
 use crate::{Options, Source};
 use bodies::Bodies;
 use classes::Universe;
 
-/// The program in `sources` as IR, and the warnings.
-pub(crate) fn compile(sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
-    with_universe(sources, |universe| {
-        let (program, _) = analyze(universe, options);
-        if program.is_none() && !universe.has_errors() {
-            universe.report(main_class::no_main());
-        }
-        program
-    })
-}
+pub(crate) struct Frontend;
 
-/// The warnings about `sources`, which need no `main`, including those about routines that it does not reach.
-pub(crate) fn check(sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
-    let checked = with_universe(sources, |universe| {
-        let (_, mut bodies) = analyze(universe, options);
-        // With no `main` to need some of the offered classes, all of them are what is to be checked.
-        if !bodies.has_roots() {
-            universe.define_all_offered().then(|| universe.validate_program())?;
-        }
-        bodies.survey_unreachable(universe);
-        Some(())
-    });
-    checked.map(|((), warnings)| warnings)
+impl Language for Frontend {
+    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+        with_universe(sources, |universe| {
+            let (program, _) = analyze(universe, options);
+            if program.is_none() && !universe.has_errors() {
+                universe.report(main_class::no_main());
+            }
+            program
+        })
+    }
+
+    fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
+        let checked = with_universe(sources, |universe| {
+            let (_, mut bodies) = analyze(universe, options);
+            // With no `main` to need some of the offered classes, all of them are what is to be checked.
+            if !bodies.has_roots() {
+                universe.define_all_offered().then(|| universe.validate_program())?;
+            }
+            bodies.survey_unreachable(universe);
+            Some(())
+        });
+        checked.map(|((), warnings)| warnings)
+    }
+
+    fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
+        with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
+    }
+
+    fn pack(&self, sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
+        with_parsed(sources, |universe| universe.define_all_offered().then(|| universe.pack()))
+            .map(|(library, _)| library)
+    }
+
+    fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        with_parsed(sources, |universe| Some(universe.precompiled_class_names())).map(|(names, _)| names)
+    }
 }
 
 /// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.
@@ -78,25 +94,10 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
     (program, bodies)
 }
 
-/// The warnings about the syntax of `sources`.
-pub(crate) fn check_syntax(sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
-    with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
-}
-
 /// The names of the classes in `sources` that are tests.
 pub(crate) fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
     let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
     with_universe(sources, find).map(|(names, _)| names)
-}
-
-/// The classes in `sources`, other than those of libraries, in the form that a library module keeps.
-pub(crate) fn pack(sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
-    with_parsed(sources, |universe| universe.define_all_offered().then(|| universe.pack())).map(|(library, _)| library)
-}
-
-/// The names of the classes of the libraries among `sources`.
-pub(crate) fn library_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-    with_parsed(sources, |universe| Some(universe.precompiled_class_names())).map(|(names, _)| names)
 }
 
 /// As [`with_parsed`], but only if no library is missing.

@@ -22,7 +22,7 @@ pub(crate) struct CompileFlags {
     #[arg(long, value_name = "WHICH")]
     checks: Option<Checks>,
 
-    /// The version of Sather in all the sources [default: recognised file by file]
+    /// The version of Sather in all the sources [default: 1.2 or 1.0, recognised file by file]
     #[arg(long, value_name = "VERSION")]
     dialect: Option<Dialect>,
 
@@ -47,6 +47,12 @@ enum Dialect {
     /// Sather 1.0, whose iterators evaluate an argument once unless it is marked with `!`
     #[value(name = "1.0")]
     Sather10,
+    /// Sather 0.1, the first Sather
+    #[value(name = "0.1")]
+    Sather01,
+    /// Sather-K
+    #[value(name = "k")]
+    SatherK,
 }
 
 impl CompileFlags {
@@ -128,6 +134,8 @@ impl CompileFlags {
         let dialect = self.dialect.map(|dialect| match dialect {
             Dialect::Sather12 => svm_frontend::Dialect::Sather12,
             Dialect::Sather10 => svm_frontend::Dialect::Sather10,
+            Dialect::Sather01 => svm_frontend::Dialect::Sather01,
+            Dialect::SatherK => svm_frontend::Dialect::SatherK,
         });
         inputs.iter().map(|input| Ok(dialect.into_iter().fold(input.source()?, Source::written_in))).collect()
     }

@@ -8,6 +8,7 @@ use svm_bytecode::{Dependency, Library};
 
 use super::{Origin, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
+use crate::packing;
 use crate::sather::syntax::tree::{Class, Name};
 use crate::sather::syntax::{self, Symbol};
 use crate::source::{Source, SourceId};
@@ -36,15 +37,13 @@ impl<'a> Universe<'a> {
         if self.precompiled.libraries.iter().any(|loaded| loaded.module.as_library() == Some(library)) {
             return;
         }
-        let texts = match texts(library) {
-            Ok(texts) => texts,
-            Err(why) => return self.report(Diagnostic::general(format!("cannot load {}: {why}", module.name()))),
+        let files = match packing::unpack(module, library) {
+            Ok(files) => files,
+            Err(refusal) => return self.report(Diagnostic::general(refusal)),
         };
         let mut classes: Vec<&Class> = Vec::new();
-        for (file, text) in library.files.iter().zip(texts) {
-            let source = Source::in_library(module, &file.name, text);
-            let defined =
-                self.add_source(syntax::dialect_of(&file.language).into_iter().fold(source, Source::written_in));
+        for file in files {
+            let defined = self.add_source(file);
             let owner = self.precompiled.libraries.len();
             self.precompiled.owners.extend(defined.first().map(|class| (class.name.span.source, owner)));
             classes.extend(defined);
@@ -110,12 +109,5 @@ impl<'a> Universe<'a> {
         let dependencies = self.precompiled.libraries.iter().map(dependency);
         library.dependencies = dependencies.filter(|dependency| !dependency.classes.is_empty()).collect();
         library
-    }
-}
-
-fn texts(library: &Library) -> Result<Vec<Vec<u8>>, String> {
-    match library.files.iter().find(|file| syntax::dialect_of(&file.language).is_none()) {
-        Some(file) => Err(format!("it is written in {:?}, which needs a newer svm", file.language)),
-        None => library.texts().map_err(|error| error.to_string()),
     }
 }

@@ -2,11 +2,10 @@
 
 use svm_bytecode::Fault;
 
-use super::builder::Builder;
 use super::intrinsics::{ARRAY_FILL, builtin_name};
 use super::tables::{is_hot, is_passed_at_start};
 use super::{Exit, FunctionLowering, ProgramLowering, Value};
-use crate::ir::{Function, Terminator, Var};
+use crate::ir::{Builder, Function, Terminator, Var};
 use crate::sather::check::typed::{Expr, Local, LocalId};
 use crate::sather::classes::{MemberId, MemberKind, Signature, TypeId};
 use crate::sather::syntax::tree::{self, Mode};

@@ -14,7 +14,6 @@
 mod accessors;
 mod adapters;
 mod arrays;
-mod builder;
 mod calls;
 mod cleanup;
 mod constants;
@@ -217,7 +216,7 @@ struct Exit<'a> {
 
 struct FunctionLowering<'a, 'u, 'p> {
     program: &'p mut ProgramLowering<'a, 'u>,
-    code: builder::Builder,
+    code: crate::ir::Builder,
     /// What backtraces call the function. Glue code has no name, and no positions.
     name: Option<NameId>,
     /// The typed tree's locals, each with its variables.

@@ -9,9 +9,8 @@ use svm_bytecode::{
 };
 
 use super::ProgramLowering;
-use super::builder::Builder;
 use super::tables::push;
-use crate::ir::{Block, BlockId, Callee, Function, Inst, Op, Terminator, Var};
+use crate::ir::{Block, BlockId, Builder, Callee, Function, Inst, Op, Terminator, Var};
 
 /// Which value an instruction reads or writes a cell of.
 #[derive(Clone, Copy, PartialEq, Eq)]

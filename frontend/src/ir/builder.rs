@@ -3,9 +3,9 @@
 use smallvec::SmallVec;
 use svm_bytecode::{BinaryOp, Condition, LocationId, Type};
 
-use crate::ir::{Block, BlockId, Function, Handler, Inst, Op, SiteId, Terminator, Var};
+use super::{Block, BlockId, Function, Handler, Inst, Op, SiteId, Terminator, Var};
 
-pub(super) struct Builder {
+pub(crate) struct Builder {
     pub function: Function,
     current: BlockId,
     /// What a block gets when it is entered.
