@@ -22,13 +22,16 @@ const INTERVAL: Duration = Duration::from_millis(1);
 /// The rows that a profile displays.
 const SHOWN: usize = 30;
 
-/// What a worker is doing: nothing, collecting, or running a named routine in one tier.
+/// What a worker is doing: nothing, collecting, waiting for the compiler, or running a named routine in one tier.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Activity(pub u32);
 
 impl Activity {
     pub const IDLE: Self = Self(0);
     pub const COLLECTING: Self = Self(1);
+    #[cfg(feature = "jit")]
+    pub const COMPILING: Self = Self(3);
+    const OWN_NAMES: [&str; 2] = ["(collector)", "(compiler)"];
 
     /// The names of source routines are numbered first, and then the routines themselves, for code with no position.
     pub fn at(module: &Module, position: Position, is_compiled: bool) -> Self {
@@ -36,11 +39,12 @@ impl Activity {
         let location = routine.locations.get(position.pc.index()).copied().flatten();
         let name = location
             .map_or(debug.names.len() + position.routine.index(), |at| debug.locations[at.index()].routine.index());
-        Self((name as u32 + 1) << 1 | u32::from(is_compiled))
+        Self(((Self::OWN_NAMES.len() + name) as u32) << 1 | u32::from(is_compiled))
     }
 
     fn name(self, module: &Module) -> &str {
-        let Some(index) = (self.0 as usize >> 1).checked_sub(1) else { return "(collector)" };
+        let number = self.0 as usize >> 1;
+        let Some(index) = number.checked_sub(Self::OWN_NAMES.len()) else { return Self::OWN_NAMES[number] };
         module.debug.names.get(index).unwrap_or_else(|| &module.routines[index - module.debug.names.len()].name)
     }
 }

@@ -83,7 +83,7 @@ fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> 
     let sample = Sample::take(thread, header);
     let loops = || sample.state.loops(sample.routine).outwards_from(pc);
     match sample.tier {
-        Tier::Auto => sample.warm_up_loops(thread, loops()),
+        Tier::Auto => sample.warm_up_loops(loops()),
         Tier::Osr => loops().take(1).for_each(|it| sample.compile_now(&it.progress, Request::Loop(routine, it.span))),
         _ => return None,
     }
@@ -91,7 +91,7 @@ fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> 
 }
 
 struct Sample<'a> {
-    compiler: &'a Background,
+    thread: &'a Thread<'a>,
     tier: Tier,
     /// The calls and backward branches that this sample stands for.
     ticks: u32,
@@ -113,17 +113,21 @@ impl<'a> Sample<'a> {
         }
         let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { tiering.tier };
         let ticks = if is_eager { 1 } else { SAMPLE_INTERVAL };
-        Self { compiler: &tiering.compiler, tier, ticks, id, routine, state }
+        Self { thread, tier, ticks, id, routine, state }
+    }
+
+    fn compiler(&self) -> &Background {
+        &self.thread.runtime.tiering.compiler
     }
 
     /// Blames the innermost of `loops` that has no code yet. So a nest is compiled from the inside, for as long as
     /// what is left to the interpreter matters.
-    fn warm_up_loops(&self, thread: &Thread, mut loops: impl Iterator<Item = &'a Loop> + Clone) {
+    fn warm_up_loops(&self, mut loops: impl Iterator<Item = &'a Loop> + Clone) {
         let has_code = |it: &Loop| it.progress.machine_code.get().is_some();
         // Code for an outer loop can be entered only at its header, which a sample would hardly ever hit.
         let is_seeking = loops.clone().skip(1).any(has_code);
         if is_seeking {
-            thread.ticks_left.set(1);
+            self.thread.ticks_left.set(1);
         }
         let ticks = if is_seeking { 1 } else { self.ticks };
         let (state, size) = (self.state, self.routine.code.len());
@@ -142,13 +146,14 @@ impl<'a> Sample<'a> {
     fn warm_up(&self, progress: &Progress, size: usize, request: Request, ticks: u32) {
         if progress.warm_up(ticks) as usize >= HOT + HOT_PER_INSTRUCTION * size && self.claim(progress) {
             tracing::debug!(target: "svm::tier", routine = self.routine.name, ?request, "hot");
-            self.compiler.submit(request);
+            self.compiler().submit(request);
         }
     }
 
     fn compile_now(&self, progress: &Progress, request: Request) {
         if self.claim(progress) {
-            self.compiler.submit_and_wait(request);
+            self.thread.begin(Activity::COMPILING);
+            self.compiler().submit_and_wait(request);
         }
     }
 

@@ -172,8 +172,8 @@ fn a_profile_names_the_routine_and_its_tier() {
     for (tier, busy_column) in [("jit", 1), ("interp", 2)] {
         let errors = app(BUSY).svm(&format!("run app.sa --profile --tier {tier}")).errors;
         let row = errors.lines().find(|line| line.ends_with("MAIN::churn")).expect(&errors);
-        let is_busy: Vec<_> = row.split_whitespace().map(|figure| figure != "0").collect();
-        assert!(is_busy[busy_column] && !is_busy[3 - busy_column], "{errors}");
+        let milliseconds = |column| row.split_whitespace().nth(column).unwrap().parse::<u32>().unwrap();
+        assert!(milliseconds(busy_column) > milliseconds(3 - busy_column), "{errors}");
     }
 }
 

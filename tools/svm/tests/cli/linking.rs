@@ -1,8 +1,5 @@
 //! `--link`, and `.c` and `.o` inputs. What the calls mean is tested in `conformance/cases/c-interface`.
 
-#[path = "cli/folder.rs"]
-mod folder;
-
 use std::fs;
 use std::process::Command;
 
