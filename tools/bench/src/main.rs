@@ -1,5 +1,6 @@
 //! Times an svm binary on a folder of benchmarks, each against its C twin. The method is in `bench/README.md`.
 
+mod chart;
 mod measure;
 mod report;
 
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::chart::Bars;
 use crate::measure::Workbench;
 use crate::report::Peers;
 
@@ -41,6 +43,9 @@ struct Options {
     /// Fail if the geometric mean of the ratios to C is higher
     #[arg(long, value_name = "RATIO")]
     at_most: Option<f64>,
+    /// Draw the ratios to C as well
+    #[arg(long, value_name = "FILE.svg")]
+    chart: Option<PathBuf>,
 }
 
 fn main() -> ExitCode {
@@ -59,12 +64,13 @@ fn run(options: &Options) -> Result<()> {
     let workbench = Workbench::new(options)?;
 
     println!("{}", report::heading());
-    let (mut ratios, mut failures) = (Vec::new(), 0);
+    let (mut bars, mut failures) = (Vec::new(), 0);
     for name in &names {
         match workbench.measure(name) {
             Ok(figures) => {
                 println!("{}", report::row(name, &figures, &peers));
-                ratios.extend(figures.ratio_to_c());
+                let gnu = peers.figure(name, "gnu_checked_vs_c");
+                bars.extend(figures.ratio_to_c().map(|svm| Bars { name: name.clone(), svm, gnu }));
             }
             Err(error) => {
                 println!("FAIL {name}: {error}");
@@ -75,7 +81,10 @@ fn run(options: &Options) -> Result<()> {
     if failures > 0 {
         return Err(format!("{failures} of {} benchmarks failed", names.len()).into());
     }
-    let mean = report::geometric_mean(&ratios);
+    if let Some(path) = &options.chart {
+        fs::write(path, chart::draw(&bars)).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    }
+    let mean = report::geometric_mean(&bars.iter().map(|bars| bars.svm).collect::<Vec<_>>());
     println!("geometric mean ratio to C: {}", report::figure(mean));
     match options.at_most {
         Some(limit) if mean.is_none_or(|mean| mean > limit) => Err(format!("the mean is not within {limit}").into()),

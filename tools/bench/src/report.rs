@@ -31,8 +31,12 @@ impl Peers {
         Self(figures)
     }
 
+    pub fn figure(&self, name: &str, column: &str) -> Option<f64> {
+        self.0.get(&(name.to_owned(), column.to_owned())).copied()
+    }
+
     fn ratio(&self, ours: Option<f64>, name: &str, column: &str) -> Option<f64> {
-        Some(ours? / self.0.get(&(name.to_owned(), column.to_owned()))?)
+        Some(ours? / self.figure(name, column)?)
     }
 }
 
