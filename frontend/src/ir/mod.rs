@@ -15,6 +15,8 @@ mod loops;
 mod parallel;
 mod print;
 mod program;
+mod start_order;
+mod tables;
 mod tidy;
 mod validate;
 
@@ -26,5 +28,7 @@ pub(crate) use liveness::{Liveness, VarGroup};
 pub(crate) use loops::{Loops, add_preheaders, may_have_cycle};
 pub(crate) use parallel::map_in_parallel;
 pub(crate) use program::{Program, Selector};
+pub(crate) use start_order::start_order;
+pub(crate) use tables::{Tables, push};
 pub(crate) use tidy::{drop_unused_vars, reorder_blocks, tidy};
 pub(crate) use validate::debug_validate;

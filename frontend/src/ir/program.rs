@@ -13,7 +13,7 @@ pub(crate) struct Program {
     pub class_sets: Vec<ClassSet>,
     pub selectors: Vec<Selector>,
     pub globals: Vec<Type>,
-    /// Equal constants must share one entry, since `Op::Bytes` gives one object for each.
+    /// `Op::Bytes` gives one object for each entry, so equal ones are never merged.
     pub constants: Vec<Vec<u8>>,
     pub natives: Vec<NativeImport>,
     pub foreign: Foreign,

@@ -8,10 +8,10 @@ use svm_bytecode::limits::MAX_SELECTOR_ARITY;
 use svm_bytecode::{ClassId, ClassSet, ClassSetId, Method, SelectorId, Type};
 
 use super::adapters::Adapter;
-use super::tables::{is_hot, push};
+use super::tables::is_hot;
 use super::{ProgramLowering, Task};
 use crate::diagnostics::Diagnostic;
-use crate::ir::Selector;
+use crate::ir::{Selector, push};
 use crate::sather::classes::{Category, Closure, MemberId, MemberKind, Signature, TypeId, Universe};
 use crate::sather::syntax::Known;
 use crate::sather::syntax::tree::{Body, Mode, Routine};

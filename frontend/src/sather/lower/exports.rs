@@ -7,9 +7,8 @@ use rustc_hash::FxHashMap;
 use svm_bytecode::limits::MAX_TUPLE_REGISTERS;
 use svm_bytecode::{Export, Form, SourceType, SourceTypeId, Type};
 
-use super::tables::push;
 use super::{FunctionLowering, Loop, ProgramLowering, Task, Value};
-use crate::ir::{Function, Inst, Op, Terminator, Var};
+use crate::ir::{Function, Inst, Op, Terminator, Var, push};
 use crate::sather::check::typed::{Argument, Call, Expr, ExprKind, Local, LocalId, Place};
 use crate::sather::classes::{Category, MemberId, Origin, Scalar, Signature, TypeId, Universe};
 use crate::sather::syntax::Known;

@@ -144,7 +144,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     /// Gives what is emitted next the position of `span`.
     pub(super) fn locate(&mut self, span: Span) {
-        self.code.position = self.name.map(|name| self.program.location(span, name));
+        self.code.position =
+            self.name.map(|name| self.program.tables.add_location(&self.program.universe.sources, span, name));
     }
 
     pub(super) fn fail(&mut self, fault: Fault, message: &str) {

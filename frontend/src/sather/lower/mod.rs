@@ -27,7 +27,6 @@ mod functions;
 mod intrinsics;
 mod races;
 mod spread;
-mod start_order;
 mod startup;
 mod statements;
 mod tables;
@@ -43,7 +42,7 @@ use super::bodies::Bodies;
 use super::check::typed::{Block, Local, LocalId, Postcondition};
 use super::classes::{MemberId, Signature, TypeId, Universe};
 use super::syntax::Known;
-use crate::ir::{BlockId, Function, Program, SiteId, Var};
+use crate::ir::{BlockId, Function, Program, SiteId, Tables, Var};
 use crate::options::Checks;
 pub(super) use startup::Main;
 
@@ -107,7 +106,8 @@ struct ProgramLowering<'a, 'u> {
     universe: &'u mut Universe<'a>,
     checks: Checks,
     bodies: Bodies,
-    tables: tables::Tables,
+    tables: Tables,
+    classes: tables::Classes,
     dispatch: dispatch::Dispatch,
     imports: foreign::Imports,
     variables: constants::Variables<'a>,
@@ -130,6 +130,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             checks,
             bodies: Bodies::new(checks),
             tables: Default::default(),
+            classes: Default::default(),
             dispatch: Default::default(),
             imports: Default::default(),
             variables: Default::default(),

@@ -9,8 +9,7 @@ use svm_bytecode::{
 };
 
 use super::ProgramLowering;
-use super::tables::push;
-use crate::ir::{Block, BlockId, Builder, Callee, Function, Inst, Op, Terminator, Var};
+use crate::ir::{Block, BlockId, Builder, Callee, Function, Inst, Op, Terminator, Var, push};
 
 /// Which value an instruction reads or writes a cell of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,7 +40,7 @@ impl ProgramLowering<'_, '_> {
         }
         let (place, version) = ([Type::Any, Type::I32], [Type::Any, Type::I32, Type::I32]);
         let classes = &self.tables.program.classes;
-        let mutable = self.tables.source_classes().filter(|class| !classes[class.index()].is_value);
+        let mutable = self.classes.all().filter(|class| !classes[class.index()].is_value);
         let guards = Guards {
             mutable: mutable.chain(self.parallel.frames.iter().copied()).collect(),
             begin_read: self.import("value_begin_read", &place, &[Type::I32]),

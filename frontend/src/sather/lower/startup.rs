@@ -3,10 +3,9 @@
 use svm_bytecode::{RoutineId, Type};
 
 use super::expressions::one;
-use super::tables::push;
-use super::{ProgramLowering, Value, start_order};
+use super::{ProgramLowering, Value};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Callee, Function, Op, Terminator};
+use crate::ir::{Callee, Function, Op, Terminator, push, start_order};
 use crate::sather::classes::{Category, MemberId};
 use crate::sather::syntax::Known;
 
@@ -56,7 +55,7 @@ impl ProgramLowering<'_, '_> {
     }
 
     pub(super) fn add_program_initializer(&mut self) {
-        let order = start_order::order(&self.tables.program, &self.variables.initializers);
+        let order = start_order(&self.tables.program, &self.variables.initializers);
         if order.is_empty() {
             return;
         }

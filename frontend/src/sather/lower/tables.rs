@@ -1,62 +1,24 @@
-//! The tables of the IR program, and the IR types that stand for Sather's.
+//! The IR classes and types that stand for Sather's.
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Class, ClassId, ConstantId, FileId, GlobalId, Location, LocationId, NameId, NativeId};
-use svm_bytecode::{NativeImport, Signature, Storage, Type};
+use svm_bytecode::{Class, ClassId, Signature, Storage, Type};
 
 use super::ProgramLowering;
-use crate::ir::Program;
 use crate::sather::classes::{self, Scalar, TypeId};
 use crate::sather::syntax::tree::Mode;
-use crate::source::Span;
 
 #[derive(Default)]
-pub(super) struct Tables {
-    pub program: Program,
-    classes: FxHashMap<TypeId, ClassId>,
-    /// Classes that so far have only a name.
+pub(super) struct Classes {
+    ids: FxHashMap<TypeId, ClassId>,
+    /// Those that so far have only a name.
     undefined: Vec<(TypeId, ClassId)>,
-    constants: FxHashMap<Vec<u8>, ConstantId>,
-    natives: FxHashMap<NativeImport, NativeId>,
 }
 
-impl Tables {
-    pub fn constant(&mut self, bytes: &[u8]) -> ConstantId {
-        if let Some(&id) = self.constants.get(bytes) {
-            return id;
-        }
-        let id = ConstantId::new(push(&mut self.program.constants, bytes.to_vec()));
-        self.constants.insert(bytes.to_vec(), id);
-        id
-    }
-
-    pub fn native(&mut self, import: NativeImport) -> NativeId {
-        let add = |import: &NativeImport| NativeId::new(push(&mut self.program.natives, import.clone()));
-        *self.natives.entry(import).or_insert_with_key(add)
-    }
-
-    pub fn add_class(&mut self, class: Class) -> ClassId {
-        ClassId::new(push(&mut self.program.classes, class))
-    }
-
+impl Classes {
     /// The classes that stand for types of the program, in no order.
-    pub fn source_classes(&self) -> impl Iterator<Item = ClassId> {
-        self.classes.values().copied()
+    pub fn all(&self) -> impl Iterator<Item = ClassId> {
+        self.ids.values().copied()
     }
-
-    pub fn add_global(&mut self, ty: Type) -> GlobalId {
-        GlobalId::new(push(&mut self.program.globals, ty))
-    }
-
-    pub fn add_name(&mut self, name: String) -> NameId {
-        NameId::new(push(&mut self.program.debug.names, name))
-    }
-}
-
-/// Appends `entry`, and gives its position.
-pub(super) fn push<T>(table: &mut Vec<T>, entry: T) -> usize {
-    table.push(entry);
-    table.len() - 1
 }
 
 /// Whether an argument is passed when a routine is called or an iterator is started.
@@ -72,12 +34,12 @@ pub(super) fn is_hot(mode: Mode) -> bool {
 impl ProgramLowering<'_, '_> {
     /// The class of the objects of `ty`, or of its boxes.
     pub(super) fn class(&mut self, ty: TypeId) -> ClassId {
-        if let Some(&id) = self.tables.classes.get(&ty) {
+        if let Some(&id) = self.classes.ids.get(&ty) {
             return id;
         }
         let id = self.tables.add_class(Class { name: self.universe.type_name(ty), ..Class::default() });
-        self.tables.classes.insert(ty, id);
-        self.tables.undefined.push((ty, id));
+        self.classes.ids.insert(ty, id);
+        self.classes.undefined.push((ty, id));
         if self.universe.is_spread(ty) {
             self.declare_spread(ty, id);
         }
@@ -86,7 +48,7 @@ impl ProgramLowering<'_, '_> {
 
     /// Gives their fields to the classes that lack them. Tells whether there were any.
     pub(super) fn define_classes(&mut self) -> bool {
-        let undefined = std::mem::take(&mut self.tables.undefined);
+        let undefined = std::mem::take(&mut self.classes.undefined);
         for &(ty, id) in &undefined {
             let (layout, is_value) = (self.universe.layout(ty), self.universe.category(ty).is_value());
             let copies = self.spread_field(id);
@@ -139,11 +101,5 @@ impl ProgramLowering<'_, '_> {
         let mut results = signature.result.map_or(Vec::new(), |result| self.types(result).collect());
         results.extend(self.parameter_types(signature, Mode::copies_back));
         Signature { params: self.parameter_types(signature, |mode| is_passed_at_start(mode, is_iterator)), results }
-    }
-
-    pub(super) fn location(&mut self, span: Span, routine: NameId) -> LocationId {
-        let (line, column) = self.universe.sources.get(span.source).position(span.start);
-        let location = Location { file: FileId(span.source.0), line, column, routine, inlined_at: None };
-        LocationId::new(push(&mut self.tables.program.debug.locations, location))
     }
 }

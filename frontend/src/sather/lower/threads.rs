@@ -7,9 +7,8 @@
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Class, ClassId, FieldIndex, Method, RoutineId, Storage, Type};
 
-use super::tables::push;
 use super::{FunctionLowering, ProgramLowering, Task, Value};
-use crate::ir::{Function, Op, Terminator, Var};
+use crate::ir::{Function, Op, Terminator, Var, push};
 use crate::sather::check::typed::{Block, Local, LocalId, Thread};
 use crate::sather::classes::TypeId;
 use crate::sather::syntax::Known;

@@ -12,10 +12,9 @@ use rustc_hash::FxHashMap;
 use svm_bytecode::{BinaryOp, ForeignId, ForeignImport, Prototype, Type};
 
 use super::intrinsics::direct_builtin;
-use super::tables::push;
 use super::{FunctionLowering, ProgramLowering, Value};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Op, Var};
+use crate::ir::{Op, Var, push};
 use crate::sather::check::typed::{Argument, Call, ExprKind};
 use crate::sather::classes::{Member, MemberId, MemberKind, TypeId};
 use crate::sather::syntax::tree::{Body, Language, Routine};

@@ -5,10 +5,10 @@
 
 use svm_bytecode::{GlobalId, RoutineId};
 
-use crate::ir::{Callee, Op, Program};
+use super::{Callee, Op, Program};
 
 /// `initializers` has each initialiser with the globals that it sets.
-pub(super) fn order(program: &Program, initializers: &[(RoutineId, Vec<GlobalId>)]) -> Vec<RoutineId> {
+pub(crate) fn start_order(program: &Program, initializers: &[(RoutineId, Vec<GlobalId>)]) -> Vec<RoutineId> {
     let mut order: Vec<RoutineId> = initializers.iter().map(|&(routine, _)| routine).collect();
     if order.len() < 2 {
         return order;
