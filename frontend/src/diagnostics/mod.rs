@@ -1,5 +1,6 @@
 //! Errors and warnings, for every source language.
 
+mod characters;
 mod render;
 mod report;
 mod spelling;
@@ -9,6 +10,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use crate::source::{Source, SourceMap, Span};
+pub(crate) use characters::stray_character;
 pub use report::{Label, Position, Report};
 pub(crate) use spelling::closest;
 
