@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-use svm_bytecode::{Library, LibraryFile, Token};
+use rustc_hash::{FxHashMap, FxHashSet};
+use svm_bytecode::{Dependency, Library, LibraryFile, Token};
 
+use crate::diagnostics::Diagnostic;
 use crate::{Dialect, Source};
 
 /// A library of `files`, with no dependencies yet. Each comes with its dialect and the places of its tokens.
@@ -40,4 +41,32 @@ pub(crate) fn unpack(module: &Source, library: &Library) -> Result<Vec<Source>, 
         None => Err(refuse(format!("it is written in {:?}, which needs a newer svm", file.language))),
     };
     library.files.iter().zip(texts).map(restore).collect()
+}
+
+/// Those of `modules` whose classes `library` names. Each class comes with its number of type parameters.
+pub(crate) fn dependencies<'m>(
+    library: &Library,
+    modules: impl Iterator<Item = (&'m Source, impl Iterator<Item = (&'m str, usize)>)>,
+) -> Vec<Dependency> {
+    let words: FxHashSet<&[u8]> = library.spellings.iter().map(Vec::as_slice).collect();
+    let dependencies = modules.map(|(module, classes)| {
+        let named = classes.filter(|(name, _)| words.contains(name.as_bytes()));
+        let classes = named.map(|(name, count)| (name.to_owned(), count as u32)).collect();
+        Dependency { name: module.stored_name().to_owned(), classes }
+    });
+    dependencies.filter(|dependency| !dependency.classes.is_empty()).collect()
+}
+
+/// An error for each library that `module` needs, unless every class that was taken from it `is_defined`.
+pub(crate) fn missing_dependencies(
+    module: &Source,
+    mut is_defined: impl FnMut(&str, usize) -> bool,
+) -> Vec<Diagnostic> {
+    let missing = |Dependency { name, classes }: &Dependency| {
+        let (class, _) = classes.iter().find(|(class, count)| !is_defined(class, *count as usize))?;
+        let (user, name, class) = (module.name(), name.escape_debug(), class.escape_debug());
+        let message = format!("`{user}` needs the library `{name}`, which defines `{class}`");
+        Some(Diagnostic::general(message).help("add that library, or its sources, to the inputs"))
+    };
+    module.as_library().into_iter().flat_map(|library| &library.dependencies).filter_map(missing).collect()
 }

@@ -4,7 +4,7 @@
 //! when the library was built. A client that defines its own `LIST{T}` thus does not change what a library means.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{Dependency, Library};
+use svm_bytecode::Library;
 
 use super::{Origin, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
@@ -58,16 +58,8 @@ impl<'a> Universe<'a> {
     pub fn require_dependencies(&mut self) {
         let modules: Vec<Source> = self.precompiled.libraries.iter().map(|loaded| loaded.module.clone()).collect();
         for module in &modules {
-            for Dependency { name, classes } in module.as_library().into_iter().flat_map(|it| &it.dependencies) {
-                let is_missing = |(class, count): &&(String, u32)| {
-                    !self.catalog.program_defines(self.names.intern(class), *count as usize)
-                };
-                if let Some((class, _)) = classes.iter().find(is_missing) {
-                    let (user, name, class) = (module.name(), name.escape_debug(), class.escape_debug());
-                    let message = format!("`{user}` needs the library `{name}`, which defines `{class}`");
-                    self.report(Diagnostic::general(message).help("add that library, or its sources, to the inputs"));
-                }
-            }
+            let is_defined = |class: &str, count| self.catalog.program_defines(self.names.intern(class), count);
+            packing::missing_dependencies(module, is_defined).into_iter().for_each(|error| self.report(error));
         }
     }
 
@@ -99,15 +91,10 @@ impl<'a> Universe<'a> {
     /// The source files added so far, as a library.
     pub fn pack(&self) -> Library {
         let mut library = syntax::pack(self.sources.iter().filter(|source| !source.is_precompiled()));
-        let words: FxHashSet<&[u8]> = library.spellings.iter().map(Vec::as_slice).collect();
-        let dependency = |loaded: &Loaded| {
-            let all = loaded.classes.iter().map(|it| (self.names.text(it.name.symbol), it.parameters.len() as u32));
-            let named = all.filter(|(name, _)| words.contains(name.as_bytes()));
-            let classes = named.map(|(name, count)| (name.to_owned(), count)).collect();
-            Dependency { name: loaded.module.stored_name().to_owned(), classes }
-        };
-        let dependencies = self.precompiled.libraries.iter().map(dependency);
-        library.dependencies = dependencies.filter(|dependency| !dependency.classes.is_empty()).collect();
+        let modules = self.precompiled.libraries.iter().map(|loaded| {
+            (&loaded.module, loaded.classes.iter().map(|it| (self.names.text(it.name.symbol), it.parameters.len())))
+        });
+        library.dependencies = packing::dependencies(&library, modules);
         library
     }
 }
