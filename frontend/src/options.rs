@@ -26,10 +26,22 @@ pub struct Options {
     pub checks: Checks,
     /// Whether to run the optimiser, as it does by default.
     pub optimize: bool,
+    /// For Sather 0.1: the keys whose `assert` and `debug` statements are compiled, each as `key` or `CLASS::key`.
+    pub debug_keys: Vec<String>,
+    /// For Sather 0.1: the routines that C may call, each as its name in C and `CLASS::routine`.
+    pub c_names: Vec<(String, String)>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { main_class: None, library: false, test: false, checks: Checks::All, optimize: true }
+        Self {
+            main_class: None,
+            library: false,
+            test: false,
+            checks: Checks::All,
+            optimize: true,
+            debug_keys: Vec::new(),
+            c_names: Vec::new(),
+        }
     }
 }
