@@ -133,7 +133,7 @@ impl Config {
         self
     }
 
-    /// Collects at nearly every allocation and overwrites what is freed, to expose faults in svm itself.
+    /// Collects at nearly every allocation, verifies the heap and overwrites what is freed, to expose faults in svm itself.
     pub fn gc_stress(mut self, enabled: bool) -> Self {
         self.gc_stress = enabled;
         self

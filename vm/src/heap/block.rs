@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
 
 use super::size_class::SizeClass;
-use super::{ClusterId, Object, WORD};
+use super::{ClusterId, Object, POISON, WORD};
 
 pub(super) const BLOCK_SIZE: usize = 64 << 10;
 const MARK_WORDS: usize = BLOCK_SIZE / WORD / 64;
@@ -162,7 +162,7 @@ impl Block {
         let mut from = self.cells().start;
         while let Some(gap) = self.next_gap(from).filter(|gap| gap.start < filled_to) {
             // SAFETY: the cells are in this block, and nothing refers to them.
-            unsafe { (gap.start as *mut u8).write_bytes(0xdb, gap.end.min(filled_to) - gap.start) };
+            unsafe { (gap.start as *mut u8).write_bytes(POISON, gap.end.min(filled_to) - gap.start) };
             from = gap.end;
         }
     }

@@ -8,8 +8,8 @@ use super::block::Block;
 use super::mark::{Crew, Marker};
 use super::pacing::{Depth, Survey};
 use super::space::Space;
-use super::{ClusterId, Heap, MarkPool, Object, Spaces, WORD};
-use crate::load::Program;
+use super::{Allocator, ClusterId, Heap, MarkPool, Object, Spaces, WORD, verify};
+use crate::load::{Layout, Program};
 
 /// Where tracing starts.
 pub(crate) struct Roots<'a> {
@@ -33,15 +33,20 @@ impl Heap {
     pub unsafe fn collect(&self, depth: Depth, cluster: ClusterId, roots: &Roots<'_>, crew: Option<Crew<'_>>) {
         let start = Instant::now();
         let spaces = &mut *self.spaces.lock();
+        // SAFETY: the caller has stopped the workers, and vouches for the stacks.
+        let on_stacks = unsafe {
+            self.all_allocators().for_each(Allocator::retire);
+            spaces.objects_on(roots.stacks)
+        };
+        if self.is_stressed {
+            spaces.verify_if_due(&self.layouts, &on_stacks, roots);
+        }
         let (mut remembered, mut payloads) = (Vec::new(), Vec::new());
         // SAFETY: the caller has stopped the workers.
         for allocator in unsafe { self.all_allocators() } {
-            allocator.retire();
             allocator.remembered.drain(&mut remembered);
             payloads.append(&mut allocator.payloads);
         }
-        // SAFETY: the caller vouches for the stacks.
-        let on_stacks = unsafe { spaces.objects_on(roots.stacks) };
         if depth == Depth::Major {
             remembered.clear();
             payloads.append(&mut spaces.old_payloads);
@@ -96,16 +101,28 @@ impl Spaces {
     /// The ranges must be readable and aligned.
     unsafe fn objects_on(&self, stacks: &[Range<usize>]) -> Vec<Object> {
         let words = stacks.iter().flat_map(|stack| stack.clone().step_by(WORD));
-        words
-            .filter_map(|at| {
-                // SAFETY: the caller vouches for the address. The read is volatile because padding is read too.
-                let word = unsafe { (at as *const usize).read_volatile() };
-                match self.chunks.block_around(word) {
-                    Some(block) => block.object_around(word),
-                    None => self.large.object_around(word),
-                }
-            })
-            .collect()
+        // SAFETY: the caller vouches for the address. The read is volatile because padding is read too.
+        words.filter_map(|at| self.object_around(unsafe { (at as *const usize).read_volatile() })).collect()
+    }
+
+    /// The object that `address`, which may be any number, points at or into.
+    pub(super) fn object_around(&self, address: usize) -> Option<Object> {
+        match self.chunks.block_around(address) {
+            Some(block) => block.object_around(address),
+            None => self.large.object_around(address),
+        }
+    }
+
+    fn verify_if_due(&mut self, layouts: &[Layout], on_stacks: &[Object], roots: &Roots<'_>) {
+        if let Some(fewer) = self.unverified_collections.checked_sub(1) {
+            self.unverified_collections = fewer;
+            return;
+        }
+        let mut cells: Vec<_> = on_stacks.iter().chain(roots.objects).map(|object| object.to_cell()).collect();
+        roots.program.handles.for_each(|object| cells.push(object.to_cell()));
+        cells.extend(roots.program.reference_globals().map(|global| global.load(Relaxed)));
+        let found = verify::verify(self, layouts, &cells).unwrap_or_else(|fault| panic!("the heap is broken: {fault}"));
+        self.unverified_collections = found / verify::OBJECTS_PER_COLLECTION;
     }
 
     fn sweep(&mut self, poisons: bool) {
@@ -115,7 +132,7 @@ impl Spaces {
             }
             space.sweep(&mut self.chunks);
         }
-        self.large.sweep();
+        self.large.sweep(poisons);
     }
 
     fn count_collection(&mut self, depth: Depth, cluster: ClusterId, start: Instant) {

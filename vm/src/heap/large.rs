@@ -1,12 +1,14 @@
 //! Objects too big for a block. Each is an allocation of the system's, with a prefix for its mark and its cards.
+//!
+//! They bypass the host's global allocator, which may hold on to large freed pieces.
 
-use std::alloc::{self, Layout as SystemLayout};
+use std::alloc::{GlobalAlloc, Layout as SystemLayout, System};
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::object::flag;
-use super::{ClusterId, Object, WORD};
+use super::{ClusterId, Object, POISON, WORD};
 use crate::load::Layout;
 
 /// The write barrier remembers stores into a large array by groups of this many elements.
@@ -59,7 +61,7 @@ impl Drop for Allocation {
         // SAFETY: the memory came from `alloc_zeroed` with this layout, and the object is dead or its heap is.
         unsafe {
             self.0.drop_in_place();
-            alloc::dealloc(self.0.cast(), layout);
+            System.dealloc(self.0.cast(), layout);
         }
     }
 }
@@ -83,7 +85,7 @@ impl LargeObjects {
         let size = layout.size(length);
         let system_layout = Allocation::system_layout(size)?;
         // SAFETY: the size is not zero.
-        let memory = unsafe { alloc::alloc_zeroed(system_layout) }.cast::<Prefix>();
+        let memory = unsafe { System.alloc_zeroed(system_layout) }.cast::<Prefix>();
         if memory.is_null() {
             return None;
         }
@@ -118,7 +120,7 @@ impl LargeObjects {
     }
 
     /// Frees the young objects that marking has not reached.
-    pub fn sweep(&mut self) {
+    pub fn sweep(&mut self, poisons: bool) {
         for allocation in self.young.drain(..) {
             let prefix = allocation.prefix();
             if prefix.is_marked.load(Relaxed) {
@@ -127,6 +129,10 @@ impl LargeObjects {
                 self.addresses.remove(&allocation.object_address());
                 self.spare_numbers.push(prefix.number);
                 self.bytes -= prefix.size;
+                if poisons {
+                    // SAFETY: the object is dead, and has that size.
+                    unsafe { (allocation.object_address() as *mut u8).write_bytes(POISON, prefix.size) };
+                }
             }
         }
     }

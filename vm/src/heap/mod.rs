@@ -16,6 +16,7 @@ mod object;
 mod pacing;
 mod size_class;
 mod space;
+mod verify;
 mod versions;
 
 use std::cell::UnsafeCell;
@@ -38,6 +39,9 @@ pub(crate) use self::versions::Versions;
 use crate::load::Layout;
 use crate::topology::Topology;
 use crate::{ClusterStats, Config, Stats};
+
+/// Under stress, what dead objects are overwritten with. It makes neither a valid header nor an address.
+const POISON: u8 = 0xdb;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ClusterId(u8);
@@ -79,6 +83,8 @@ struct Spaces {
     /// What payloads hold outside the heap: as the last major collection found it, and all that was charged since.
     payload_bytes: usize,
     pacer: Pacer,
+    /// Under stress, the collections that may pass before the heap is verified again.
+    unverified_collections: usize,
     stats: Stats,
 }
 
@@ -90,6 +96,7 @@ impl Heap {
             large: LargeObjects::default(),
             old_payloads: Vec::new(),
             payload_bytes: 0,
+            unverified_collections: 0,
             pacer: Pacer::new(config, topology.workers()),
             stats: Stats { clusters: vec![ClusterStats::default(); topology.clusters()], ..Stats::default() },
         };
@@ -113,7 +120,6 @@ impl Heap {
 
     /// # Safety
     /// No worker may run meanwhile.
-    #[expect(clippy::mut_from_ref, reason = "the caller has stopped every other user")]
     unsafe fn all_allocators(&self) -> impl Iterator<Item = &mut Allocator> {
         // SAFETY: the caller vouches that nobody else uses them.
         self.allocators.iter().flat_map(|worker| unsafe { &mut *worker.0.get() }).map(Box::as_mut)

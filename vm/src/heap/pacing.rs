@@ -36,6 +36,10 @@ pub(super) struct Pacer {
     allowance: usize,
     old_bytes: usize,
     old_limit: usize,
+    /// What the last major collection found alive.
+    live_bytes: usize,
+    /// What the last minor collection kept, reduced by each major one since, so that it is measured again in time.
+    promoted_bytes: usize,
     collections: u64,
 }
 
@@ -49,6 +53,8 @@ impl Pacer {
             allowance: if config.gc_stress { 0 } else { SMALLEST_NURSERY },
             old_bytes: 0,
             old_limit: SMALLEST_OLD_LIMIT,
+            live_bytes: 0,
+            promoted_bytes: 0,
             collections: 0,
         }
     }
@@ -75,8 +81,14 @@ impl Pacer {
     pub fn next_depth(&self) -> Depth {
         let is_major = self.collections == 0
             || self.old_bytes > self.old_limit
+            || self.is_major_cheaper()
             || (self.is_stressed && self.collections.is_multiple_of(8));
         if is_major { Depth::Major } else { Depth::Minor }
+    }
+
+    /// In a linked queue one dead old node keeps all later ones through a minor collection, though few are alive.
+    fn is_major_cheaper(&self) -> bool {
+        self.promoted_bytes > 2 * self.live_bytes
     }
 
     /// The empty memory worth keeping, because it will be filled before the next major collection.
@@ -86,8 +98,18 @@ impl Pacer {
 
     pub fn plan(&mut self, survey: &Survey) {
         match survey.depth {
-            Depth::Major => self.old_limit = (2 * survey.old_bytes).max(SMALLEST_OLD_LIMIT),
-            Depth::Minor => self.resize_nursery((survey.old_bytes - self.old_bytes) / self.workers),
+            Depth::Major => {
+                self.old_limit = (2 * survey.old_bytes).max(SMALLEST_OLD_LIMIT);
+                self.live_bytes = survey.old_bytes;
+                self.promoted_bytes -= self.promoted_bytes / 8;
+                if self.is_major_cheaper() {
+                    self.resize_nursery(self.live_bytes / self.workers);
+                }
+            }
+            Depth::Minor => {
+                self.promoted_bytes = survey.old_bytes - self.old_bytes;
+                self.resize_nursery(self.promoted_bytes / self.workers);
+            }
         }
         self.old_bytes = survey.old_bytes;
         self.collections += 1;

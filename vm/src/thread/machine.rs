@@ -1,4 +1,4 @@
-//! The two things that the VM needs from the processor and Rust cannot say.
+//! What the VM needs from the processor and Rust cannot say.
 
 use std::arch::asm;
 
@@ -14,6 +14,14 @@ pub(crate) fn stack_pointer() -> usize {
         asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
     }
     pointer
+}
+
+/// Zeroes the stack where the caller's next calls will have their frames. A slot that those never write would otherwise
+/// keep an old reference for the collector to find, and one dead node of a queue holds all that came after it.
+#[cold]
+#[inline(never)]
+pub(crate) fn clear_dead_stack() {
+    std::hint::black_box(&mut [0usize; 96]);
 }
 
 /// Runs `action` with every value that the callers hold in registers written to the stack, above the address given.
@@ -38,7 +46,13 @@ pub(crate) fn with_registers_saved<T>(action: impl FnOnce(usize) -> T) -> T {
             options(nostack, preserves_flags),
         );
     }
-    let result = action(stack_pointer());
+    let result = in_own_frame(action, stack_pointer());
     std::hint::black_box(&saved);
     result
+}
+
+/// Keeps the locals of `action` below the address, or what one collection left in them would be roots of the next.
+#[inline(never)]
+fn in_own_frame<T>(action: impl FnOnce(usize) -> T, stack_pointer: usize) -> T {
+    action(stack_pointer)
 }

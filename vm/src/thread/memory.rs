@@ -20,11 +20,15 @@ impl Thread<'_> {
     pub fn allocate(&self, layout: &Layout, length: u32) -> Result<Object, Unwinding> {
         match self.with_allocator(|allocator| allocator.bump(layout, length)) {
             Some(object) => Ok(object),
-            None => self.allocate_slowly(layout, length),
+            None => {
+                machine::clear_dead_stack();
+                self.allocate_slowly(layout, length)
+            }
         }
     }
 
     #[cold]
+    #[inline(never)]
     fn allocate_slowly(&self, layout: &Layout, length: u32) -> Result<Object, Unwinding> {
         let heap = &self.runtime.heap;
         let after_collecting = |depth: Option<Depth>| {
