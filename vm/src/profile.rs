@@ -2,7 +2,8 @@
 //!
 //! Each worker keeps a word that says what it is doing, and a thread of the profiler counts those every millisecond.
 //! Compiled code sets the word whenever it passes from one source routine to another, inlined or not, but only in a VM
-//! that profiles. The interpreter sets it at each of its own samples. No signal is involved, so a host keeps its own.
+//! that profiles. The interpreter sets it at each of its own samples, and around calls that leave it. No signal is
+//! involved, so a host keeps its own.
 
 use std::collections::BTreeMap;
 use std::fmt;

@@ -12,6 +12,7 @@ use super::general::{self, Flow};
 use super::op::{Op, Opcode};
 use crate::heap::Object;
 use crate::load::Program;
+use crate::profile::Activity;
 use crate::thread::{Position, Thread, Unwinding};
 use crate::tiering::{self, LoopExit};
 use crate::{ffi, native};
@@ -363,12 +364,22 @@ impl<'a> Interpreter<'a> {
         // SAFETY: see the type. There are cells for the arguments and for the results.
         unsafe {
             self.frame.gather(&site.args, cells.cells());
+            self.report_activity();
             let outcome = callee(cells.cells());
+            self.report_activity();
             cells.pop(self.thread);
             outcome?;
             self.frame.scatter(&site.results, cells.cells());
         }
         self.advance()
+    }
+
+    /// A native may take longer than the interval between samples, and compiled code leaves its own name behind.
+    #[inline(always)]
+    fn report_activity(&self) {
+        if self.program.profiles {
+            self.thread.begin(Activity::at(&self.program.module, self.position(), false));
+        }
     }
 
     #[inline(always)]
