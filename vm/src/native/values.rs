@@ -13,7 +13,6 @@
 
 use std::ops::Deref;
 
-use smallvec::SmallVec;
 use svm_bytecode::{Fault, Storage, Type};
 
 use crate::heap::Object;
@@ -62,7 +61,7 @@ impl Kind {
 pub(super) enum Elements<T> {
     InPlace(*const [T]),
     /// In a parallel program another thread could change the object, and a slow native can outlast the whole run.
-    Copied(SmallVec<[T; 32]>),
+    Copied(Box<[T]>),
 }
 
 pub(super) type Bytes = Elements<u8>;
@@ -187,6 +186,7 @@ macro_rules! arrays {
         impl Param for Elements<$element> {
             const KIND: Kind = Kind::$kind;
 
+            #[inline(always)]
             unsafe fn from_cell(thread: &Thread, cell: u64) -> Self {
                 // SAFETY: the cell holds void, or an object whose elements are of this type.
                 let elements = unsafe {
@@ -194,7 +194,7 @@ macro_rules! arrays {
                     Object::from_cell(cell).map_or::<&[$element], _>(&[], elements)
                 };
                 if thread.program().is_parallel {
-                    Elements::Copied(SmallVec::from_slice(elements))
+                    Elements::Copied(elements.into())
                 } else {
                     Elements::InPlace(elements)
                 }

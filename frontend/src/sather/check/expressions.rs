@@ -125,8 +125,11 @@ impl<'a> Checker<'a, '_> {
             Literal::Fltd(value) => (Constant::Fltd(value), Known::Fltd),
             Literal::Str(bytes) => (Constant::Str(bytes), Known::StrClass),
             Literal::Inti(digits) => {
-                let (class, digits) = (self.universe.builtin(Known::Inti), self.literal(Literal::Str(digits), span));
-                return self.call_for_value(void(class, span), Known::Create, &[digits], span);
+                // Most are small, and need not be parsed each time that they are evaluated.
+                let small = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
+                let value = self.literal(small.map_or(Literal::Str(digits), Literal::Int), span);
+                let class = self.universe.builtin(Known::Inti);
+                return self.call_for_value(void(class, span), Known::Create, &[value], span);
             }
         };
         Expr { kind: ExprKind::Constant(constant), ty: self.universe.builtin(class), span }
