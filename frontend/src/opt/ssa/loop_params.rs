@@ -1,5 +1,6 @@
 //! What can be said of a loop's parameters from the values that go round it.
 
+use rustc_hash::FxHashMap;
 use svm_bytecode::{BinaryOp, Condition, Type};
 
 use super::{Comparison, Ssa};
@@ -25,13 +26,14 @@ pub(super) fn steps(ssa: &Ssa) -> Vec<Option<(Var, i64)>> {
 }
 
 /// For each 32-bit counter that is tested just before its loop repeats, the unchanging value that it is tested against.
-pub(super) fn limits(ssa: &mut Ssa) -> Vec<(Var, Var)> {
+/// Of several tests the last counts, since those before it are more often checks than the loop's own.
+pub(super) fn limits(ssa: &mut Ssa) -> FxHashMap<Var, Var> {
     let headers: Vec<BlockId> = ssa.cfg.order.iter().copied().filter(|&block| ssa.cfg.starts_cycle(block)).collect();
+    let mut limits = FxHashMap::default();
     if headers.is_empty() {
-        return Vec::new();
+        return limits;
     }
     let defined_in = defining_blocks(ssa);
-    let mut limits = Vec::new();
     for header in headers {
         let Some(&latch) = ssa.cfg.predecessors(header).last() else { continue };
         let mut block = latch;
@@ -43,9 +45,9 @@ pub(super) fn limits(ssa: &mut Ssa) -> Vec<(Var, Var)> {
                     .is_some_and(|&home| home != header && ssa.dominators.dominates(home, header))
             {
                 let passed = ssa.params[header.index()].iter().zip(&ssa.jump_args[latch.index()]);
-                limits.extend(
-                    passed.filter(|&(&param, &arg)| lhs == param || lhs == arg).map(|(&param, _)| (param, rhs)),
-                );
+                for (&param, _) in passed.filter(|&(&param, &arg)| lhs == param || lhs == arg) {
+                    limits.entry(param).or_insert(rhs);
+                }
             }
             block = ssa.dominators.parent(block);
         }
