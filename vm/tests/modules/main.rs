@@ -7,5 +7,6 @@ mod heap;
 mod limits;
 mod mutation;
 mod natives;
+mod no_machine_code;
 mod operators;
 mod sandbox;

@@ -10,6 +10,7 @@ mod guides;
 mod inspecting;
 mod language_server;
 mod learners;
+mod limits;
 mod linking;
 mod messages;
 mod running;

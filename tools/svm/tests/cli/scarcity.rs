@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use crate::folder::{Folder, HELLO, Run};
 
 /// Runs svm from a shell that has first run `setup`.
-fn after(setup: &str, folder: &Folder, line: &str) -> Run {
+pub fn after(setup: &str, folder: &Folder, line: &str) -> Run {
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("{setup} && exec \"$0\" {line}")).arg(env!("CARGO_BIN_EXE_svm"));
     shell.current_dir(folder.path("")).stdin(Stdio::null()).output().unwrap().into()

@@ -5,6 +5,7 @@
 
 mod changes;
 mod libraries;
+mod token_changes;
 
 use std::env;
 use std::ops::RangeFrom;
