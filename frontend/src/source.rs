@@ -135,6 +135,12 @@ impl Source {
         if self.is_stripped() { self.name().to_owned() } else { format!("{}:{line}:{column}", self.name()) }
     }
 
+    /// How a module refers to `offset`, unless the file is stripped.
+    pub(crate) fn stored_place(&self, offset: u32) -> Option<String> {
+        let (line, column) = self.position(offset);
+        (!self.is_stripped()).then(|| format!("{}:{line}:{column}", self.stored_name()))
+    }
+
     /// The line and the column of `offset`, both counted from 1. In a stripped file, both are 0.
     pub(crate) fn position(&self, offset: u32) -> (u32, u32) {
         if self.is_stripped() {

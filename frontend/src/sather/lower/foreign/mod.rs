@@ -41,11 +41,7 @@ impl ProgramLowering<'_, '_> {
         if symbol.is_some() && !std::mem::replace(&mut self.imports.has_added_callbacks, true) {
             self.add_callbacks();
         }
-        let declared_at = member.span().and_then(|span| {
-            let source = self.universe.sources.get(span.source);
-            let (line, column) = source.position(span.start);
-            (!source.is_stripped()).then(|| format!("{}:{line}:{column}", source.stored_name()))
-        });
+        let declared_at = member.span().and_then(|at| self.universe.sources.get(at.source).stored_place(at.start));
         let (class, name) = (self.universe.type_name(member.owner), self.universe.names.text(member.name).to_owned());
         let import = ForeignImport { class, name, symbol, function, declared_at };
         let import = ForeignId::new(push(&mut self.tables.program.foreign.imports, import));
