@@ -113,7 +113,9 @@ impl Encoder<'_> {
             Op::Call(Callee::Dispatch(selector)) => I::Dispatch { selector, args: args(), results: results() },
             Op::CallForeign(import) => I::CallForeign { import, args: args(), results: results() },
             Op::CallNative(native) => I::CallNative { native, args: args(), results: results() },
-            Op::ResetIterator(_) | Op::StartIterator(..) => unreachable!("the optimiser removes iterators"),
+            Op::ResetIterator(_) | Op::StartIterator(..) | Op::OpenIterator(_) | Op::StepIterator(_) => {
+                unreachable!("the optimiser removes iterators")
+            }
         };
         self.push(instruction, inst.at);
     }

@@ -39,7 +39,7 @@ impl Inst {
 
     /// Whether a handler could be entered from here.
     pub fn may_raise(&self) -> bool {
-        matches!(self.op, Op::Call(_) | Op::CallNative(_) | Op::CallForeign(_))
+        matches!(self.op, Op::Call(_) | Op::CallNative(_) | Op::CallForeign(_) | Op::StepIterator(_))
     }
 }
 

@@ -118,6 +118,13 @@ pub(crate) enum Op {
     /// Gives the site a new state from `(args)`. None of the iterator's code runs yet. A site is started by one
     /// instruction, and resumed by one terminator that names the same callee.
     StartIterator(SiteId, Callee),
+    /// `frame := (args)`. Starts a dispatched iterator as an `Any` object, which belongs to no site.
+    #[cfg_attr(not(feature = "sather-k"), expect(dead_code))]
+    OpenIterator(SelectorId),
+    /// `(more, results) := (frame, hot args)`. Runs such an object to its next yield. If it ends instead, `more` is 0
+    /// and the results mean nothing. One that has ended or raised must not be run again.
+    #[cfg_attr(not(feature = "sather-k"), expect(dead_code))]
+    StepIterator(SelectorId),
 }
 
 /// What a call runs.

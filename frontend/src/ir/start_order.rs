@@ -28,6 +28,7 @@ pub(crate) fn start_order(program: &Program, initializers: &[(RoutineId, Vec<Glo
                 Callee::Direct(routine) => routine.index(),
                 Callee::Dispatch(selector) => first_selector + selector.index(),
             }),
+            Op::OpenIterator(selector) => Some(first_selector + selector.index()),
             Op::CallForeign(_) => Some(foreign),
             Op::GetGlobal(global) | Op::SetGlobal(global) => setters[global.index()],
             _ => None,

@@ -73,6 +73,14 @@ impl Validator<'_> {
                 let (signature, hot_params) = self.callee(callee);
                 site.0 < self.function.site_count && hot_params.is_some() && fit(&args, &signature.params)
             }
+            (Op::OpenIterator(selector), _, [Any]) => {
+                let (signature, hot_params) = self.callee(Callee::Dispatch(selector));
+                hot_params.is_some() && fit(&args, &signature.params)
+            }
+            (Op::StepIterator(selector), [Any, hot_args @ ..], [I32, yielded @ ..]) => {
+                let (signature, hot_params) = self.callee(Callee::Dispatch(selector));
+                fit(hot_args, &hot_params?) && fit(&signature.results, yielded)
+            }
             _ => false,
         })
     }

@@ -23,6 +23,7 @@ pub(in crate::opt) fn lower_iterators(program: &mut Program, level: Level) {
     });
     for id in (0..function_count).map(RoutineId::new) {
         let function = &mut program.functions[id.index()];
+        lower_iterator_objects(function, &machines);
         let delegating = delegating_sites(function, id);
         let sites = lower_sites(function, &delegating, &machines);
         if level == Level::Full && !sites.started_flags.is_empty() {
@@ -35,6 +36,18 @@ pub(in crate::opt) fn lower_iterators(program: &mut Program, level: Level) {
             program.functions[machine.start.index()] = built.start;
             program.functions[machine.resume.index()] = built.resume;
         }
+    }
+}
+
+/// An iterator that is an object is its frame, so its two operations are dispatched calls.
+fn lower_iterator_objects(function: &mut Function, machines: &Machines) {
+    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+        let selector = match inst.op {
+            Op::OpenIterator(selector) => Some(selector),
+            Op::StepIterator(selector) => machines.resume_selector[selector.index()],
+            _ => None,
+        };
+        inst.op = selector.map_or(inst.op, |selector| Op::Call(Callee::Dispatch(selector)));
     }
 }
 
