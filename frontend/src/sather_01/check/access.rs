@@ -1,0 +1,221 @@
+//! Reading, calling and assigning to variables, features and array elements.
+
+use super::Checker;
+use super::typed::{Expr, ExprKind, LocalId, Need, Statement};
+use crate::diagnostics::{Diagnostic, closest};
+use crate::sather_01::classes::{FeatureId, Operation, TypeId};
+use crate::sather_01::syntax::tree::{self, FeatureKind, Name, Receiver};
+use crate::source::Span;
+
+/// What an operation is applied to.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    value: Expr<'a>,
+    /// Whether it is only a class, as before `::` and in an initial value.
+    is_class: bool,
+    is_implicit: bool,
+}
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn access(&mut self, receiver: Receiver<'a>, name: Name<'a>, arguments: &[tree::Expr<'a>]) -> Expr<'a> {
+        match self.named_local(receiver, name) {
+            Some(local) if arguments.is_empty() => self.local(local, name.span),
+            Some(_) => {
+                let error =
+                    Diagnostic::error(name.span, format!("`{}` is a variable, and takes no arguments", name.text));
+                self.fail(error.help("an element is `a[i]`; a routine that the variable hides is `self.name(...)`"))
+            }
+            None => {
+                let subject = self.subject(receiver, name.span);
+                let operation = match Operation::named(name.text) {
+                    Operation::Call(name) if self.universe.is_any_object(subject.value.ty) => Operation::Offer(name),
+                    operation => operation,
+                };
+                self.operate(subject, operation, arguments, name.span)
+            }
+        }
+    }
+
+    /// Reads an element, or sets it to `value`.
+    pub(super) fn element(
+        &mut self,
+        array: Option<&'a tree::Expr<'a>>,
+        indices: &[tree::Expr<'a>],
+        value: Option<&tree::Expr<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        let subject = self.subject(array.map_or(Receiver::Implicit, Receiver::Object), span);
+        let operation = if value.is_some() { Operation::SetElement } else { Operation::Element };
+        let arguments: Vec<_> = indices.iter().chain(value).copied().collect();
+        self.operate(subject, operation(indices.len()), &arguments, span)
+    }
+
+    pub(super) fn assignment(&mut self, target: &tree::Expr<'a>, value: &tree::Expr<'a>) -> Statement<'a> {
+        let fault = match target.kind {
+            tree::ExprKind::Element { array, indices } => {
+                return Statement::Evaluate(self.element(array, indices, Some(value), target.span));
+            }
+            tree::ExprKind::Access { receiver, name, arguments: [] } => match self.named_local(receiver, name) {
+                Some(local) => return Statement::Set(local, self.value_as(value, self.locals.types[local.0])),
+                None if Operation::named(name.text).feature_name().is_some() => {
+                    let subject = self.subject(receiver, name.span);
+                    return Statement::Evaluate(self.operate(
+                        subject,
+                        Operation::Assign(name.text),
+                        &[*value],
+                        name.span,
+                    ));
+                }
+                None => format!("`{}` cannot be assigned to", name.text),
+            },
+            tree::ExprKind::SelfValue => "`self` cannot be assigned to".to_owned(),
+            _ => "only a variable, an attribute, a shared or an element can be assigned to".to_owned(),
+        };
+        self.value(value);
+        Statement::Evaluate(self.fail(Diagnostic::error(target.span, fault)))
+    }
+
+    fn named_local(&self, receiver: Receiver, name: Name) -> Option<LocalId> {
+        self.locals.find(name.text).filter(|_| matches!(receiver, Receiver::Implicit))
+    }
+
+    fn subject(&mut self, receiver: Receiver<'a>, span: Span) -> Subject<'a> {
+        let (value, is_class) = match receiver {
+            Receiver::Implicit => (self.local(LocalId::SELF, span), self.is_initial_value()),
+            Receiver::Object(object) => (self.value(object), false),
+            Receiver::Class(class) => {
+                // In `T::create`, the argument for `T` may be dispatched.
+                let ty = self.universe.resolve(class, self.feature.scope);
+                let class = self.universe.plain(ty);
+                (self.zero(class, span), true)
+            }
+        };
+        Subject { value, is_class, is_implicit: matches!(receiver, Receiver::Implicit) }
+    }
+
+    fn operate(
+        &mut self,
+        subject: Subject<'a>,
+        operation: Operation<'a>,
+        arguments: &[tree::Expr<'a>],
+        span: Span,
+    ) -> Expr<'a> {
+        let ty = subject.value.ty;
+        let error = match self.universe.signature(ty, operation).filter(|_| self.universe.get(ty).is_some()) {
+            None if ty == TypeId::VOID => Some(Diagnostic::error(span, "`void` has no class, and so no features")),
+            None if self.universe.shape(ty).is_incomplete => None,
+            None => Some(self.lack(subject, operation, span)),
+            Some(signature) => {
+                let misuse = self.misuse(subject, operation, span);
+                let wrong_count = (arguments.len() != signature.parameters.len())
+                    .then(|| self.wrong_count(ty, operation, [signature.parameters.len(), arguments.len()], span));
+                let error = misuse.or(wrong_count);
+                if error.is_none() {
+                    let pairs = arguments.iter().zip(signature.parameters);
+                    let arguments: Vec<_> = pairs.map(|(argument, ty)| self.value_as(argument, ty)).collect();
+                    return self.apply(
+                        subject.value,
+                        operation,
+                        &arguments,
+                        signature.result.unwrap_or(TypeId::VOID),
+                        span,
+                    );
+                }
+                error
+            }
+        };
+        self.universe.diagnostics.extend(error);
+        arguments.iter().for_each(|argument| _ = self.value(argument));
+        self.zero(TypeId::ERROR, span)
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        receiver: Expr<'a>,
+        operation: Operation<'a>,
+        arguments: &[Expr<'a>],
+        result: TypeId,
+        span: Span,
+    ) -> Expr<'a> {
+        self.needs.push((Need::Apply(receiver.ty, operation), span));
+        let arguments = self.universe.arena.alloc_slice_copy(arguments);
+        self.expr(ExprKind::Apply { operation, receiver, arguments }, result, span)
+    }
+
+    /// Why `operation`, which the subject has, cannot be used here.
+    fn misuse(&mut self, subject: Subject, operation: Operation, span: Span) -> Option<Diagnostic> {
+        let (ty, title) = (subject.value.ty, operation.feature_name().map_or_else(|| operation.title(), str::to_owned));
+        let target = self.universe.target(ty, operation);
+        let kind = target.map(|id| self.universe.feature(id).definition.kind);
+        let message = match (operation, kind) {
+            _ if target.is_some_and(|id| self.is_hidden(id)) => {
+                format!("`{title}` is private to `{}`", self.name_of(ty))
+            }
+            (Operation::Assign(_), Some(kind @ (FeatureKind::Constant | FeatureKind::Routine))) => {
+                format!("`{title}` is {}, and cannot be assigned to", kind.description())
+            }
+            _ if !subject.is_class || !self.universe.needs_object(ty, operation) => return None,
+            _ if subject.is_implicit => format!("`{title}` needs an object, and an initial value has no `self`"),
+            _ => format!("`{title}` needs an object, and `::` gives only the class"),
+        };
+        Some(self.with_declaration(Diagnostic::error(span, message), target))
+    }
+
+    /// A private feature is for the class that has the code being checked, and for the one in which that is written.
+    fn is_hidden(&self, id: FeatureId) -> bool {
+        let (feature, here) = (self.universe.feature(id), self.feature.scope);
+        let class_of = |ty| self.universe.get(ty).map(|ty| ty.class);
+        feature.definition.is_private
+            && ![Some(here.class), class_of(here.self_type)].contains(&class_of(feature.scope.self_type))
+    }
+
+    fn with_declaration(&self, error: Diagnostic, feature: Option<FeatureId>) -> Diagnostic {
+        feature.into_iter().fold(error, |error, id| error.related(self.universe.feature(id).name.span, "declared here"))
+    }
+
+    fn wrong_count(&mut self, ty: TypeId, operation: Operation, [wanted, found]: [usize; 2], span: Span) -> Diagnostic {
+        let wanted = match wanted {
+            0 => "no arguments".to_owned(),
+            1 => "1 argument".to_owned(),
+            _ => format!("{wanted} arguments"),
+        };
+        let message = format!("`{}` of `{}` takes {wanted}, but has {found}", operation.title(), self.name_of(ty));
+        let target = self.universe.target(ty, operation);
+        self.with_declaration(Diagnostic::error(span, message), target)
+    }
+
+    /// The error for a subject that has no `operation`.
+    fn lack(&mut self, subject: Subject, operation: Operation, span: Span) -> Diagnostic {
+        let (ty, class) = (subject.value.ty, self.name_of(subject.value.ty));
+        let (shape, error) = (self.universe.shape(ty), |message: String| Diagnostic::error(span, message));
+        let name = match (operation, shape.array) {
+            (Operation::Call(name) | Operation::Assign(name) | Operation::Offer(name), _) => name,
+            (Operation::New, _) => return error(format!("`new` cannot make a `{class}`")),
+            (_, None) => return error(format!("`{class}` is not an array class, and has no `{}`", operation.title())),
+            (_, Some(array)) => {
+                let plural = if array.dimensions == 1 { "" } else { "s" };
+                return error(format!("`{class}` has {} dimension{plural}", array.dimensions));
+            }
+        };
+        if name == "res" && subject.is_implicit {
+            return error(format!("`{}` has no result, and so no `res`", self.feature.name.text));
+        }
+        let error = error(match subject.is_implicit {
+            true => format!("there is no variable `{name}`, and `{class}` has no such feature"),
+            false => format!("`{class}` has no feature `{name}`"),
+        });
+        if let Some(removal) = shape.removal(name) {
+            return error.related(removal, "removed here");
+        }
+        let visible = shape.features.iter().filter(|&&id| !self.is_hidden(id));
+        let features = visible.map(|&id| self.universe.feature(id).name.text).filter(|name| !name.starts_with('_'));
+        let locals = self.locals.names().filter(|_| subject.is_implicit);
+        match (closest(name, features.chain(locals).chain(["new", "copy", "type"])), name) {
+            (_, "size" | "length") if shape.array.is_some() => error.help("the number of elements is `asize`"),
+            (None, _) if self.universe.is_dispatched(ty) => {
+                error.help("for a feature of a descendant, first assign the object to a variable of that class")
+            }
+            (meant, _) => error.suggest(meant),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The classes of a program and of the library, and what follows from their declarations, each when first asked for.
+
+mod agreement;
+mod c_class;
+mod catalog;
+mod conformance;
+mod inheritance;
+mod modules;
+mod operations;
+mod types;
+mod validate;
+
+use bumpalo::Bump;
+
+use crate::diagnostics::Diagnostic;
+use crate::source::{SourceMap, Span};
+pub(super) use catalog::{ClassIndex, Known};
+pub(super) use inheritance::{Basic, Feature, FeatureId};
+pub(super) use operations::Operation;
+pub(super) use types::{Scope, TypeId};
+
+pub(super) struct Universe<'a> {
+    pub arena: &'a Bump,
+    pub sources: SourceMap,
+    /// Errors that are found anew each time that their code is checked, so that a trial may discard them.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Errors in what is worked out only once.
+    lasting: Vec<Diagnostic>,
+    /// Set when a limit on types has been passed, after which nothing more is instantiated.
+    pub is_exhausted: bool,
+    catalog: catalog::Catalog<'a>,
+    modules: modules::Modules<'a>,
+    types: types::Types<'a>,
+    heritage: inheritance::Heritage<'a>,
+    conformance: conformance::Answers,
+}
+
+impl<'a> Universe<'a> {
+    pub fn new(arena: &'a Bump) -> Self {
+        Self {
+            arena,
+            sources: SourceMap::default(),
+            diagnostics: Vec::new(),
+            lasting: Vec::new(),
+            is_exhausted: false,
+            catalog: Default::default(),
+            modules: Default::default(),
+            types: Default::default(),
+            heritage: Default::default(),
+            conformance: Default::default(),
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().chain(&self.lasting).any(Diagnostic::is_error)
+    }
+
+    /// How a message refers to `span`.
+    pub fn place(&self, span: Span) -> String {
+        self.sources.get(span.source).place(span.start)
+    }
+
+    /// All that has been reported, and the files that it points into.
+    pub fn finish(mut self) -> (Vec<Diagnostic>, SourceMap) {
+        self.diagnostics.append(&mut self.lasting);
+        // Only a library's author can act on warnings about it, and saw them when building it.
+        let is_in_module = |span: Span| self.sources.get(span.source).is_precompiled();
+        self.diagnostics.retain(|diagnostic| diagnostic.is_error() || !diagnostic.span.is_some_and(is_in_module));
+        (self.diagnostics, self.sources)
+    }
+}

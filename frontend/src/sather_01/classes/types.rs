@@ -1,0 +1,191 @@
+//! Types, and how a type specification becomes one.
+
+use rustc_hash::FxHashMap;
+
+use super::{ClassIndex, Universe};
+use crate::diagnostics::Diagnostic;
+use crate::sather_01::syntax::tree::TypeSpec;
+use crate::source::Span;
+
+/// With the next, this ends a class that instantiates itself with ever larger arguments.
+const MOST_NAMES_IN_A_TYPE: usize = 256;
+const MOST_INSTANTIATIONS: usize = 20_000;
+
+/// A class with its type arguments, either plain or dispatched.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TypeId(u32);
+
+impl TypeId {
+    /// What stands in after an error, and for the parameters of a class that is not instantiated. It suits every use.
+    pub const ERROR: Self = Self(u32::MAX);
+    /// The type of the word `void`, until its context gives it another.
+    pub const VOID: Self = Self(u32::MAX - 1);
+
+    /// The value of `type` in a class. It is never 0, so that it differs from a variable that has not been set.
+    pub fn tag(self) -> i32 {
+        self.0.cast_signed().wrapping_add(1)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Type<'a> {
+    pub class: ClassIndex,
+    pub arguments: &'a [TypeId],
+    pub is_dispatched: bool,
+}
+
+/// What the names in a class's text stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    /// The class in which the text is written, and the arguments for its parameters.
+    pub class: ClassIndex,
+    pub arguments: &'a [TypeId],
+    /// The class that has inherited the text.
+    pub self_type: TypeId,
+}
+
+#[derive(Default)]
+pub(super) struct Types<'a> {
+    /// Each type, with the number of names in it.
+    entries: Vec<(Type<'a>, usize)>,
+    ids: FxHashMap<Type<'a>, TypeId>,
+    instantiations: usize,
+}
+
+impl<'a> Universe<'a> {
+    /// Gives nothing for [`TypeId::ERROR`] and [`TypeId::VOID`].
+    pub fn get(&self, ty: TypeId) -> Option<Type<'a>> {
+        self.types.entries.get(ty.0 as usize).map(|&(ty, _)| ty)
+    }
+
+    /// All the types so far.
+    pub fn types(&self) -> impl Iterator<Item = TypeId> + use<> {
+        (0..self.types.entries.len() as u32).map(TypeId)
+    }
+
+    fn size(&self, arguments: &[TypeId]) -> usize {
+        1 + arguments.iter().map(|ty| self.types.entries.get(ty.0 as usize).map_or(1, |&(_, size)| size)).sum::<usize>()
+    }
+
+    fn intern(&mut self, class: ClassIndex, arguments: &[TypeId], is_dispatched: bool) -> TypeId {
+        let known: &FxHashMap<Type, TypeId> = &self.types.ids;
+        if let Some(&id) = known.get(&Type { class, arguments, is_dispatched }) {
+            return id;
+        }
+        let ty = Type { class, arguments: self.arena.alloc_slice_copy(arguments), is_dispatched };
+        let (id, size) = (TypeId(self.types.entries.len() as u32), self.size(arguments));
+        self.types.entries.push((ty, size));
+        self.types.ids.insert(ty, id);
+        self.types.instantiations += usize::from(!arguments.is_empty());
+        id
+    }
+
+    pub fn instance(&mut self, class: ClassIndex, arguments: &[TypeId]) -> TypeId {
+        self.intern(class, arguments, false)
+    }
+
+    /// `ty` without its `$`.
+    pub fn plain(&mut self, ty: TypeId) -> TypeId {
+        self.get(ty).map_or(ty, |it| self.intern(it.class, it.arguments, false))
+    }
+
+    pub fn dispatched(&mut self, ty: TypeId) -> TypeId {
+        self.get(ty).map_or(ty, |it| self.intern(it.class, it.arguments, true))
+    }
+
+    pub fn is_dispatched(&self, ty: TypeId) -> bool {
+        self.get(ty).is_some_and(|it| it.is_dispatched)
+    }
+
+    pub fn has_arguments(&self, ty: TypeId) -> bool {
+        self.get(ty).is_some_and(|it| !it.arguments.is_empty())
+    }
+
+    /// Whether `ty` is `$OB`.
+    pub fn is_any_object(&self, ty: TypeId) -> bool {
+        self.get(ty).is_some_and(|it| it.is_dispatched && self.standard_name(it.class) == Some("OB"))
+    }
+
+    /// `T`, if `ty` is `ARRAY{T}` itself.
+    pub fn array_argument(&self, ty: TypeId) -> Option<TypeId> {
+        let array = self.get(ty).filter(|it| !it.is_dispatched && self.standard_name(it.class) == Some("ARRAY"))?;
+        array.arguments.first().copied()
+    }
+
+    pub fn mentions_error(&self, ty: TypeId) -> bool {
+        ty == TypeId::ERROR || self.get(ty).is_some_and(|it| it.arguments.iter().any(|&it| self.mentions_error(it)))
+    }
+
+    pub fn type_name(&self, ty: TypeId) -> String {
+        let Some(Type { class, arguments, is_dispatched }) = self.get(ty) else {
+            return if ty == TypeId::VOID { "void" } else { "_" }.to_owned();
+        };
+        let name = format!("{}{}", if is_dispatched { "$" } else { "" }, self.class(class).name.text);
+        let arguments: Vec<String> = arguments.iter().map(|&argument| self.type_name(argument)).collect();
+        if arguments.is_empty() { name } else { format!("{name}{{{}}}", arguments.join(",")) }
+    }
+
+    pub fn resolve(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> TypeId {
+        let ty = self.resolve_name(spec, scope).unwrap_or_else(|error| {
+            self.report(error);
+            TypeId::ERROR
+        });
+        if !spec.is_dispatched {
+            return ty;
+        }
+        if self.basic(ty).is_some() {
+            let error =
+                Diagnostic::error(spec.span, format!("the basic class `{}` cannot be dispatched", self.type_name(ty)));
+            self.report(error.note("a basic value has no tag that says which class it has"));
+            return TypeId::ERROR;
+        }
+        self.dispatched(ty)
+    }
+
+    fn resolve_name(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> Result<TypeId, Diagnostic> {
+        let arguments: Vec<TypeId> = spec.arguments.iter().map(|argument| self.resolve(argument, scope)).collect();
+        let (name, parameters) = (spec.name.text, self.class(scope.class).parameters);
+        let takes = |count: usize| {
+            let wanted = match count {
+                0 => "no type arguments".to_owned(),
+                1 => "1 type argument".to_owned(),
+                _ => format!("{count} type arguments"),
+            };
+            let error =
+                || Diagnostic::error(spec.span, format!("`{name}` takes {wanted}, but has {}", arguments.len()));
+            if count == arguments.len() { Ok(()) } else { Err(error()) }
+        };
+        if let Some(position) = parameters.iter().position(|parameter| parameter.text == name) {
+            return takes(0).map(|()| scope.arguments[position]);
+        }
+        match name {
+            "SELF_TYPE" => takes(0).map(|()| scope.self_type),
+            "UNDEFINE" => Err(Diagnostic::error(spec.span, "`UNDEFINE` is not a type")
+                .note("it removes a feature from a class, as in `name:UNDEFINE`")),
+            _ => {
+                let class = self.find_class(spec.name).ok_or_else(|| self.unknown_class(spec.name, parameters))?;
+                takes(self.class(class).parameters.len())?;
+                Ok(self.instantiate(class, &arguments, spec.span))
+            }
+        }
+    }
+
+    fn instantiate(&mut self, class: ClassIndex, arguments: &[TypeId], span: Span) -> TypeId {
+        let excess = if self.size(arguments) > MOST_NAMES_IN_A_TYPE {
+            format!("this type has more than {MOST_NAMES_IN_A_TYPE} names in it")
+        } else if !arguments.is_empty() && self.types.instantiations > MOST_INSTANTIATIONS {
+            format!("the program has more than {MOST_INSTANTIATIONS} instantiations of classes")
+        } else {
+            return self.instance(class, arguments);
+        };
+        self.exhaust(Diagnostic::error(span, excess));
+        TypeId::ERROR
+    }
+
+    pub(super) fn exhaust(&mut self, error: Diagnostic) {
+        if !std::mem::replace(&mut self.is_exhausted, true) {
+            self.lasting
+                .push(error.note("a class that uses itself with a larger argument is instantiated without end"));
+        }
+    }
+}

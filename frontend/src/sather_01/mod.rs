@@ -1,0 +1,136 @@
+//! The front end for Sather 0.1.
+//!
+//! | Module | Makes |
+//! | --- | --- |
+//! | [`syntax`] | a syntax tree from a file |
+//! | [`classes`] | types, their features and their conformance from syntax trees, on demand |
+//! | [`check`] | a typed tree from one body in one class |
+//! | [`reach`] | the typed trees of all that the [`roots`] reach, and facts about the whole program |
+//! | [`lower`] | the IR from those, which cannot fail |
+
+mod check;
+mod classes;
+mod initial_values;
+mod lower;
+mod reach;
+mod roots;
+mod syntax;
+
+use bumpalo::Bump;
+use rustc_hash::FxHashSet;
+use svm_bytecode::Library;
+
+use crate::diagnostics::{Diagnostic, Diagnostics, Severity};
+use crate::ir::Program;
+use crate::language::Language;
+use crate::{Dialect, Options, Source, packing};
+use classes::Universe;
+use reach::Search;
+use roots::Roots;
+use syntax::Origin;
+
+pub(crate) struct Frontend;
+
+impl Language for Frontend {
+    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+        with_validated(sources, |universe| {
+            let roots = Roots::find(universe, options);
+            if roots.main.is_none() && !options.library && !universe.has_errors() {
+                universe.report(roots::no_main());
+            }
+            let needs = roots.needs(universe);
+            let reach = Search::new(universe, &options.debug_keys).run(needs);
+            let variables = initial_values::in_order(universe, &reach);
+            (!universe.has_errors()).then(|| lower::lower(universe, &reach, &roots, &variables))
+        })
+    }
+
+    fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
+        let checked = with_validated(sources, |universe| {
+            let (roots, keys) = (Roots::find(universe, options), &options.debug_keys);
+            let needs = roots.needs(universe);
+            let reach = Search::new(universe, keys).run(needs);
+            initial_values::in_order(universe, &reach);
+            let reported = universe.diagnostics.len();
+            let features = roots::usable_features(universe, keys);
+            let needs: Vec<_> = features.into_iter().map(|id| roots::call_of(universe, id)).collect();
+            let reach = Search::new(universe, keys).run(needs);
+            initial_values::in_order(universe, &reach);
+            if roots.main.is_some() {
+                soften_unreachable(&mut universe.diagnostics, reported);
+            }
+            Some(())
+        });
+        checked.map(|((), warnings)| warnings)
+    }
+
+    fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
+        with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
+    }
+
+    fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
+        let pack = |universe: &mut Universe| {
+            let files = universe.sources.iter().filter(|source| !source.is_precompiled());
+            let mut library = packing::pack(files.map(|it| (it, Dialect::Sather01, syntax::token_places(it.bytes()))));
+            library.dependencies = universe.dependencies_of(&library);
+            Some(library)
+        };
+        with_parsed(sources, pack).map(|(library, _)| library)
+    }
+
+    fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        with_parsed(sources, |universe| Some(universe.module_class_names())).map(|(names, _)| names)
+    }
+}
+
+/// Makes warnings of the errors from position `first` on, except those that repeat earlier ones.
+fn soften_unreachable(diagnostics: &mut Vec<Diagnostic>, first: usize) {
+    let later = diagnostics.split_off(first);
+    let places: FxHashSet<_> = diagnostics.iter().map(|earlier| earlier.span).collect();
+    for mut diagnostic in later.into_iter().filter(|later| !places.contains(&later.span)) {
+        diagnostic.severity = Severity::Warning;
+        diagnostics.push(diagnostic.note("`main` does not reach this, so the program can still run"));
+    }
+}
+
+/// As [`with_parsed`], but with the standard library, and after checking the declarations.
+fn with_validated<T>(
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Result<(T, Diagnostics), Diagnostics> {
+    with_parsed(sources, |universe| {
+        universe.add_standard_library();
+        let reported = universe.diagnostics.len();
+        universe.require_dependencies();
+        (universe.diagnostics.len() == reported).then(|| universe.validate_program())?;
+        work(universe)
+    })
+}
+
+/// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
+fn with_parsed<T>(
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Result<(T, Diagnostics), Diagnostics> {
+    let arena = Bump::new();
+    let mut universe = Universe::new(&arena);
+    // Naming a file twice is harmless.
+    let mut seen = FxHashSet::default();
+    for source in sources {
+        match source.as_library() {
+            Some(library) => universe.add_module(source, library),
+            None if seen.insert((source.name(), source.bytes())) => {
+                _ = universe.add_source(source.clone(), Origin::Program)
+            }
+            None => {}
+        }
+    }
+    let outcome = if universe.has_all_declarations() { work(&mut universe) } else { None };
+    let outcome = outcome.filter(|_| !universe.has_errors());
+    let (diagnostics, sources) = universe.finish();
+    let diagnostics = Diagnostics::new(diagnostics, sources);
+    match outcome {
+        Some(outcome) => Ok((outcome, diagnostics)),
+        None => Err(diagnostics),
+    }
+}

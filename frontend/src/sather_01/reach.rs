@@ -1,0 +1,266 @@
+//! Checks all that the roots of a program can reach, and finds the facts about the whole that lowering needs.
+//!
+//! One of those facts is which types are *open*. `BOX{B}` conforms to `BOX{$A}`, so a variable of that plain type may
+//! hold an object of another instantiation, with another layout. Such a type is open only if the program really makes
+//! that conversion. Its attributes and elements are then dispatched, and checked as they pass between the two.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::check::check;
+use super::check::typed::{Body, Need};
+use super::classes::{ClassIndex, FeatureId, Known, Operation, TypeId, Universe};
+use super::syntax::tree::FeatureKind;
+use crate::ir::push;
+use crate::source::Span;
+
+/// With the sizes of its dimensions, these fit in the fields of an object.
+const MOST_ATTRIBUTES: usize = 65_000;
+
+#[derive(Default)]
+pub(super) struct Reach<'a> {
+    /// The routines, and the variables that have initial values.
+    pub bodies: BTreeMap<FeatureId, Body<'a>>,
+    /// The attributes of each class that are used. The others take no room.
+    pub attributes: FxHashMap<TypeId, Vec<FeatureId>>,
+    /// Where each of those is among its class's.
+    pub positions: FxHashMap<FeatureId, usize>,
+    /// The classes that have objects, under each class that they descend from.
+    objects: FxHashMap<Option<ClassIndex>, Vec<TypeId>>,
+    open: FxHashSet<TypeId>,
+}
+
+impl<'a> Reach<'a> {
+    pub fn is_open(&self, ty: TypeId) -> bool {
+        self.open.contains(&ty)
+    }
+
+    /// Whether `operation` on a `ty` goes by the class of the object.
+    pub fn dispatches(&self, universe: &mut Universe, ty: TypeId, operation: Operation) -> bool {
+        universe.is_dispatched(ty) || self.is_open(ty) && universe.depends_on_layout(ty, operation)
+    }
+
+    /// The classes of the objects that a variable of `ty` can hold.
+    pub fn extent(&self, universe: &mut Universe, ty: TypeId) -> Vec<TypeId> {
+        self.candidates(universe, ty).iter().copied().filter(|&class| can_hold(universe, ty, class)).collect()
+    }
+
+    fn candidates(&self, universe: &Universe, ty: TypeId) -> &[TypeId] {
+        let class = universe.get(ty).filter(|_| !universe.is_any_object(ty)).map(|ty| ty.class);
+        self.objects.get(&class).map_or(&[], Vec::as_slice)
+    }
+}
+
+/// An open type also holds the instantiations that it conforms to: a routine of `LIST{$A}` that runs on a `LIST{B}`
+/// links in a `NODE{$A}`.
+fn can_hold(universe: &mut Universe, ty: TypeId, class: TypeId) -> bool {
+    universe.conforms(class, ty) || !universe.is_dispatched(ty) && universe.conforms(ty, class)
+}
+
+/// A need that depends on which classes have objects.
+struct Watch<'a> {
+    need: Need<'a>,
+    span: Span,
+    /// How many of its candidates have been considered.
+    seen: usize,
+}
+
+pub(super) struct Search<'a, 's> {
+    universe: &'s mut Universe<'a>,
+    keys: &'s [String],
+    reach: Reach<'a>,
+    pending: VecDeque<(Need<'a>, Span)>,
+    met: FxHashSet<Need<'a>>,
+    features: FxHashSet<FeatureId>,
+    /// The classes of which anything is used, and those that have objects.
+    used: FxHashSet<TypeId>,
+    made: FxHashSet<TypeId>,
+    watches: Vec<Watch<'a>>,
+    /// The operations on each plain type that must be watched if it turns out to be open.
+    latent: FxHashMap<TypeId, Vec<Watch<'a>>>,
+    /// The heirs that have been held to the rule of dispatch, and whether they keep it.
+    agreed: FxHashMap<(Need<'a>, TypeId), bool>,
+    plain_classes: Vec<TypeId>,
+}
+
+impl<'a, 's> Search<'a, 's> {
+    pub fn new(universe: &'s mut Universe<'a>, keys: &'s [String]) -> Self {
+        let (plain_classes, str) = (universe.plain_program_classes(), universe.known(Known::Str));
+        let mut search = Self {
+            universe,
+            keys,
+            reach: Reach::default(),
+            pending: VecDeque::new(),
+            met: FxHashSet::default(),
+            features: FxHashSet::default(),
+            used: FxHashSet::default(),
+            made: FxHashSet::default(),
+            watches: Vec::new(),
+            latent: FxHashMap::default(),
+            agreed: FxHashMap::default(),
+            plain_classes,
+        };
+        // Literals, natives and C make strings without `new`.
+        search.make(str);
+        search
+    }
+
+    pub fn run(mut self, roots: impl IntoIterator<Item = Need<'a>>) -> Reach<'a> {
+        self.pending.extend(roots.into_iter().map(|need| (need, Span::NOWHERE)));
+        while !self.pending.is_empty() && !self.universe.is_exhausted {
+            while let Some((need, span)) = self.pending.pop_front().filter(|_| !self.universe.is_exhausted) {
+                match need {
+                    _ if !self.met.insert(need) => {}
+                    Need::Apply(ty, operation) => self.apply(ty, operation, span),
+                    Need::Convert { from, to } => self.convert(from, to, span),
+                }
+            }
+            // Serving one watch can add others.
+            let mut position = 0;
+            while position < self.watches.len() {
+                self.serve(position);
+                position += 1;
+            }
+        }
+        self.reach
+    }
+
+    fn apply(&mut self, ty: TypeId, operation: Operation<'a>, span: Span) {
+        let watch = Watch { need: Need::Apply(ty, operation), span, seen: 0 };
+        if self.universe.is_dispatched(ty) {
+            // The rule is for all descendants, whether or not they have objects.
+            for position in 0..self.plain_classes.len() {
+                let class = self.plain_classes[position];
+                if self.universe.conforms(class, ty) && !self.universe.is_c_class(class) {
+                    self.agrees(ty, operation, class, span);
+                }
+            }
+            return self.watches.push(watch);
+        }
+        if self.universe.has_arguments(ty) && self.universe.depends_on_layout(ty, operation) {
+            if self.reach.is_open(ty) { &mut self.watches } else { self.latent.entry(ty).or_default() }.push(watch);
+        }
+        if self.used.insert(ty) {
+            self.initialize(ty, span);
+        }
+        match (operation, self.universe.target(ty, operation)) {
+            (_, Some(feature)) => self.use_feature(feature, span),
+            (Operation::New, _) => self.make(ty),
+            (Operation::Relink, _) => {
+                self.pending
+                    .push_back((Need::Apply(self.universe.known(Known::Copier), Operation::Call("image")), span));
+            }
+            _ => {}
+        }
+    }
+
+    /// An initial value may have effects, so those of a class are all computed once anything in it is used.
+    fn initialize(&mut self, class: TypeId, span: Span) {
+        for &id in &self.universe.shape(class).features {
+            let feature = self.universe.feature(id);
+            let is_variable = matches!(feature.definition.kind, FeatureKind::Shared | FeatureKind::Constant);
+            if is_variable && !self.universe.is_in_standard_library(feature.name.span) {
+                self.use_feature(id, span);
+            }
+        }
+    }
+
+    fn use_feature(&mut self, id: FeatureId, span: Span) {
+        if !self.features.insert(id) {
+            return;
+        }
+        let (feature, reported) = (self.universe.feature(id), self.universe.diagnostics.len());
+        if feature.definition.kind == FeatureKind::Attribute {
+            let position = push(self.reach.attributes.entry(feature.scope.self_type).or_default(), id);
+            self.reach.positions.insert(id, position);
+            if position == MOST_ATTRIBUTES {
+                self.universe.error(feature.name.span, format!("a class has more than {MOST_ATTRIBUTES} attributes"));
+            }
+        }
+        if let Some(body) = check(self.universe, id, self.keys) {
+            self.pending.extend(&body.needs);
+            self.reach.bodies.insert(id, body);
+        }
+        if self.universe.diagnostics.len() > reported && !self.universe.is_own_text(id) {
+            self.explain_copied_text(id, span, reported);
+        }
+    }
+
+    /// Says of the diagnostics from `first` on which class had the text, and why it was needed.
+    fn explain_copied_text(&mut self, id: FeatureId, span: Span, first: usize) {
+        let mut note = format!("this is the text of `{}`", self.universe.qualified_name(id));
+        if span != Span::NOWHERE {
+            note += &format!(", which is needed at {}", self.universe.place(span));
+        }
+        let errors = self.universe.diagnostics.split_off(first);
+        self.universe.diagnostics.extend(errors.into_iter().map(|error| error.note(&note)));
+    }
+
+    fn make(&mut self, class: TypeId) {
+        if self.made.insert(class) {
+            let shape = self.universe.shape(class);
+            let ancestors = shape.ancestors.iter().filter_map(|&it| self.universe.get(it)).map(|it| Some(it.class));
+            for ancestor in ancestors.chain([None]) {
+                let objects = self.reach.objects.entry(ancestor).or_default();
+                objects.extend((objects.last() != Some(&class)).then_some(class));
+            }
+        }
+    }
+
+    fn convert(&mut self, from: TypeId, to: TypeId, span: Span) {
+        if from == to
+            || !self.universe.has_arguments(to)
+            || self.universe.is_dispatched(to)
+            || self.universe.basic(to).is_some()
+        {
+            return;
+        }
+        if self.universe.is_dispatched(from) {
+            self.watches.push(Watch { need: Need::Convert { from, to }, span, seen: 0 });
+        } else {
+            self.open(to);
+        }
+    }
+
+    fn open(&mut self, ty: TypeId) {
+        self.reach.open.insert(ty);
+        self.watches.extend(self.latent.remove(&ty).unwrap_or_default());
+    }
+
+    fn agrees(&mut self, ty: TypeId, operation: Operation<'a>, class: TypeId, span: Span) -> bool {
+        let key = (Need::Apply(ty, operation), class);
+        *self.agreed.entry(key).or_insert_with(|| self.universe.require_agreement(ty, class, operation, span))
+    }
+
+    /// Considers the classes that have gained objects since a watch was last served.
+    fn serve(&mut self, position: usize) {
+        let Watch { need, span, seen } = self.watches[position];
+        let (Need::Apply(ty, _) | Need::Convert { to: ty, .. }) = need;
+        let newcomers = self.reach.candidates(self.universe, ty)[seen..].to_vec();
+        self.watches[position].seen += newcomers.len();
+        for class in newcomers {
+            match need {
+                Need::Apply(ty, operation) if can_hold(self.universe, ty, class) => {
+                    if !self.universe.is_dispatched(ty) || self.agrees(ty, operation, class, span) {
+                        self.add_method(ty, operation, class, span);
+                    }
+                }
+                Need::Convert { from, to } if class != to => {
+                    if self.universe.conforms(class, from) && self.universe.conforms(class, to) {
+                        self.open(to);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn add_method(&mut self, ty: TypeId, operation: Operation<'a>, class: TypeId, span: Span) {
+        let signatures = self.universe.signature(ty, operation).zip(self.universe.signature(class, operation));
+        let Some((promised, actual)) = signatures else { return };
+        let passed = promised.parameters.into_iter().zip(actual.parameters).chain(actual.result.zip(promised.result));
+        let needs = passed.map(|(from, to)| Need::Convert { from, to }).chain([Need::Apply(class, operation)]);
+        self.pending.extend(needs.map(|need| (need, span)));
+    }
+}

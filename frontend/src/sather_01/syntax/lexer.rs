@@ -1,0 +1,103 @@
+//! Cuts a file into tokens. It finds only where literals end; [`super::literal`] gives their values.
+
+use std::ops::Range;
+
+use logos::Logos;
+
+use super::token::{Kind, Token};
+use crate::diagnostics::{Diagnostic, stray_character};
+use crate::source::Span;
+
+type Lexer<'t> = logos::Lexer<'t, Kind>;
+
+/// The tokens of `text`, without comments, ending in [`Kind::EndOfFile`].
+pub(super) fn tokenize(text: &[u8]) -> Vec<Token> {
+    let mut lexer = Kind::lexer(text);
+    if text.starts_with(b"#!") {
+        comment(&mut lexer);
+    }
+    let mut tokens: Vec<Token> = Vec::new();
+    while let Some(kind) = lexer.next() {
+        let (start, end) = (lexer.span().start as u32, lexer.span().end as u32);
+        match (kind.unwrap_or(Kind::Invalid), tokens.last_mut()) {
+            (Kind::Comment, _) => {}
+            (Kind::Invalid, Some(last)) if last.kind == Kind::Invalid && last.end == start => last.end = end,
+            (kind, _) => tokens.push(Token { kind, start, end }),
+        }
+    }
+    let end = tokens.last().map_or(0, |last| last.end);
+    tokens.push(Token { kind: Kind::EndOfFile, start: end, end });
+    tokens
+}
+
+/// Where each token of `text` lies.
+pub(crate) fn token_places(text: &[u8]) -> Vec<Range<u32>> {
+    tokenize(text).into_iter().filter(|token| token.kind != Kind::EndOfFile).map(|it| it.start..it.end).collect()
+}
+
+/// Explains why `text` starts with no token.
+pub(super) fn invalid(text: &[u8], span: Span) -> Diagnostic {
+    let unexpected = || stray_character(text, span);
+    match text {
+        [b'"', ..] => Diagnostic::error(span, "this string has no closing quote")
+            .help("a string ends on its line, unless that ends in `\\`"),
+        [b'\'', ..] => Diagnostic::error(span, "this character has no closing quote"),
+        [b'&' | b'|' | b'~', ..] => unexpected().help("the logical operators are `and`, `or` and `not`"),
+        [b'!', b'=', ..] => unexpected().help("write `/=`"),
+        [b'%', ..] => unexpected().help("a remainder is written `a.mod(b)`"),
+        [b'^', ..] => unexpected().help("a power is written `a.pow(b)`"),
+        [b'#', ..] => unexpected().help("an object is made by `CLASS::new`, and a comment starts with `--`"),
+        _ => unexpected(),
+    }
+}
+
+fn skip_while(lexer: &mut Lexer, belongs: impl Fn(&u8) -> bool) {
+    lexer.bump(lexer.remainder().iter().take_while(|byte| belongs(byte)).count());
+}
+
+pub(super) fn comment(lexer: &mut Lexer) {
+    skip_while(lexer, |&byte| byte != b'\n');
+}
+
+/// Takes the rest of a string or a character, and tells whether it is closed.
+pub(super) fn quoted(lexer: &mut Lexer) -> bool {
+    let quote = lexer.slice()[0];
+    loop {
+        match *lexer.remainder() {
+            [] | [b'\n', ..] => return false,
+            [b'\\', b'\r', b'\n', ..] => lexer.bump(3),
+            [b'\\', _, ..] => lexer.bump(2),
+            [byte, ..] => {
+                lexer.bump(1);
+                if byte == quote {
+                    return true;
+                }
+            }
+        }
+    }
+}
+
+/// Takes the rest of a number. A point belongs to it unless a letter follows, as in `10.mod(3)`.
+pub(super) fn number(lexer: &mut Lexer) {
+    if let (b"0", [b'x' | b'X', digit, ..]) = (lexer.slice(), lexer.remainder())
+        && digit.is_ascii_hexdigit()
+    {
+        lexer.bump(1);
+        return skip_while(lexer, u8::is_ascii_hexdigit);
+    }
+    skip_while(lexer, u8::is_ascii_digit);
+    if !lexer.slice().starts_with(b".") {
+        match lexer.remainder() {
+            [b'.', next, ..] if next.is_ascii_alphabetic() || *next == b'_' => return,
+            [b'.', ..] => lexer.bump(1),
+            _ => return,
+        }
+        skip_while(lexer, u8::is_ascii_digit);
+    }
+    match lexer.remainder() {
+        [b'e' | b'E', b'0'..=b'9', ..] => lexer.bump(1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => lexer.bump(2),
+        _ => return,
+    }
+    skip_while(lexer, u8::is_ascii_digit);
+}

@@ -1,0 +1,175 @@
+//! Reporting syntax errors, and going on after them.
+//!
+//! A rule that fails reports the error and gives [`Stop`]; the nearest list of statements, features or classes then
+//! skips to its next item. Where the `end`s do not add up, indentation decides which block is blamed.
+
+use super::{Parsed, Parser, Stop};
+use crate::diagnostics::Diagnostic;
+use crate::sather_01::syntax::lexer;
+use crate::sather_01::syntax::token::Kind;
+use crate::source::Span;
+
+/// Looking further back for the start of a line could take quadratic time.
+const LONGEST_LINE: usize = 500;
+
+#[derive(Default)]
+pub(super) struct Recovery {
+    /// Whether the tree departs from the text: in the current routine's body, or else outside every body.
+    pub is_spoilt: bool,
+    /// Set when the blocks of the current class no longer add up, so that nothing more is said about it.
+    pub is_lost: bool,
+    /// The first block of the current class whose `end` is indented less than its start.
+    pub suspect: Option<Span>,
+    /// The position of the token last complained of. Further errors there only follow from the first.
+    last_error: Option<usize>,
+}
+
+impl<'a> Parser<'a, '_> {
+    /// Reports an error that was noticed at the next token.
+    pub(super) fn report(&mut self, mut error: Diagnostic) -> Stop {
+        let is_structural = matches!(self.peek(), Kind::Is | Kind::Class | Kind::EndOfFile | Kind::Colon)
+            || matches!(self.peek(), Kind::Private | Kind::Shared | Kind::Constant);
+        let suspect = self.recovery.suspect.filter(|_| is_structural);
+        if self.peek() == Kind::Invalid {
+            error = lexer::invalid(self.bytes(self.span()), self.span());
+        } else if let Some(opener) = suspect {
+            let place = format!("the text stops making sense at `{}`", self.word(self.span()));
+            error = Diagnostic::error(opener, format!("this `{}` has no `end`", self.word(opener)));
+            if self.peek() != Kind::EndOfFile {
+                error = error.related(self.span(), place);
+            }
+        }
+        if self.recovery.last_error.replace(self.position) != Some(self.position) && !self.recovery.is_lost {
+            self.diagnostics.push(error);
+        }
+        self.recovery.is_spoilt = true;
+        self.recovery.is_lost |= suspect.is_some();
+        Stop
+    }
+
+    /// Reports an error after which nothing in the class can be trusted.
+    pub(super) fn abandon_class(&mut self, error: Diagnostic) -> Stop {
+        let stop = self.report(error);
+        self.recovery.is_lost = true;
+        stop
+    }
+
+    pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let found = match self.peek() {
+            Kind::Identifier => format!("`{}`", self.word(self.span())),
+            kind => kind.description().to_owned(),
+        };
+        let error = Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"));
+        self.advice().into_iter().fold(error, Diagnostic::help)
+    }
+
+    pub(super) fn expected(&mut self, wanted: &str) -> Stop {
+        self.report(self.unexpected(wanted))
+    }
+
+    /// Reports that a `kind` should be next: after the previous line, if that has ended.
+    pub(super) fn missing(&mut self, kind: Kind) -> Stop {
+        let wanted = kind.description();
+        if !self.starts_line() || self.advice().is_some() {
+            return self.expected(wanted);
+        }
+        let error = Diagnostic::error(self.previous_span(), format!("expected {wanted}"));
+        self.report(error.label(format!("add {wanted} after this")))
+    }
+
+    /// What to write instead, if the tokens here are a habit from another Sather or another language.
+    fn advice(&self) -> Option<&'static str> {
+        let previous = self.tokens[self.position.saturating_sub(1)];
+        Some(match (self.bytes(self.previous_span()), self.peek()) {
+            (b"(", Kind::RightParen) => "a routine that has no arguments is written without parentheses",
+            (b"=", Kind::Equal) => "equality is written `=`",
+            (b"<", Kind::Greater) => "inequality is written `/=`",
+            (b"::", Kind::Equal) => "a local variable needs its type: `name:TYPE := value`",
+            (b"attr", Kind::Identifier) => "an attribute is declared as `name:TYPE`",
+            (b"const", Kind::Identifier) => "write `constant`",
+            (b"include" | b"inherit", Kind::Identifier) => "a class is inherited by its name alone",
+            (b"while", _) => "a loop is written `until test loop ... end`",
+            (b"case", _) => "write `switch`",
+            (b"return", _) if !self.starts_line() => "assign the result to `res`; `return` takes no value",
+            (_, Kind::Assign) if previous.kind != Kind::Assign => "`:=` makes a statement; `=` compares",
+            _ => return None,
+        })
+    }
+
+    pub(super) fn starts_line(&self) -> bool {
+        let end = self.span().start;
+        self.bytes(Span { start: self.previous_span().end.min(end), end, ..self.span() }).contains(&b'\n')
+    }
+
+    /// The width of the blanks that start the line of `span`.
+    fn indentation(&self, span: Span) -> Option<usize> {
+        let before = self.text[..span.start as usize].iter().rev().take(LONGEST_LINE);
+        let length = before.take_while(|&&byte| byte != b'\n').count();
+        let blanks = self.text[span.start as usize - length..].iter().take_while(|byte| b" \t".contains(byte));
+        let width = blanks.fold(0, |width, &blank| if blank == b'\t' { width / 8 * 8 + 8 } else { width + 1 });
+        (length < LONGEST_LINE).then_some(width)
+    }
+
+    /// Takes the `end` of the block that the keyword at `opener` starts.
+    pub(super) fn close(&mut self, opener: Span) -> Parsed<()> {
+        let is_outdented = || self.indentation(self.span()).zip(self.indentation(opener)).is_some_and(|(a, b)| a < b);
+        let is_cut_short = matches!(self.peek(), Kind::Class | Kind::EndOfFile);
+        if is_cut_short || (self.peek() == Kind::End && self.starts_line() && is_outdented()) {
+            self.recovery.suspect.get_or_insert(opener);
+        }
+        if self.accept(Kind::End) { Ok(()) } else { Err(self.expected("`end`")) }
+    }
+
+    /// Items with semicolons between them, up to one of `closers` or the next class.
+    pub(super) fn sequence<T: Copy>(&mut self, closers: &[Kind], item: fn(&mut Self) -> Parsed<T>) -> &'a [T] {
+        let is_last = |kind| matches!(kind, Kind::Class | Kind::EndOfFile) || closers.contains(&kind);
+        let mut items = Vec::new();
+        loop {
+            while self.accept(Kind::Semicolon) {}
+            if is_last(self.peek()) || self.recovery.is_lost {
+                return self.arena.alloc_slice_copy(&items);
+            }
+            let start = self.position;
+            match item(self).map(|parsed| items.push(parsed)) {
+                Ok(()) if self.peek() == Kind::Semicolon || is_last(self.peek()) => {}
+                Ok(()) => {
+                    self.missing(Kind::Semicolon);
+                    if !self.starts_line() {
+                        self.skip_item(start, closers);
+                    }
+                }
+                Err(Stop) => self.skip_item(start, closers),
+            }
+        }
+    }
+
+    /// Skips the faulty item that starts at `start`, keeping count of the blocks that open and close in it.
+    fn skip_item(&mut self, start: usize, closers: &[Kind]) {
+        if self.recovery.is_lost {
+            return;
+        }
+        let error = std::mem::replace(&mut self.position, start);
+        let (mut blocks, mut brackets) = (0_usize, 0_usize);
+        loop {
+            let (kind, is_past_error) = (self.peek(), self.position >= error && self.position > start);
+            // A keyword that was used as a name opens nothing.
+            let is_name = matches!(self.token(1).kind, Kind::Colon | Kind::Comma | Kind::Assign);
+            match kind {
+                Kind::EndOfFile | Kind::Class if is_past_error && !is_name => return self.recovery.is_lost = true,
+                _ if is_name && kind.is_keyword() => {}
+                Kind::Semicolon if is_past_error && blocks == 0 && (brackets == 0 || self.ends_line()) => return,
+                _ if is_past_error && blocks == 0 && closers.contains(&kind) => return,
+                Kind::If | Kind::Loop | Kind::Switch | Kind::Assert | Kind::Debug | Kind::Is => blocks += 1,
+                Kind::End => blocks = blocks.saturating_sub(1),
+                Kind::LeftParen => brackets += 1,
+                Kind::RightParen => brackets = brackets.saturating_sub(1),
+                _ => {}
+            }
+            self.advance();
+        }
+    }
+
+    fn ends_line(&self) -> bool {
+        self.text[self.token(0).end as usize..self.token(1).start as usize].contains(&b'\n')
+    }
+}
