@@ -1,0 +1,126 @@
+//! From dataflow graphs to the IR. It starts from the entry point or the exports, and makes what those reach.
+//!
+//! [`slots`] tells how values are held, errors included.
+
+mod arrays;
+mod body;
+mod boxes;
+mod code;
+mod conditions;
+mod cost;
+mod each;
+mod exports;
+mod fibre;
+mod floats;
+mod integers;
+mod plan;
+mod resizing;
+mod runtime;
+mod scalars;
+mod slots;
+mod spreading;
+mod strides;
+
+use rustc_hash::FxHashMap;
+use svm_bytecode::RoutineId;
+
+use super::check::Checked;
+use super::graph::{FunctionId, Scalar};
+use super::syntax::Files;
+use super::syntax::tree::Order;
+use super::types::TypeId;
+use crate::diagnostics::Diagnostics;
+use crate::ir::{Function, Program, Tables, push};
+use code::Code;
+use cost::Costs;
+use runtime::Runtime;
+
+/// The program that starts at `entry`, if there is one. A library also exports what its units offer.
+pub(super) fn lower(
+    program: &Checked,
+    files: &Files,
+    entry: Option<FunctionId>,
+    is_library: bool,
+) -> Result<Program, Diagnostics> {
+    let costs = Costs::of(&program.graphs);
+    let (runtime, tables) = Runtime::compile(entry.is_some(), costs.has_parallel_loop(&program.graphs))?;
+    let (classes, routines, pending) = Default::default();
+    let mut lowering = Lowering { program, files, costs, runtime, tables, classes, routines, pending };
+    lowering.tables.program.debug.files = files.sources.names().map(str::to_owned).collect();
+    lowering.tables.program.entry = entry.map(|entry| lowering.routine(Task::Entry(entry)));
+    if is_library {
+        lowering.export_offered();
+    }
+    while let Some((task, id)) = lowering.pending.pop() {
+        lowering.tables.program.functions[id.index()] = lowering.perform(task);
+    }
+    lowering.define_classes();
+    Ok(lowering.tables.program)
+}
+
+struct Lowering<'p> {
+    program: &'p Checked,
+    files: &'p Files,
+    costs: Costs,
+    runtime: Runtime,
+    tables: Tables,
+    classes: slots::Classes,
+    routines: FxHashMap<Task, RoutineId>,
+    pending: Vec<(Task, RoutineId)>,
+}
+
+/// A routine that is made when it is first called. The type of an operation on arrays is that of their elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Task {
+    Function(FunctionId),
+    /// Reads the arguments of a function, calls it, and prints its results.
+    Entry(FunctionId),
+    Read(TypeId),
+    Print(TypeId),
+    Relocate(TypeId),
+    Catenate(TypeId),
+    Adjust(TypeId),
+    Reduce(TypeId, Scalar, Order),
+    IntegerPower,
+}
+
+impl Lowering<'_> {
+    fn routine(&mut self, task: Task) -> RoutineId {
+        if let Some(&id) = self.routines.get(&task) {
+            return id;
+        }
+        let id = self.add_routine(Function::default());
+        self.routines.insert(task, id);
+        self.pending.push((task, id));
+        id
+    }
+
+    fn add_routine(&mut self, function: Function) -> RoutineId {
+        RoutineId::new(push(&mut self.tables.program.functions, function))
+    }
+
+    fn perform(&mut self, task: Task) -> Function {
+        let for_type = |this: &Self, what: &str, ty| format!("{what} {}", this.describe(ty));
+        match task {
+            Task::Function(id) => body::lower_function(self, id),
+            Task::Entry(id) => Code::function(self, "entry".to_owned(), |code| code.entry(id)),
+            Task::Read(ty) => Code::function(self, for_type(self, "read", ty), |code| code.reader(ty)),
+            Task::Print(ty) => Code::function(self, for_type(self, "print", ty), |code| code.printer(ty)),
+            Task::Relocate(ty) => Code::function(self, for_type(self, "relocate", ty), |code| code.relocation(ty)),
+            Task::Catenate(ty) => Code::function(self, for_type(self, "catenate", ty), |code| code.catenation(ty)),
+            Task::Adjust(ty) => Code::function(self, for_type(self, "adjust", ty), |code| code.adjustment(ty)),
+            Task::Reduce(ty, op, order) => {
+                Code::function(self, for_type(self, "reduce", ty), |code| code.reduction(ty, op, order))
+            }
+            Task::IntegerPower => Code::function(self, "exp".to_owned(), Code::integer_power),
+        }
+    }
+
+    fn describe(&self, ty: TypeId) -> String {
+        self.program.types.describe(ty, &self.files.names)
+    }
+
+    fn function_name(&self, id: FunctionId) -> String {
+        self.files.sources.excerpt(self.program.headers[id.0].name.span)
+    }
+}

@@ -1,0 +1,116 @@
+//! The front end for SISAL 1.2.
+//!
+//! | Module | Makes |
+//! | --- | --- |
+//! | [`syntax`] | a syntax tree from each unit |
+//! | [`check`] | [`types`], and a dataflow [`graph`] for each function |
+//! | [`ownership`] | graphs that say where an array gets a second holder, so that all others are updated in place |
+//! | [`lower`] | the IR, with error values, parallel loops, and the reading and printing of FIBRE |
+
+mod check;
+mod graph;
+mod lower;
+mod ownership;
+mod syntax;
+mod types;
+
+use rustc_hash::FxHashSet;
+use svm_bytecode::Library;
+
+use crate::diagnostics::{Diagnostic, Diagnostics, closest};
+use crate::ir::Program;
+use crate::language::Language;
+use crate::{Dialect, Options, Source, packing};
+use check::Checked;
+use graph::FunctionId;
+use syntax::Files;
+use syntax::tree::Unit;
+
+pub(crate) struct Frontend;
+
+impl Language for Frontend {
+    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+        let (program, warnings) = with_units(sources, |units, files| {
+            let mut program = check::check(units, files);
+            let name = options.main_class.as_deref().or((!options.library).then_some("main"));
+            let entry = name.and_then(|name| find_entry(name, &program, files));
+            (!files.has_errors()).then(|| {
+                ownership::place_shares(&mut program.graphs, &program.types);
+                lower::lower(&program, files, entry, options.library)
+            })
+        })?;
+        Ok((program?, warnings))
+    }
+
+    fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
+        let checked = with_units(sources, |units, files| {
+            let program = check::check(units, files);
+            options.main_class.as_ref().map_or(Some(()), |name| find_entry(name, &program, files).map(drop))
+        });
+        checked.map(|((), warnings)| warnings)
+    }
+
+    fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
+        with_units(sources, |_, _| Some(())).map(|((), warnings)| warnings)
+    }
+
+    /// A `global` says all that a unit needs of another, so a library has no dependencies to record.
+    fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
+        let units: Vec<_> =
+            distinct(sources).filter(|it| it.as_library().is_none()).map(syntax::self_contained).collect();
+        Ok(packing::pack(units.iter().map(|(source, tokens)| (source, Dialect::Sisal, tokens.clone()))))
+    }
+
+    fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        let names = with_units(sources, |units, files| {
+            Some(units.iter().flat_map(|unit| &unit.defines).map(|name| files.sources.excerpt(name.span)).collect())
+        });
+        names.map(|(names, _)| names)
+    }
+}
+
+/// Naming a file twice is harmless.
+fn distinct(sources: &[Source]) -> impl Iterator<Item = &Source> {
+    let mut seen = FxHashSet::default();
+    sources.iter().filter(move |source| seen.insert((source.name(), source.bytes())))
+}
+
+/// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
+fn with_units<T>(
+    sources: &[Source],
+    work: impl FnOnce(&[Unit], &mut Files) -> Option<T>,
+) -> Result<(T, Diagnostics), Diagnostics> {
+    let (mut files, mut units) = (Files::default(), Vec::new());
+    for source in distinct(sources) {
+        let texts = source.as_library().map_or_else(|| Ok(vec![source.clone()]), |it| packing::unpack(source, it));
+        units.extend(texts.map_err(Diagnostic::general)?.into_iter().map(|text| files.parse(text)));
+    }
+    let outcome = units.into_iter().collect::<Option<Vec<_>>>().and_then(|units| work(&units, &mut files));
+    let outcome = outcome.filter(|_| !files.has_errors());
+    let diagnostics = Diagnostics::new(files.diagnostics, files.sources);
+    match outcome {
+        Some(outcome) => Ok((outcome, diagnostics)),
+        None => Err(diagnostics),
+    }
+}
+
+fn find_entry(name: &str, program: &Checked, files: &mut Files) -> Option<FunctionId> {
+    let name_of = |id: FunctionId| files.names.resolve(&program.headers[id.0].name.symbol);
+    let is_wanted = |&id: &FunctionId| name_of(id).eq_ignore_ascii_case(name);
+    let entry = program.offered.iter().copied().find(is_wanted);
+    // An error in the entry's header would have kept it out of the list.
+    if entry.is_some() || files.has_errors() {
+        return entry;
+    }
+    let error = if let Some(hidden) = (0..program.headers.len()).map(FunctionId).find(is_wanted) {
+        let message = format!("`{name}` cannot start the program, because it is not in the `define` list of its unit");
+        Diagnostic::error(program.headers[hidden.0].name.span, message)
+    } else {
+        let offered = || program.offered.iter().map(|&id| name_of(id));
+        let example = closest(name, offered()).or_else(|| offered().next_back()).unwrap_or("NAME");
+        Diagnostic::general(format!("no unit defines a function `{name}` to start the program"))
+            .help(format!("choose another, as with `--main {example}`"))
+    };
+    files.diagnostics.push(error);
+    None
+}

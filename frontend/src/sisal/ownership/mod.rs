@@ -1,0 +1,132 @@
+//! Decides where an array can be updated in place.
+//!
+//! The storage of an array has one sticky mark, *shared*. An update copies storage that has the mark, and otherwise
+//! overwrites it. So the mark must be set whenever a second holder arises, and should be set at no other time.
+//!
+//! A use of a value either *reads* it, or *takes* it: to update it, to store it, or to give it as a result. Taking is a
+//! move if nothing needs the value afterwards, and otherwise it is preceded by [`Op::Share`]. What is selected from an
+//! array or a box is only *borrowed* from that container. Boxes that hold arrays are treated as arrays are.
+//!
+//! | Module | Finds |
+//! | --- | --- |
+//! | [`modes`] | The parameters that each function takes. Passing an array to any other is only a read |
+//! | [`schedule`] | An order in which the readers of a value come before the node that takes it |
+//! | [`sharing`] | Where `Share` is needed |
+
+mod modes;
+mod schedule;
+mod sharing;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashMap;
+
+use super::graph::{Graph, Node, Op, Region, Value};
+use super::types::Types;
+use modes::Modes;
+
+pub(super) fn place_shares(graphs: &mut [Graph], types: &Types) {
+    let loans: Vec<Loans> = graphs.iter().map(|graph| Loans::of(graph, types)).collect();
+    let modes = Modes::infer(graphs, &loans);
+    for (function, (graph, loans)) in graphs.iter_mut().zip(&loans).enumerate() {
+        let mut body = std::mem::take(&mut graph.body);
+        let facts = Facts { graph, types, loans, modes: &modes };
+        schedule::put_readers_first(&mut body, facts);
+        sharing::insert_shares(&mut body, modes.of(function), facts);
+        graph.body = body;
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Facts<'f> {
+    graph: &'f Graph,
+    types: &'f Types,
+    loans: &'f Loans,
+    modes: &'f Modes,
+}
+
+impl Facts<'_> {
+    /// Whether it matters who holds `value`. A constant has no storage.
+    fn is_tracked(self, value: Value) -> bool {
+        self.types.is_owned(self.graph.kind(value)) && self.graph.constant(value).is_none()
+    }
+}
+
+/// Where a borrowed value lies.
+#[derive(Clone, Copy)]
+struct Loan {
+    container: Value,
+    place: Place,
+    /// Which leaf of the element or the box it is.
+    leaf: usize,
+    /// The container that is not itself borrowed.
+    root: Value,
+    depth: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    InBox,
+    AtIndex(Value),
+    AtOffset,
+}
+
+/// The borrowed values of a function.
+#[derive(Default)]
+struct Loans(FxHashMap<Value, Loan>);
+
+impl Loans {
+    fn of(graph: &Graph, types: &Types) -> Self {
+        let mut loans = Self::default();
+        graph.body.walk(&mut |region: &Region| {
+            for node in &region.nodes {
+                let place = match node.op {
+                    Op::Open(_) => Place::InBox,
+                    Op::Select => Place::AtIndex(node.inputs[1]),
+                    Op::Item => Place::AtOffset,
+                    _ => continue,
+                };
+                let container = node.inputs[0];
+                let (root, depth) = loans.get(container).map_or((container, 1), |loan| (loan.root, loan.depth + 1));
+                let owned = node.outputs.iter().enumerate().filter(|&(_, &output)| types.is_owned(graph.kind(output)));
+                loans.0.extend(owned.map(|(leaf, &output)| (output, Loan { container, place, leaf, root, depth })));
+            }
+        });
+        loans
+    }
+
+    fn get(&self, value: Value) -> Option<Loan> {
+        self.0.get(&value).copied()
+    }
+
+    fn root(&self, value: Value) -> Value {
+        self.get(value).map_or(value, |loan| loan.root)
+    }
+
+    /// The loan of `value`, then that of its container, and so on.
+    fn chain(&self, value: Value) -> impl Iterator<Item = Loan> {
+        std::iter::successors(self.get(value), |loan| self.get(loan.container))
+    }
+}
+
+/// Whether `node` takes its input at `position`, should that be tracked.
+fn takes_input(node: &Node, position: usize, modes: &Modes) -> bool {
+    match node.op {
+        Op::Call(callee) => modes.of(callee.0)[position],
+        Op::Scalar(_) | Op::Measure(_) | Op::Select | Op::Item | Op::Variant | Op::Open(_) | Op::Share => false,
+        _ => true,
+    }
+}
+
+/// Visits the values that `node` may move. It cannot move one from outside a loop in a part that repeats.
+fn for_each_taken(node: &Node, modes: &Modes, visit: &mut impl FnMut(Value)) {
+    let taken = node.inputs.iter().enumerate().filter(|&(position, _)| takes_input(node, position, modes));
+    taken.for_each(|(_, &input)| visit(input));
+    let repeating = if matches!(node.op, Op::Loop | Op::Each(_)) { 2 } else { 0 };
+    node.regions[repeating..].iter().for_each(|region| for_each_taken_in(region, modes, visit));
+}
+
+fn for_each_taken_in(region: &Region, modes: &Modes, visit: &mut impl FnMut(Value)) {
+    region.nodes.iter().for_each(|node| for_each_taken(node, modes, visit));
+    region.results.iter().copied().for_each(visit);
+}

@@ -1,0 +1,191 @@
+//! Units, functions and types, and the recovery from errors in them.
+
+use super::super::token::Kind;
+use super::super::tree::{Basic, Body, Declaration, Function, Header, TypeDefinition, TypeSpec, Unit};
+use super::Parser;
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+
+impl Parser<'_> {
+    pub(super) fn unit(&mut self) -> Option<Unit> {
+        let defines = if self.eat(Kind::Define) {
+            self.declaration_or_skip(Self::names).unwrap_or_default()
+        } else {
+            self.has_lost_declaration = true;
+            let help = "a unit starts by naming the functions that it offers, as in `define main`";
+            self.fail::<()>(self.complaint("`define`").help(help));
+            self.skip_to_declaration();
+            Vec::new()
+        };
+        let (types, mut globals) = (self.type_definitions(), Vec::new());
+        while self.eat(Kind::Global) {
+            globals.extend(self.declaration_or_skip(Self::header));
+        }
+        let functions = self.functions();
+        if self.peek() == Kind::EndOfFile && !functions.is_empty() {
+            return Some(Unit { defines, types, globals, functions });
+        }
+        let error = self.complaint("`function`");
+        match self.peek() {
+            Kind::Type | Kind::Global => {
+                self.fail(error.note("a unit has its types, then its globals, then its functions"))
+            }
+            // What is left is probably the rest of what had the error.
+            _ if self.has_lost_declaration => None,
+            _ => self.fail(error),
+        }
+    }
+
+    fn declaration_or_skip<T>(&mut self, declaration: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let parsed = declaration(self);
+        if parsed.is_none() {
+            self.has_lost_declaration = true;
+            self.skip_to_declaration();
+        }
+        parsed
+    }
+
+    fn skip_to_declaration(&mut self) {
+        while !matches!(self.peek(), Kind::Type | Kind::Global | Kind::Forward | Kind::Function | Kind::EndOfFile) {
+            if self.advance().kind == Kind::End {
+                self.eat(Kind::Function);
+            }
+        }
+    }
+
+    /// Goes past the end of the function in which an error has been found.
+    fn skip_function(&mut self) {
+        let mut unended = 1;
+        while unended > 0 {
+            let before = self.tokens[self.next - 1].kind;
+            match (before, self.advance().kind) {
+                (Kind::End, Kind::Function) => unended -= 1,
+                (Kind::Forward, _) => {}
+                (_, Kind::Function) => unended += 1,
+                (_, Kind::EndOfFile) => return self.has_lost_declaration = true,
+                _ => {}
+            }
+        }
+    }
+
+    fn type_definitions(&mut self) -> Vec<TypeDefinition> {
+        let mut definitions = Vec::new();
+        while self.eat(Kind::Type) {
+            definitions.extend(self.declaration_or_skip(|this| {
+                let name = this.name()?;
+                this.expect(Kind::Equal)?;
+                let spec = this.type_spec()?;
+                if !this.eat(Kind::Semicolon) && this.peek() == Kind::Type {
+                    return this.unexpected("`;` between type definitions");
+                }
+                Some(TypeDefinition { name, spec })
+            }));
+        }
+        definitions
+    }
+
+    fn functions(&mut self) -> Vec<Function> {
+        let mut functions = Vec::new();
+        loop {
+            let function = match self.peek() {
+                Kind::Forward => self.declaration_or_skip(Self::forward),
+                Kind::Function => self.function(),
+                _ => return functions,
+            };
+            functions.extend(function);
+        }
+    }
+
+    fn forward(&mut self) -> Option<Function> {
+        self.advance();
+        self.expect(Kind::Function)?;
+        Some(Function { header: self.header()?, body: Body::Forward })
+    }
+
+    fn function(&mut self) -> Option<Function> {
+        let opener = self.advance();
+        let Some(header) = self.header() else {
+            self.has_lost_declaration = true;
+            self.skip_function();
+            return None;
+        };
+        let body = self.nested(|this| {
+            let (types, functions) = (this.type_definitions(), this.functions());
+            if this.peek() == Kind::EndOfFile && this.has_lost_declaration {
+                return None;
+            }
+            let values = this.expressions()?;
+            this.end(opener).map(|()| Body::Written { types, functions, values })
+        });
+        if body.is_none() {
+            self.skip_function();
+        }
+        Some(Function { header, body: body.unwrap_or(Body::Lost) })
+    }
+
+    fn header(&mut self) -> Option<Header> {
+        let name = self.name()?;
+        self.parenthesized(|this| {
+            let has_params = this.peek() != Kind::Returns;
+            let params = if has_params { this.items(&[Kind::Returns], Self::declaration)? } else { Vec::new() };
+            if !this.eat(Kind::Returns) {
+                let example = "a header looks like `f(a, b : integer; x : real returns real)`";
+                return this.fail(this.complaint("`;` or `returns`").help(example));
+            }
+            Some(Header { name, params, results: this.separated(Kind::Comma, Self::type_spec)? })
+        })
+    }
+
+    pub(super) fn declaration(&mut self) -> Option<Declaration> {
+        let names = self.names()?;
+        self.expect(Kind::Colon)?;
+        Some(Declaration { names, spec: self.type_spec()? })
+    }
+
+    fn tags(&mut self) -> Option<Declaration> {
+        let names = self.names()?;
+        let spec = if self.eat(Kind::Colon) { self.type_spec()? } else { TypeSpec::Basic(Basic::Null) };
+        Some(Declaration { names, spec })
+    }
+
+    pub(super) fn type_spec(&mut self) -> Option<TypeSpec> {
+        let element = |this: &mut Self| this.bracketed(Self::type_spec).map(Box::new);
+        self.nested(|this| match this.peek() {
+            Kind::Name => this.name().map(TypeSpec::Named),
+            _ if this.eat(Kind::Array) => element(this).map(TypeSpec::Array),
+            _ if this.eat(Kind::Stream) => element(this).map(TypeSpec::Stream),
+            _ if this.eat(Kind::Record) => this.members(Self::declaration).map(TypeSpec::Record),
+            _ if this.eat(Kind::Union) => this.members(Self::tags).map(TypeSpec::Union),
+            _ => this.basic_type().map(TypeSpec::Basic),
+        })
+    }
+
+    fn members(&mut self, group: fn(&mut Self) -> Option<Declaration>) -> Option<Vec<Declaration>> {
+        let start = self.token(0).span;
+        let groups = self.bracketed(|this| this.items(&[Kind::CloseBracket], group))?;
+        self.limit_members(groups.iter().map(|group| group.names.len()).sum(), start).map(|()| groups)
+    }
+
+    pub(super) fn limit_members(&mut self, count: usize, start: Span) -> Option<()> {
+        // With the limit on the size of a flat record, this keeps every object within the fields that a class may have.
+        const MOST: usize = 400;
+        if count <= MOST {
+            return Some(());
+        }
+        self.fail(Diagnostic::error(start, format!("a record or a union may have at most {MOST} fields or tags")))
+    }
+
+    pub(super) fn basic_type(&mut self) -> Option<Basic> {
+        let basic = match self.peek() {
+            Kind::Null => Basic::Null,
+            Kind::Boolean => Basic::Boolean,
+            Kind::Character => Basic::Character,
+            Kind::Integer => Basic::Integer,
+            Kind::Real => Basic::Real,
+            Kind::DoubleReal => Basic::Double,
+            _ => return self.unexpected("a type"),
+        };
+        self.advance();
+        Some(basic)
+    }
+}
