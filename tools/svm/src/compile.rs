@@ -1,6 +1,7 @@
 //! The flags for compiling, which most commands share, and the calls of the front end.
 
 use std::fmt::Display;
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use svm_bytecode::Module;
@@ -8,7 +9,7 @@ use svm_frontend::{Options, Source};
 
 use crate::failure::{Failure, Status};
 use crate::input::{Input, Program};
-use crate::recipe::Recipe;
+use crate::recipe::{Recipe, find_control_file};
 use crate::{messages, stored_names};
 
 #[derive(Args, Default, PartialEq)]
@@ -25,6 +26,13 @@ pub(crate) struct CompileFlags {
     /// The version of Sather in all the sources [default: 1.2 or 1.0, recognised file by file]
     #[arg(long, value_name = "VERSION")]
     dialect: Option<Dialect>,
+
+    /// For Sather 0.1: compile the `assert` and `debug` statements of KEY, or of CLASS::KEY. May be repeated
+    #[arg(long = "debug-key", value_name = "KEY")]
+    debug_keys: Vec<String>,
+
+    #[arg(skip)]
+    c_names: Vec<(String, String)>,
 
     /// -O0 turns the optimiser off
     #[arg(short = 'O', value_name = "0", value_parser = ["0"], hide_possible_values = true)]
@@ -56,10 +64,20 @@ enum Dialect {
 }
 
 impl CompileFlags {
+    /// The recipe in `inputs`. Sather 0.1 needs none, since it can look for its control file.
+    pub fn recipe(&self, inputs: &[PathBuf]) -> Result<Recipe, Failure> {
+        match (inputs, self.dialect) {
+            ([], Some(Dialect::Sather01)) => Recipe::of_inputs(&[find_control_file()?]),
+            _ => Recipe::of_inputs(inputs),
+        }
+    }
+
     /// Takes from `recipe` what the flags leave open, and reads its files.
     pub fn adopt(&mut self, recipe: &Recipe) -> Result<Program, Failure> {
         self.main = self.main.take().or_else(|| recipe.main.clone());
         self.checks = self.checks.or_else(|| recipe.checks());
+        self.debug_keys.extend_from_slice(&recipe.debug_keys);
+        self.c_names.clone_from(&recipe.c_names);
         Program::of(recipe)
     }
 
@@ -148,6 +166,8 @@ impl CompileFlags {
     fn options(&self) -> Options {
         let mut options = Options::default();
         options.main_class = self.main.clone();
+        options.debug_keys = self.debug_keys.clone();
+        options.c_names = self.c_names.clone();
         options.optimize = self.optimization.is_none();
         if self.checks_only_safety() {
             options.checks = svm_frontend::Checks::Safety;

@@ -25,7 +25,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Build {
     /// Sather sources, .module files and .sbc libraries; or, with --exe, one .sbc application; and any .c and .o files
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "dialect", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
     /// The file to write [default: named after the first source or .module file, in the current folder]
@@ -53,7 +53,7 @@ pub(crate) struct Build {
 
 impl Build {
     pub fn execute(mut self) -> Result<(), Failure> {
-        let recipe = Recipe::of_inputs(&self.inputs)?;
+        let recipe = self.compile.recipe(&self.inputs)?;
         let program = self.compile.adopt(&recipe)?;
         let path = self.output.clone().unwrap_or_else(|| self.default_output(program.inputs()));
         let mut module = self.module(program, &recipe, &path)?;

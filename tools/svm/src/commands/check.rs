@@ -6,7 +6,6 @@ use clap::Args;
 
 use crate::compile::CompileFlags;
 use crate::failure::Failure;
-use crate::recipe::Recipe;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,7 +17,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Check {
     /// Sather sources, .module files and .sbc libraries
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "dialect", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
     #[command(flatten)]
@@ -27,7 +26,7 @@ pub(crate) struct Check {
 
 impl Check {
     pub fn execute(mut self) -> Result<(), Failure> {
-        let program = self.compile.adopt(&Recipe::of_inputs(&self.inputs)?)?;
+        let program = self.compile.adopt(&self.compile.recipe(&self.inputs)?)?;
         self.compile.check(&program.into_sources()?)
     }
 }

@@ -15,7 +15,6 @@ use crate::compile::{CompileFlags, miscompiled};
 use crate::failure::{Failure, Status};
 use crate::input::Program;
 use crate::link::LinkFlags;
-use crate::recipe::Recipe;
 use crate::{executable, logging, size, terminal};
 
 const EXAMPLES: &str = "\
@@ -28,7 +27,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Run {
     /// Sather sources, .module files and .sbc libraries, or one .sbc application; and any .c and .o files
-    #[arg(required = true, value_name = "INPUT")]
+    #[arg(required_unless_present = "dialect", value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 
     /// Arguments for the program
@@ -101,7 +100,7 @@ fn count_parser() -> RangedU64ValueParser<usize> {
 
 impl Run {
     pub fn execute(mut self) -> Result<ExitCode, Failure> {
-        let recipe = Recipe::of_inputs(&self.inputs)?;
+        let recipe = self.compile.recipe(&self.inputs)?;
         let program = self.compile.adopt(&recipe).map_err(|failure| self.suggest_separator(failure))?;
         let mut module = self.compile.module(&program)?;
         let (link, c_files) = self.link.clone().with_c_of(&recipe, &module);
@@ -117,9 +116,10 @@ impl Run {
     /// A later input that is no Sather file was most likely meant for the program.
     fn suggest_separator(&self, failure: Failure) -> Failure {
         let is_code = |path: &PathBuf| {
-            path.extension().is_some_and(|it| ["sa", "module", "sbc", "c", "o", "a"].iter().any(|code| it == *code))
+            path.extension()
+                .is_some_and(|it| ["sa", "module", "sather", "sbc", "c", "o", "a"].iter().any(|code| it == *code))
         };
-        if self.inputs[1..].iter().all(is_code) {
+        if self.inputs.iter().skip(1).all(is_code) {
             failure
         } else {
             failure.help("arguments for the program go after `--`")

@@ -1,6 +1,8 @@
 //! How to build a program, as GNU Sather's users write it: in the words of `sacomp`, or in a `.module` file of them.
+//! Sather 0.1 has [control files](control) instead.
 
 mod checks;
+mod control;
 mod options;
 mod words;
 
@@ -15,6 +17,7 @@ use crate::compile::Checks;
 use crate::failure::{Failure, Status};
 use crate::input::{Identity, Input};
 use crate::messages;
+pub(crate) use control::find_control_file;
 use words::Word;
 
 #[derive(Default)]
@@ -28,6 +31,9 @@ pub(crate) struct Recipe {
     /// That of the files that have none of their own.
     dialect: Option<Dialect>,
     pub c_words: Vec<CWord>,
+    pub debug_keys: Vec<String>,
+    /// Names in C, each for a `CLASS::routine`.
+    pub c_names: Vec<(String, String)>,
     pub last_stage: Stage,
     pub only_reachable: bool,
     pub asks_version: bool,
@@ -64,7 +70,7 @@ struct Reader {
     recipe: Recipe,
     /// The next word is last.
     unread: Vec<Word>,
-    /// Each `.module` file is read once, which also ends a cycle.
+    /// Each `.module` or `.sather` file is read once, which also ends a cycle.
     modules: HashSet<Identity>,
 }
 
@@ -154,6 +160,8 @@ impl Reader {
     fn file(&mut self, word: &Word) -> Result<(), Failure> {
         if word.is_c_file() {
             self.recipe.c_words.push(CWord { word: word.path(), class: None });
+        } else if control::is_control_file(word) {
+            self.control_file(word)?;
         } else if word.has_extension(&["module"]) {
             let module = Input::read(&word.path()).map_err(|failure| named_at(failure, &word.place))?;
             if self.modules.insert(module.identity) {

@@ -1,4 +1,4 @@
-//! Cuts a `.module` file into words.
+//! Cuts a `.module` or `.sather` file into words.
 
 use std::env;
 use std::ffi::OsString;
@@ -10,7 +10,7 @@ use svm_frontend::Source;
 use crate::failure::{Failure, Status};
 use crate::input::Input;
 
-/// A word of a `.module` file or of the command line.
+/// A word of such a file or of the command line.
 #[derive(Clone)]
 pub(super) struct Word {
     pub text: OsString,
@@ -40,7 +40,21 @@ impl Word {
     }
 
     pub fn path(&self) -> PathBuf {
-        if self.is_file() { self.folder.join(&self.text) } else { PathBuf::from(&self.text) }
+        if self.is_file() { self.file() } else { PathBuf::from(&self.text) }
+    }
+
+    /// The path, for a word that can only be a file.
+    pub fn file(&self) -> PathBuf {
+        self.folder.join(&self.text)
+    }
+
+    /// Two words, if this one starts with a `(keyword)` that no blank follows.
+    pub fn split_after_keyword(self) -> Vec<Self> {
+        let end = self.as_str().find(')').filter(|&end| self.as_str().starts_with('(') && end + 1 < self.text.len());
+        match end.map(|end| self.as_str().split_at(end + 1)) {
+            Some((keyword, rest)) => [keyword, rest].map(|text| Self { text: text.into(), ..self.clone() }).into(),
+            None => vec![self],
+        }
     }
 
     /// The failure for a word that makes no sense.
