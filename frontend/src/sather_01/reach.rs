@@ -81,12 +81,11 @@ pub(super) struct Search<'a, 's> {
     latent: FxHashMap<TypeId, Vec<Watch<'a>>>,
     /// The heirs that have been held to the rule of dispatch, and whether they keep it.
     agreed: FxHashMap<(Need<'a>, TypeId), bool>,
-    plain_classes: Vec<TypeId>,
 }
 
 impl<'a, 's> Search<'a, 's> {
     pub fn new(universe: &'s mut Universe<'a>, keys: &'s [String]) -> Self {
-        let (plain_classes, str) = (universe.plain_program_classes(), universe.known(Known::Str));
+        let str = universe.known(Known::Str);
         let mut search = Self {
             universe,
             keys,
@@ -99,7 +98,6 @@ impl<'a, 's> Search<'a, 's> {
             watches: Vec::new(),
             latent: FxHashMap::default(),
             agreed: FxHashMap::default(),
-            plain_classes,
         };
         // Literals, natives and C make strings without `new`.
         search.make(str);
@@ -118,7 +116,7 @@ impl<'a, 's> Search<'a, 's> {
             }
             // Serving one watch can add others.
             let mut position = 0;
-            while position < self.watches.len() {
+            while position < self.watches.len() && !self.universe.is_exhausted {
                 self.serve(position);
                 position += 1;
             }
@@ -130,11 +128,8 @@ impl<'a, 's> Search<'a, 's> {
         let watch = Watch { need: Need::Apply(ty, operation), span, seen: 0 };
         if self.universe.is_dispatched(ty) {
             // The rule is for all descendants, whether or not they have objects.
-            for position in 0..self.plain_classes.len() {
-                let class = self.plain_classes[position];
-                if self.universe.conforms(class, ty) && !self.universe.is_c_class(class) {
-                    self.agrees(ty, operation, class, span);
-                }
+            for &class in self.universe.descendants(ty) {
+                self.agrees(ty, operation, class, span);
             }
             return self.watches.push(watch);
         }

@@ -74,7 +74,8 @@ pub(super) fn no_main() -> Diagnostic {
         .help("a program starts at `class MAIN is main is ... end end`")
 }
 
-/// The `main` of the class called `requested` or, by default, of `MAIN` or of the only class that writes one.
+/// The `main` of the class called `requested` or, by default, of `MAIN` or of the only class that has one.
+/// A class that merely inherits it counts only if none writes one.
 /// Gives nothing after reporting an error, or if no class was asked for and none has a `main`.
 fn find_main(universe: &mut Universe, requested: Option<&str>) -> Option<FeatureId> {
     let mut classes = universe.plain_program_classes();
@@ -90,7 +91,12 @@ fn find_main(universe: &mut Universe, requested: Option<&str>) -> Option<Feature
         universe.report(error.suggest(closest(&wanted, names.iter().map(String::as_str))));
         return None;
     }
-    classes.retain(|&class| universe.find_feature(class, "main").is_some_and(|id| universe.is_own_text(id)));
+    let mut mains: Vec<FeatureId> =
+        classes.into_iter().filter_map(|class| universe.find_feature(class, "main")).collect();
+    if mains.iter().any(|&id| universe.is_own_text(id)) {
+        mains.retain(|&id| universe.is_own_text(id));
+    }
+    let classes: Vec<TypeId> = mains.into_iter().map(|id| universe.feature(id).scope.self_type).collect();
     if classes.len() > 1 {
         let names: Vec<String> = classes.iter().map(|&class| format!("`{}`", universe.type_name(class))).collect();
         let error = Diagnostic::general(format!("several classes have a `main`: {}", names.join(", ")));

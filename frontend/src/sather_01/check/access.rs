@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::typed::{Expr, ExprKind, LocalId, Need, Statement};
-use crate::diagnostics::{Diagnostic, closest};
+use crate::diagnostics::Diagnostic;
 use crate::sather_01::classes::{FeatureId, Operation, TypeId};
 use crate::sather_01::syntax::tree::{self, FeatureKind, Name, Receiver};
 use crate::source::Span;
@@ -190,7 +190,7 @@ impl<'a> Checker<'a, '_> {
         let (shape, error) = (self.universe.shape(ty), |message: String| Diagnostic::error(span, message));
         let name = match (operation, shape.array) {
             (Operation::Call(name) | Operation::Assign(name) | Operation::Offer(name), _) => name,
-            (Operation::New, _) => return error(format!("`new` cannot make a `{class}`")),
+            (Operation::New, _) => return error(format!("`new` cannot make a value of `{class}`")),
             (_, None) => return error(format!("`{class}` is not an array class, and has no `{}`", operation.title())),
             (_, Some(array)) => {
                 let plural = if array.dimensions == 1 { "" } else { "s" };
@@ -208,9 +208,9 @@ impl<'a> Checker<'a, '_> {
             return error.related(removal, "removed here");
         }
         let visible = shape.features.iter().filter(|&&id| !self.is_hidden(id));
-        let features = visible.map(|&id| self.universe.feature(id).name.text).filter(|name| !name.starts_with('_'));
+        let features = visible.map(|&id| self.universe.feature(id).name.text);
         let locals = self.locals.names().filter(|_| subject.is_implicit);
-        match (closest(name, features.chain(locals).chain(["new", "copy", "type"])), name) {
+        match (self.universe.closest(name, features.chain(locals).chain(["new", "copy", "type"])), name) {
             (_, "size" | "length") if shape.array.is_some() => error.help("the number of elements is `asize`"),
             (None, _) if self.universe.is_dispatched(ty) => {
                 error.help("for a feature of a descendant, first assign the object to a variable of that class")

@@ -66,7 +66,8 @@ impl<'a> Universe<'a> {
     pub fn require_from_c(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>, may_be_text: bool) {
         let ty = self.resolve(spec, scope);
         if ty != TypeId::ERROR && self.basic(ty).is_none() && !(may_be_text && ty == self.known(Known::Str)) {
-            let error = Diagnostic::error(spec.span, format!("a `{}` cannot come from C", self.type_name(ty)));
+            let error =
+                Diagnostic::error(spec.span, format!("an object of `{}` cannot come from C", self.type_name(ty)));
             self.report(error.note("the collector cannot trust a pointer that C has held").help("use `F_OB` for it"));
         }
     }

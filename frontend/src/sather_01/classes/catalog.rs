@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{TypeId, Universe};
-use crate::diagnostics::{Diagnostic, closest};
+use crate::diagnostics::Diagnostic;
 use crate::sather_01::syntax::tree::{Class, Name};
 use crate::sather_01::syntax::{self, Origin};
 use crate::source::{Source, SourceId, Span};
@@ -167,12 +167,12 @@ impl<'a> Universe<'a> {
     pub(super) fn unknown_class(&self, name: Name, parameters: &[Name]) -> Diagnostic {
         let error = Diagnostic::error(name.span, format!("there is no class `{}`", name.text));
         let classes = self.catalog.program.keys().chain(self.catalog.library.keys()).copied();
-        let candidates = classes.chain(parameters.iter().map(|it| it.text)).filter(|it| !it.starts_with('_'));
+        let candidates = classes.chain(parameters.iter().map(|it| it.text));
         match name.text {
             "SAME" => error.help("write `SELF_TYPE`"),
             "FLT" => error.help("write `REAL`"),
             "FLTD" => error.help("write `DOUBLE`"),
-            _ => error.suggest(closest(name.text, candidates.chain(["SELF_TYPE"]))),
+            _ => error.suggest(self.closest(name.text, candidates.chain(["SELF_TYPE"]))),
         }
     }
 

@@ -6,16 +6,17 @@ use super::{ClassIndex, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
 
 /// Comparing every instantiation with every other would otherwise take minutes.
-const MOST_ANSWERS: usize = 2_000_000;
+const MOST_ANSWERS: usize = 500_000;
 
 #[derive(Default)]
-pub(super) struct Answers {
+pub(super) struct Answers<'a> {
     /// For targets that have type arguments.
     conforms: FxHashMap<(TypeId, TypeId), bool>,
     may_hold: FxHashMap<(TypeId, TypeId), bool>,
+    descendants: FxHashMap<TypeId, &'a [TypeId]>,
 }
 
-impl Universe<'_> {
+impl<'a> Universe<'a> {
     /// Whether every value of `from` is one of `to`.
     pub fn conforms(&mut self, from: TypeId, to: TypeId) -> bool {
         let (Some(source), Some(target)) = (self.get(from), self.get(to)) else { return true };
@@ -60,6 +61,16 @@ impl Universe<'_> {
         })
     }
 
+    /// The program's classes that have no parameters, and conform to the dispatched `ty`.
+    pub fn descendants(&mut self, ty: TypeId) -> &'a [TypeId] {
+        if let Some(known) = self.conformance.descendants.get(&ty) {
+            return known;
+        }
+        let mut classes = self.plain_program_classes();
+        classes.retain(|&class| self.conforms(class, ty) && !self.is_c_class(class));
+        self.conformance.descendants.entry(ty).or_insert(self.arena.alloc_slice_copy(&classes))
+    }
+
     /// Whether a variable of type `from`, which does not conform to `to`, may yet hold an object that does.
     pub fn may_hold(&mut self, from: TypeId, to: TypeId) -> bool {
         let (Some(source), Some(target)) = (self.get(from), self.get(to)) else { return true };
@@ -69,10 +80,9 @@ impl Universe<'_> {
         if let Some(&answer) = self.conformance.may_hold.get(&(from, to)) {
             return answer;
         }
-        let mut witnesses = vec![self.plain(to), self.plain(from)];
-        witnesses.extend(self.plain_program_classes());
-        let is_witness = |class| self.conforms(class, from) && self.conforms(class, to);
-        let answer = witnesses.into_iter().any(is_witness)
+        let ends = [self.plain(to), self.plain(from)];
+        let answer = ends.into_iter().any(|class| self.conforms(class, from) && self.conforms(class, to))
+            || self.descendants(from).iter().any(|&class| self.conforms(class, to))
             || target.is_dispatched && self.have_generic_heir(source.class, target.class);
         self.conformance.may_hold.insert((from, to), answer);
         answer

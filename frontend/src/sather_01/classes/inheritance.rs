@@ -91,6 +91,8 @@ struct Walk<'a> {
     visited: FxHashSet<TypeId>,
     /// The parent in the class's own text that is being read.
     parent: Span,
+    /// The one that has brought the array portion.
+    array_parent: Option<Span>,
 }
 
 impl<'a> Universe<'a> {
@@ -163,6 +165,7 @@ impl<'a> Universe<'a> {
             path: Vec::new(),
             visited: FxHashSet::default(),
             parent: Span::NOWHERE,
+            array_parent: None,
         };
         self.read_backwards(class, &mut walk);
         self.lasting.extend(self.diagnostics.drain(reported..));
@@ -237,19 +240,13 @@ impl<'a> Universe<'a> {
     }
 
     fn add_array_part(&mut self, part: ArrayPart, walk: &mut Walk<'a>) {
-        let later = *walk.shape.array.get_or_insert(part);
+        let (later, other) = (*walk.shape.array.get_or_insert(part), *walk.array_parent.get_or_insert(walk.parent));
         if later != part && !self.mentions_error(later.element) && !self.mentions_error(part.element) {
             let message = format!("`{}` inherits from more than one array class", self.type_name(walk.path[0]));
-            let mut error = Diagnostic::error(walk.parent, message).note("an object has only one array portion");
-            let items = self.get(walk.path[0]).map_or(&[][..], |ty| self.class(ty.class).items);
-            let later_parents = items.iter().filter_map(|item| match item {
-                Item::Parent(parent) if parent.span.start > walk.parent.start => Some(parent.span),
-                _ => None,
-            });
-            if let Some(span) = later_parents.min() {
-                error = error.note(format!("the other is inherited at or after {}", self.place(span)));
-            }
-            self.report(error);
+            let other = format!("the other comes from the parent at {}", self.place(other));
+            self.report(
+                Diagnostic::error(walk.parent, message).note(other).note("an object has only one array portion"),
+            );
         }
     }
 }

@@ -12,12 +12,15 @@ mod validate;
 
 use bumpalo::Bump;
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, closest};
 use crate::source::{SourceMap, Span};
 pub(super) use catalog::{ClassIndex, Known};
 pub(super) use inheritance::{Basic, Feature, FeatureId};
 pub(super) use operations::Operation;
 pub(super) use types::{Scope, TypeId};
+
+/// Looking for what a name was meant to be takes time for each name that there is.
+const MOST_SUGGESTIONS: usize = 100;
 
 pub(super) struct Universe<'a> {
     pub arena: &'a Bump,
@@ -32,7 +35,7 @@ pub(super) struct Universe<'a> {
     modules: modules::Modules<'a>,
     types: types::Types<'a>,
     heritage: inheritance::Heritage<'a>,
-    conformance: conformance::Answers,
+    conformance: conformance::Answers<'a>,
 }
 
 impl<'a> Universe<'a> {
@@ -61,6 +64,12 @@ impl<'a> Universe<'a> {
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().chain(&self.lasting).any(Diagnostic::is_error)
+    }
+
+    /// The candidate that `wrong` was most likely meant to be.
+    pub fn closest<'n>(&self, wrong: &str, candidates: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+        let candidates = candidates.filter(|name| !name.starts_with('_'));
+        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| closest(wrong, candidates))?
     }
 
     /// How a message refers to `span`.
