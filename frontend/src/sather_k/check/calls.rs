@@ -1,0 +1,286 @@
+//! Calls of routines and streams, by name or through a value.
+
+use super::overloads::Operand;
+use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
+use super::{Checker, Job};
+use crate::diagnostics::Diagnostic;
+use crate::sather_k::classes::{Home, Member, MemberId, MemberKind, Type, TypeId};
+use crate::sather_k::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Name, Qualifier};
+use crate::source::Span;
+
+/// A name, and the object or class whose feature it is.
+pub(super) struct Target<'a> {
+    pub receiver: Expr<'a>,
+    pub name: Name<'a>,
+    pub access: Access,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Access {
+    Unqualified,
+    Object,
+    Class,
+}
+
+impl<'a> From<Expr<'a>> for Argument<'a> {
+    fn from(value: Expr<'a>) -> Self {
+        Self { input: Some(value), output: None }
+    }
+}
+
+impl<'a> Checker<'a, '_> {
+    /// What `designator` names, unless it is a local or not a name.
+    pub(super) fn target(&mut self, designator: &'a tree::Expr<'a>) -> Option<Target<'a>> {
+        let Syntax::Name(qualifier, mut name) = designator.kind else { return None };
+        let (receiver, access) = match qualifier {
+            Qualifier::None if self.locals.find(name.text).is_some() => return None,
+            Qualifier::None => {
+                name.text = self.renamed(name.text);
+                (self.read(LocalId::SELF, name.span), Access::Unqualified)
+            }
+            Qualifier::Object(object) => (self.operand(object), Access::Object),
+            Qualifier::Class(written) => {
+                let ty = self.resolve(written);
+                let class = Expr::new(ExprKind::Blank, self.universe.base(ty), written.span);
+                (Expr { bound: self.type_bound(written), ..class }, Access::Class)
+            }
+        };
+        Some(Target { receiver, name, access })
+    }
+
+    /// Inherited text calls whatever has that name in the heir. If nothing has, it follows the renaming.
+    fn renamed(&mut self, mut name: &'a str) -> &'a str {
+        let (table, mut scope) = (self.universe.table(self.owner), self.universe.scope(self.scope));
+        let written = name;
+        while let Some((heir, clause)) = scope.heir.filter(|_| table.named(name).is_empty()) {
+            let renaming = clause.modifications.iter().find(|modification| modification.name.text == name);
+            name = renaming.and_then(|modification| modification.becomes).map_or(name, |new| new.text);
+            scope = self.universe.scope(heir);
+        }
+        if table.named(name).is_empty() { written } else { name }
+    }
+
+    pub(super) fn call(
+        &mut self,
+        callee: &'a tree::Expr<'a>,
+        is_stream: bool,
+        arguments: &'a [tree::Argument<'a>],
+        span: Span,
+    ) -> Expr<'a> {
+        let Some(target) = self.target(callee) else {
+            let method = self.value(callee, None);
+            let operands = self.arguments(arguments, method.ty, "()");
+            return self.call_value(method, is_stream, operands, span);
+        };
+        let operands = self.arguments(arguments, target.receiver.ty, target.name.text);
+        self.call_target(target, is_stream, operands, span)
+    }
+
+    fn arguments(&mut self, arguments: &'a [tree::Argument<'a>], receiver: TypeId, name: &str) -> Vec<Operand<'a>> {
+        let check = |(position, argument): (usize, &'a tree::Argument<'a>)| {
+            let expects = self.sole_parameter_type(receiver, name, arguments.len(), position);
+            self.argument(argument.mode, &argument.value, expects)
+        };
+        arguments.iter().enumerate().map(check).collect()
+    }
+
+    /// The type of a parameter, if only one member of `receiver` has that name and `count` parameters.
+    pub(super) fn sole_parameter_type(
+        &mut self,
+        receiver: TypeId,
+        name: &str,
+        count: usize,
+        position: usize,
+    ) -> Option<TypeId> {
+        let table = self.universe.table(receiver);
+        let lists = table.named(name).iter().map(|&id| self.universe.member(id).signature.parameters);
+        let mut lists = lists.filter(|parameters| parameters.len() == count);
+        lists.next().filter(|_| lists.next().is_none()).map(|parameters| parameters[position].1)
+    }
+
+    pub(super) fn argument(&mut self, mode: Mode, value: &'a tree::Expr<'a>, expects: Option<TypeId>) -> Operand<'a> {
+        let checked = self.value(value, expects);
+        if mode.passes_out() { Operand::Place(mode, checked, value) } else { Operand::Value(checked) }
+    }
+
+    pub(super) fn call_named(
+        &mut self,
+        receiver: Expr<'a>,
+        name: Name<'a>,
+        values: Vec<Expr<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        self.call_with(receiver, name, values.into_iter().map(Operand::Value).collect(), span)
+    }
+
+    /// Calls a routine that an operator or an index stands for.
+    pub(super) fn call_with(
+        &mut self,
+        receiver: Expr<'a>,
+        name: Name<'a>,
+        operands: Vec<Operand<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        self.call_target(Target { receiver, name, access: Access::Object }, false, operands, span)
+    }
+
+    pub(super) fn call_target(
+        &mut self,
+        mut target: Target<'a>,
+        is_stream: bool,
+        operands: Vec<Operand<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        if let [Operand::Value(argument)] = &operands[..] {
+            target.receiver = self.widen_receiver(target.receiver, target.name.text, argument);
+        }
+        let member = match self.choose(&target, Some(is_stream), &operands) {
+            Ok(member) => member,
+            Err(_) if (is_stream || !operands.is_empty()) && self.gives_method(&target) => {
+                let method = self.call_target(target, false, Vec::new(), span);
+                return self.call_value(method, is_stream, operands, span);
+            }
+            Err(failure) => return self.explain(failure, &target, Some(is_stream), &operands),
+        };
+        if let Some(error) = self.forbidden_use(&target, member) {
+            return self.refuse(error);
+        }
+        self.call_member(member, target.receiver, operands, target.name.span, span)
+    }
+
+    /// Whether `target` with no arguments gives a value that can be called.
+    pub(super) fn gives_method(&mut self, target: &Target<'a>) -> bool {
+        let reader = self.universe.parameterless(target.receiver.ty, target.name.text);
+        let result = reader.and_then(|reader| self.universe.member(reader).signature.result);
+        result.is_some_and(|ty| matches!(self.universe.ty(ty), Type::Method(..)))
+    }
+
+    /// Calls a bound method or a stream object.
+    pub(super) fn call_value(
+        &mut self,
+        method: Expr<'a>,
+        is_stream: bool,
+        operands: Vec<Operand<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        match self.universe.ty(method.ty) {
+            Type::Error => Expr::error(span),
+            Type::Method(..) => {
+                let target =
+                    Target { name: Name { text: "()", span: method.span }, receiver: method, access: Access::Object };
+                match self.choose(&target, Some(is_stream), &operands) {
+                    Ok(member) => self.call_member(member, target.receiver, operands, span, span),
+                    Err(failure) => self.explain(failure, &target, Some(is_stream), &operands),
+                }
+            }
+            _ => self.error(method.span, format!("a value of type `{}` cannot be called", self.name_of(method.ty))),
+        }
+    }
+
+    /// The rule, if any, that forbids reaching `member` as `target` does.
+    pub(super) fn forbidden_use(&mut self, target: &Target<'a>, id: MemberId) -> Option<Diagnostic> {
+        let (member, Name { text, span }) = (self.universe.member(id), target.name);
+        let home = member.attribute().map(|attribute| self.universe.attribute(attribute).home);
+        let needs_object = matches!(home, Some(Home::Object | Home::Bound(_)));
+        let is_method = matches!(self.universe.undispatched(id).kind, MemberKind::Method(_));
+        let is_abstract = self.universe.declaration(member.owner).is_some_and(|class| class.is_abstract);
+        let message = match (target.access, self.job) {
+            _ if text == "init" && is_method && member.signature.parameters.is_empty() => {
+                "`init` runs when an object is created, and must not be called".to_owned()
+            }
+            _ if member.is_deferred() && is_abstract && !self.universe.is_predefined(member.name.span) => {
+                let class = self.name_of(member.owner);
+                let error =
+                    Diagnostic::error(span, format!("`{text}` is deferred in `{class}`, so it cannot be called"));
+                return Some(error.help(format!("a call through `${class}` reaches that of a subtype")));
+            }
+            (Access::Class, _) if needs_object => format!("`{text}` is not shared, so it needs an object"),
+            (Access::Unqualified, Job::Shared(_)) if needs_object => {
+                format!("a shared attribute is set before there is any object, so it cannot use `{text}`")
+            }
+            (_, Job::Shared(own)) if home == Some(Home::Shared) && member.scope == self.scope => {
+                let [own, used] = [own, member.attribute()?].map(|id| self.universe.attribute(id).syntax);
+                let is_earlier = used?.declaration.names[0].span < own?.declaration.names[0].span;
+                (!is_earlier)
+                    .then(|| format!("`{text}` has no value yet: shared attributes are set in textual order"))?
+            }
+            (Access::Unqualified, Job::Member(own))
+                if needs_object && self.universe.member(own).name.text == "main" =>
+            {
+                let warning =
+                    Diagnostic::warning(span, format!("`main` is called with no object, so there is no `{text}`"));
+                self.universe.report(warning.help("make the attribute `shared`"));
+                return None;
+            }
+            _ => return None,
+        };
+        Some(Diagnostic::error(span, message))
+    }
+
+    /// A backtrace shows the call `at`.
+    fn call_member(
+        &mut self,
+        id: MemberId,
+        receiver: Expr<'a>,
+        operands: Vec<Operand<'a>>,
+        at: Span,
+        span: Span,
+    ) -> Expr<'a> {
+        let member = self.universe.member(id);
+        let is_object = matches!(self.universe.ty(receiver.ty), Type::Method(MethodKind::StreamObject, _));
+        if member.is_stream && !is_object && !self.flow.is_in_loop {
+            let error = Diagnostic::error(span, "a direct stream call must be inside a loop");
+            self.refuse(error.help("outside one, make a stream object: `stream s: T := bind ...`"));
+        }
+        let pass = |(operand, &(_, ty)): (Operand<'a>, &(Mode, TypeId))| match operand {
+            Operand::Value(value) => self.coerce(value, ty).into(),
+            Operand::Place(mode, current, designator) => {
+                let local = self.locals.add(ty);
+                let store = self.assign(designator, self.take(local, designator.span));
+                Argument { input: mode.passes_in().then_some(current), output: Some((local, store)) }
+            }
+            Operand::Gap => Expr::error(span).into(),
+        };
+        let arguments = operands.into_iter().zip(member.signature.parameters).map(pass).collect();
+        let mut call = self.finish_call(id, receiver, arguments, span);
+        if let ExprKind::Call(call) = &mut call.kind {
+            call.at = at;
+        }
+        call
+    }
+
+    pub(super) fn finish_call(
+        &mut self,
+        id: MemberId,
+        receiver: Expr<'a>,
+        arguments: Vec<Argument<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        let member = self.universe.member(id);
+        self.members.push(id);
+        self.has_error_type |= member.signature.types().any(|ty| ty == TypeId::ERROR);
+        self.changes_nothing &= self.is_harmless(&member);
+        let written_result = match member.kind {
+            _ if member.scope != self.scope => None,
+            MemberKind::Method(method) => method.signature.result,
+            MemberKind::Reader(id) => self.universe.attribute(id).syntax.and_then(|it| it.declaration.ty.as_ref()),
+            _ => None,
+        };
+        let call = ExprKind::Call(Box::new(Call { member: id, receiver, arguments, at: span }));
+        let bound = written_result.and_then(|written| self.type_bound(written));
+        Expr { kind: call, ty: member.signature.result.unwrap_or(TypeId::NOTHING), span, bound }
+    }
+
+    /// Whether a call certainly changes no object.
+    fn is_harmless(&mut self, member: &Member) -> bool {
+        match member.kind {
+            MemberKind::Reader(_) | MemberKind::Extent(_) => true,
+            MemberKind::Method(method) if self.universe.is_predefined(method.name.span) => {
+                let owner = self.universe.declaration(member.owner).map_or(method.name.span, |class| class.name.span);
+                let is_query = matches!(method.name.text, "aget" | "asize" | "length" | "elts");
+                self.universe.is_predefined(owner) && (is_query || self.universe.scalar(member.owner).is_some())
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Type constructors, default values, and the bounds of arrays.
+
+use super::Checker;
+use super::locals::Local;
+use super::typed::{Block, Check, Expr, ExprKind, LocalId, Statement, StatementKind};
+use crate::diagnostics::Diagnostic;
+use crate::sather_k::classes::{Constant, TypeId};
+use crate::sather_k::syntax::tree::{self, ClassSpecifier, Name, TypeKind};
+use crate::source::Span;
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn int_constant(&mut self, value: usize, span: Span) -> Expr<'a> {
+        Expr::new(ExprKind::Constant(Constant::Integer(value.into())), self.universe.predefined("INT"), span)
+    }
+
+    pub(super) fn integer(&mut self, expression: &'a tree::Expr<'a>) -> Expr<'a> {
+        let int = self.universe.predefined("INT");
+        self.expression_as(expression, int)
+    }
+
+    /// Whether `ty` is a value class that is not simple.
+    pub(super) fn is_value_object(&mut self, ty: TypeId) -> bool {
+        self.universe.is_value(ty) && self.universe.is_concrete(ty) && self.universe.scalar(ty).is_none()
+    }
+
+    /// `#T`
+    pub(super) fn constructor(&mut self, class: &'a ClassSpecifier<'a>, span: Span) -> Expr<'a> {
+        let ty = self.resolve_class(class);
+        // `STR` and `STRING` may go without bounds, and are then empty.
+        let is_text = class.bounds.is_empty() && (self.universe.is(ty, "STR") || self.universe.is(ty, "STRING"));
+        let object = self.create_written(class, ty, if is_text { &[0] } else { &[] }, span);
+        self.with_invariant_after_init(object)
+    }
+
+    /// Creates what `class` specifies. Where it has stars, the bounds are those of `lengths`.
+    pub(super) fn create_written(
+        &mut self,
+        class: &'a ClassSpecifier<'a>,
+        ty: TypeId,
+        lengths: &[usize],
+        span: Span,
+    ) -> Expr<'a> {
+        let mut bounds = Vec::new();
+        for position in 0..self.universe.table(ty).bounds.len() {
+            bounds.push(match (class.bounds.get(position), lengths.get(position)) {
+                (Some(Some(bound)), _) => self.integer(bound),
+                (_, Some(&length)) => self.int_constant(length, span),
+                _ => {
+                    let error = Diagnostic::error(
+                        class.span,
+                        format!("creating a `{}` needs all its bounds", self.name_of(ty)),
+                    );
+                    return self.refuse(error.help("give their values, or follow the class with an aggregate"));
+                }
+            });
+        }
+        let object = self.create(ty, bounds, span);
+        self.with_written_elements(object, class)
+    }
+
+    pub(super) fn create(&mut self, ty: TypeId, bounds: Vec<Expr<'a>>, span: Span) -> Expr<'a> {
+        let reason = match self.universe.declaration(ty) {
+            _ if ty == TypeId::ERROR => return Expr::error(span),
+            _ if self.universe.scalar(ty).is_some() => return Expr::new(ExprKind::Blank, ty, span),
+            _ if self.universe.is_concrete(ty) => {
+                self.created.push(ty);
+                self.changes_nothing = false;
+                return Expr::new(ExprKind::Create(bounds), ty, span);
+            }
+            _ if self.universe.is_polymorphic(ty) => "polymorphic",
+            Some(class) if class.is_abstract => "abstract",
+            Some(_) => "external",
+            None => "not a class",
+        };
+        self.error(span, format!("an object of `{}` cannot be created, because that is {reason}", self.name_of(ty)))
+    }
+
+    /// Bounds are no part of a type, so in `#ARRAY[2](ARR[3](INT))` only this place knows the size of an element.
+    fn with_written_elements(&mut self, array: Expr<'a>, class: &'a ClassSpecifier<'a>) -> Expr<'a> {
+        let is_predefined = ["ROW", "ARR", "ARRAY"].iter().any(|name| self.universe.is(array.ty, name));
+        let [tree::Type { kind: TypeKind::Exact(element), span }] = class.arguments else { return array };
+        let ty = if is_predefined && !element.bounds.is_empty() { self.resolve_class(element) } else { return array };
+        if !self.is_value_object(ty) {
+            return array;
+        }
+        let mut block = Vec::new();
+        let (array, zeros) = (self.hold(array, &mut block), vec![0; element.bounds.len()]);
+        let kind = StatementKind::Fill(array, self.create_written(element, ty, &zeros, *span));
+        block.push(Statement { kind, span: *span });
+        self.take(array, *span).after(block)
+    }
+
+    fn with_invariant_after_init(&mut self, object: Expr<'a>) -> Expr<'a> {
+        if ["init", "invariant"].iter().any(|name| self.universe.parameterless(object.ty, name).is_none()) {
+            return object;
+        }
+        let (mut block, span) = (Vec::new(), object.span);
+        let object = self.hold(object, &mut block);
+        block.push(Statement { kind: StatementKind::CheckInvariant(object), span });
+        self.take(object, span).after(block)
+    }
+
+    /// A new object with all its bounds 0, if `ty` is a value class that is not simple.
+    pub(super) fn value_object(&mut self, ty: TypeId, span: Span) -> Option<Expr<'a>> {
+        let bounds = self.universe.table(ty).bounds.iter().map(|_| self.int_constant(0, span)).collect();
+        self.is_value_object(ty).then(|| self.create(ty, bounds, span))
+    }
+
+    /// What an entity like `local` starts as, if its declaration gives no value.
+    pub(super) fn default_value(&mut self, local: &Local<'a>, written: &'a tree::Type<'a>) -> Expr<'a> {
+        let (ty, span) = (local.ty, written.span);
+        let Some(mut object) = self.value_object(ty, span) else { return Expr::new(ExprKind::Blank, ty, span) };
+        if let ExprKind::Create(bounds) = &mut object.kind {
+            for (bound, fixed) in bounds.iter_mut().zip(&local.fixed_bounds) {
+                fixed.iter().for_each(|&fixed| *bound = self.read(fixed, span));
+            }
+        }
+        if let TypeKind::Exact(class) = &written.kind { self.with_written_elements(object, class) } else { object }
+    }
+
+    /// `##x`
+    pub(super) fn create_like(&mut self, model: &'a tree::Expr<'a>, span: Span) -> Expr<'a> {
+        let model = self.operand(model);
+        if self.universe.is_polymorphic(model.ty) {
+            self.changes_nothing = false;
+        } else if !matches!(self.create(model.ty, Vec::new(), span).kind, ExprKind::Create(_)) {
+            return Expr::new(ExprKind::Blank, model.ty, span).after(vec![model.into_statement()]);
+        }
+        let ty = model.ty;
+        Expr::new(ExprKind::CreateLike(Box::new(model)), ty, span)
+    }
+
+    /// Computes in `block` the bounds that `written` fixes. Gives none if it has only stars.
+    pub(super) fn fixed_bounds(
+        &mut self,
+        written: &'a tree::Type<'a>,
+        ty: TypeId,
+        block: &mut Block<'a>,
+    ) -> Vec<Option<LocalId>> {
+        let (TypeKind::Exact(class) | TypeKind::Polymorphic(class)) = &written.kind else { return Vec::new() };
+        if class.bounds.iter().all(Option::is_none) || self.universe.table(ty).bounds.len() != class.bounds.len() {
+            return Vec::new();
+        }
+        let mut compute = |bound| {
+            let value = self.integer(bound);
+            self.hold(value, block)
+        };
+        class.bounds.iter().map(|bound| bound.as_ref().map(&mut compute)).collect()
+    }
+
+    /// `value`, which raises `INDEX_ERROR` unless it has the `fixed` bounds.
+    pub(super) fn within_bounds(&mut self, value: Expr<'a>, fixed: &[Option<LocalId>]) -> Expr<'a> {
+        if fixed.is_empty() {
+            return value;
+        }
+        let (mut block, span) = (Vec::new(), value.span);
+        let array = self.hold(value, &mut block);
+        block.push(self.check_bounds(array, fixed, span));
+        self.take(array, span).after(block)
+    }
+
+    pub(super) fn check_bounds(&mut self, array: LocalId, fixed: &[Option<LocalId>], span: Span) -> Statement<'a> {
+        let (ty, boolean) = (self.locals.all[array.0].ty, self.universe.predefined("BOOL"));
+        let mut branches = Vec::new();
+        if !self.universe.is_value(ty) {
+            let operands = [self.read(array, span), Expr::new(ExprKind::Blank, ty, span)];
+            branches.push((Expr::new(ExprKind::Identical(Box::new(operands)), boolean, span), Vec::new()));
+        }
+        for (&text, wanted) in self.universe.table(ty).bounds.iter().zip(fixed) {
+            let Some(wanted) = wanted.map(|wanted| self.read(wanted, span)) else { continue };
+            let array = self.read(array, span);
+            let actual = self.call_named(array, Name { text, span }, Vec::new(), span);
+            let is_right = self.call_named(actual, Name { text: "is_equal", span }, vec![wanted], span);
+            let failure = Statement { kind: StatementKind::Fail(Check::Index), span };
+            branches.push((Expr::new(ExprKind::Not(Box::new(is_right)), boolean, span), vec![failure]));
+        }
+        Statement { kind: StatementKind::If(branches, Vec::new()), span }
+    }
+}

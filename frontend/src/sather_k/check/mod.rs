@@ -1,0 +1,131 @@
+//! Makes the typed tree of one body in one instantiation.
+
+mod aggregates;
+mod assignments;
+mod binding;
+mod bodies;
+mod calls;
+mod choices;
+mod coercions;
+mod creation;
+mod expressions;
+mod failures;
+mod locals;
+mod overloads;
+mod statements;
+pub(super) mod typed;
+
+use super::classes::{AttributeId, MemberId, ScopeId, TypeId, Universe};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+pub(super) use bodies::has_fixed_bounds;
+use typed::{Body, Expr, LocalId};
+
+/// A clause that names several types is checked once for each, so nesting can multiply the work.
+const MAX_STEPS: usize = 1_000_000;
+
+/// Something that has a body.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Job {
+    /// A method, the reader of a constant, or the writer of an attribute with fixed bounds.
+    Member(MemberId),
+    /// Takes the bounds, and gives a new object. `self` is not a parameter.
+    Creation(TypeId),
+    /// Initialises the shared attributes that are declared together with this one, which is their first.
+    Shared(AttributeId),
+}
+
+pub(super) struct Checked<'a> {
+    /// Absent if there was an error.
+    pub body: Option<Body<'a>>,
+    /// What it calls or binds.
+    pub members: Vec<MemberId>,
+    pub created: Vec<TypeId>,
+}
+
+pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
+    let (owner, scope) = match job {
+        Job::Member(id) => (universe.member(id).owner, universe.member(id).scope),
+        Job::Creation(ty) => (ty, universe.table(ty).scopes[0]),
+        Job::Shared(id) => (universe.attribute(id).owner, universe.attribute(id).scope),
+    };
+    let (errors, reported) = (universe.error_count(), universe.diagnostics.len());
+    let mut checker = Checker {
+        universe,
+        job,
+        owner,
+        scope,
+        locals: locals::Locals::default(),
+        flow: Flow::default(),
+        members: Vec::new(),
+        created: Vec::new(),
+        changes_nothing: true,
+        has_error_type: false,
+        steps: 0,
+    };
+    let body = checker.body();
+    checker.note_instantiation(reported);
+    let is_sound = checker.universe.error_count() == errors && !checker.has_error_type;
+    Checked { body: is_sound.then_some(body), members: checker.members, created: checker.created }
+}
+
+/// What encloses the statement being checked.
+#[derive(Default, Clone, Copy)]
+struct Flow {
+    is_in_loop: bool,
+    /// Holds the exception of the innermost `except` clause.
+    exception: Option<LocalId>,
+}
+
+struct Checker<'a, 'u> {
+    universe: &'u mut Universe<'a>,
+    job: Job,
+    /// The type of `self`.
+    owner: TypeId,
+    /// That of the text being checked.
+    scope: ScopeId,
+    locals: locals::Locals<'a>,
+    flow: Flow,
+    members: Vec<MemberId>,
+    created: Vec<TypeId>,
+    changes_nothing: bool,
+    /// Whether it has met a fault that was reported elsewhere.
+    has_error_type: bool,
+    steps: usize,
+}
+
+impl<'a> Checker<'a, '_> {
+    fn refuse(&mut self, error: Diagnostic) -> Expr<'a> {
+        let span = error.span.unwrap_or(Span::NOWHERE);
+        self.universe.report(error);
+        Expr::error(span)
+    }
+
+    fn error(&mut self, span: Span, message: impl Into<String>) -> Expr<'a> {
+        self.refuse(Diagnostic::error(span, message))
+    }
+
+    fn name_of(&self, ty: TypeId) -> String {
+        self.universe.type_name(ty)
+    }
+
+    /// Counts a statement or an expression, and tells whether there may be any more.
+    fn step(&mut self, span: Span) -> bool {
+        self.steps += 1;
+        if self.steps == MAX_STEPS {
+            self.refuse(Diagnostic::error(span, "this method is too large").help("split it into several"));
+        }
+        self.steps < MAX_STEPS
+    }
+
+    /// Says of the errors since `first` which class was reading the text, if that is not its own.
+    fn note_instantiation(&mut self, first: usize) {
+        let scope = self.universe.scope(self.scope);
+        if scope.heir.is_some() || !scope.text.arguments.is_empty() {
+            let note = format!("this text is here a part of `{}`", self.name_of(self.owner));
+            for diagnostic in &mut self.universe.diagnostics[first..] {
+                *diagnostic = diagnostic.clone().note(&note);
+            }
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! The class declarations of the program, of its library modules and of the predefined library.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use svm_bytecode::{Dependency, Library};
+
+use super::Universe;
+use crate::diagnostics::{Diagnostic, closest};
+use crate::sather_k::syntax::tree::{Class, ClassSpecifier};
+use crate::sather_k::syntax::{self, Tokens};
+use crate::source::{Source, SourceId, Span};
+use crate::{Dialect, packing};
+
+/// Literals have these types, so a program's own class of the same name could only mislead.
+const RESERVED: [&str; 8] = ["SAME", "OB", "BOOL", "CHAR", "INT", "FLTD", "STR", "STRING"];
+
+/// The library's file of classes that only the library can name.
+const INTERNAL_FILE: &str = "sather-k/internal.sa";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ClassId(usize);
+
+/// A class's name and its number of parameters.
+type Key<'a> = (&'a str, usize);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    Internal,
+    Predefined,
+    /// A position in [`Catalog::modules`].
+    Module(usize),
+    Program,
+}
+
+#[derive(Default)]
+pub(super) struct Catalog<'a> {
+    classes: Vec<&'a Class<'a>>,
+    predefined: FxHashMap<Key<'a>, ClassId>,
+    /// Those of the program and of its library modules.
+    own: FxHashMap<Key<'a>, ClassId>,
+    /// For each file.
+    files: Vec<(Origin, Tokens)>,
+    modules: Vec<Source>,
+}
+
+impl<'a> Universe<'a> {
+    /// Parses `sources` and the predefined library. Tells whether every declaration is now known.
+    pub fn load(&mut self, sources: &[Source]) -> bool {
+        // Naming a file twice is harmless.
+        let mut seen = FxHashSet::default();
+        for source in sources {
+            match source.as_library() {
+                Some(library) => self.add_module(source, library),
+                None if seen.insert((source.name(), source.bytes())) => self.add_file(source.clone(), Origin::Program),
+                None => {}
+            }
+        }
+        for file in svm_stdlib::dialect_files("sather-k") {
+            let origin = if file.path == INTERNAL_FILE { Origin::Internal } else { Origin::Predefined };
+            self.add_file(Source::new(format!("stdlib/{}", file.path), file.text.to_vec()), origin);
+        }
+        if self.error_count > 0 {
+            return false;
+        }
+        let files = self.catalog.files.iter().map(|(_, tokens)| tokens);
+        let names = files.clone().flat_map(Tokens::class_names).chain([&b"SAME"[..], b"BITS"]).collect();
+        let mut errors = Vec::new();
+        let classes: Vec<_> = files.flat_map(|tokens| syntax::parse(tokens, &names, self.arena, &mut errors)).collect();
+        errors.into_iter().for_each(|error| self.report(error));
+        classes.into_iter().for_each(|class| self.define(class));
+        self.error_count == 0
+    }
+
+    fn add_file(&mut self, source: Source, origin: Origin) {
+        let (id, mut errors) = (self.sources.add(source.clone()), Vec::new());
+        self.catalog.files.push((origin, syntax::tokenize(&source, id, &mut errors)));
+        errors.into_iter().for_each(|error| self.report(error));
+    }
+
+    fn add_module(&mut self, module: &Source, library: &Library) {
+        if self.catalog.modules.iter().any(|loaded| loaded.as_library() == Some(library)) {
+            return;
+        }
+        let origin = Origin::Module(self.catalog.modules.len());
+        self.catalog.modules.push(module.clone());
+        match packing::unpack(module, library) {
+            Ok(files) => files.into_iter().for_each(|file| self.add_file(file, origin)),
+            Err(message) => self.report(Diagnostic::general(message)),
+        }
+    }
+
+    fn define(&mut self, class: &'a Class<'a>) {
+        let (id, name) = (ClassId(self.catalog.classes.len()), class.name);
+        self.catalog.classes.push(class);
+        let key = (name.text, class.parameters.len());
+        if self.is_predefined(name.span) {
+            self.catalog.predefined.insert(key, id);
+        } else if RESERVED.contains(&name.text) {
+            self.error(name.span, format!("the predefined class `{}` cannot be declared again", name.text));
+        } else if let Some(first) = self.catalog.own.insert(key, id) {
+            let error = Diagnostic::error(name.span, format!("the class `{}` is declared twice", name.text));
+            self.report(error.related(self.class(first).name.span, "first here"));
+        }
+    }
+
+    /// Reports each library module that another needs, unless the inputs define the classes taken from it.
+    pub fn require_dependencies(&mut self) {
+        for module in self.catalog.modules.clone() {
+            for Dependency { name, classes } in module.as_library().into_iter().flat_map(|it| &it.dependencies) {
+                let is_defined =
+                    |(class, count): &&(String, u32)| self.catalog.own.contains_key(&(class, *count as usize));
+                if let Some((class, _)) = classes.iter().find(|class| !is_defined(class)) {
+                    let (user, name, class) = (module.name(), name.escape_debug(), class.escape_debug());
+                    let message = format!("`{user}` needs the library `{name}`, which defines `{class}`");
+                    self.report(Diagnostic::general(message).help("add that library, or its sources, to the inputs"));
+                }
+            }
+        }
+    }
+
+    pub fn class(&self, id: ClassId) -> &'a Class<'a> {
+        self.catalog.classes[id.0]
+    }
+
+    fn origin(&self, span: Span) -> Origin {
+        self.catalog.files[span.source.0 as usize].0
+    }
+
+    /// Whether `span` lies in the predefined library.
+    pub fn is_predefined(&self, span: Span) -> bool {
+        matches!(self.origin(span), Origin::Internal | Origin::Predefined)
+    }
+
+    /// Whether `span` lies in a source file of the program itself.
+    pub fn is_in_program(&self, span: Span) -> bool {
+        self.origin(span) == Origin::Program
+    }
+
+    /// The name of the class, if it is predefined.
+    pub fn predefined_name(&self, id: ClassId) -> Option<&'a str> {
+        let name = self.class(id).name;
+        self.is_predefined(name.span).then_some(name.text)
+    }
+
+    pub(super) fn predefined_class(&self, name: &str, parameter_count: usize) -> ClassId {
+        let class = self.catalog.predefined.get(&(name, parameter_count));
+        *class.unwrap_or_else(|| panic!("the library of Sather-K, which is built in, has the class {name}"))
+    }
+
+    /// The classes of the program and its library modules, in the order they were written.
+    pub fn own_classes(&self) -> Vec<ClassId> {
+        (0..self.catalog.classes.len()).map(ClassId).filter(|&id| self.predefined_name(id).is_none()).collect()
+    }
+
+    /// Whether any `subtype of` clause could name the class `ty`.
+    pub fn may_have_subtypes(&self, ty: super::TypeId) -> bool {
+        let name = self.declaration(ty).map(|class| class.name.text);
+        self.catalog.classes.iter().any(|class| {
+            let could_be = |parent| Some(parent) == name || class.parameters.iter().any(|it| it.name.text == parent);
+            class.inheritances.iter().any(|clause| clause.is_subtype && could_be(clause.class.name.text))
+        })
+    }
+
+    /// The class that `name` means where it is written. A library's text never sees the classes of its clients.
+    pub(super) fn find_class(&self, name: &str, parameter_count: usize, at: Span) -> Option<ClassId> {
+        let (key, origin) = ((name, parameter_count), self.origin(at));
+        let origin_of = |id: &ClassId| self.origin(self.class(*id).name.span);
+        let own = self.catalog.own.get(&key).filter(|id| match origin {
+            Origin::Program => true,
+            Origin::Module(module) => origin_of(id) == origin || self.depends_on(module, key),
+            Origin::Internal | Origin::Predefined => false,
+        });
+        let is_visible = |id: &&ClassId| origin_of(id) == Origin::Predefined || self.is_predefined(at);
+        own.or_else(|| self.catalog.predefined.get(&key).filter(is_visible)).copied()
+    }
+
+    fn depends_on(&self, module: usize, (name, count): Key) -> bool {
+        let dependencies = self.catalog.modules[module].as_library().into_iter().flat_map(|it| &it.dependencies);
+        dependencies.flat_map(|it| &it.classes).any(|class| class.0 == name && class.1 as usize == count)
+    }
+
+    pub(super) fn no_such_class(&self, specifier: &ClassSpecifier) -> Diagnostic {
+        let name = specifier.name;
+        let mut visible = self.catalog.classes.iter().filter(|class| self.origin(class.name.span) != Origin::Internal);
+        let suggestion = closest(name.text, visible.clone().map(|class| class.name.text));
+        match visible.find(|class| class.name.text == name.text).map(|class| class.parameters.len()) {
+            Some(wanted) if wanted != specifier.arguments.len() => {
+                let (plural, given) = (if wanted == 1 { "" } else { "s" }, specifier.arguments.len());
+                Diagnostic::error(
+                    specifier.span,
+                    format!("`{}` takes {wanted} class argument{plural}, not {given}", name.text),
+                )
+            }
+            _ => Diagnostic::error(name.span, format!("there is no class `{}`", name.text)).suggest(suggestion),
+        }
+    }
+
+    /// The classes of the library modules, each as it is declared: `PAIR(T;U)`.
+    pub fn module_class_names(&self) -> Vec<String> {
+        let declared = |class: &&Class| {
+            let parameters: Vec<_> = class.parameters.iter().map(|parameter| parameter.name.text).collect();
+            let list = if parameters.is_empty() { String::new() } else { format!("({})", parameters.join(";")) };
+            format!("{}{list}", class.name.text)
+        };
+        let is_in_module = |class: &&&Class| matches!(self.origin(class.name.span), Origin::Module(_));
+        self.catalog.classes.iter().filter(is_in_module).map(declared).collect()
+    }
+
+    /// The program's own files, as a library.
+    pub fn pack(&self) -> Library {
+        let files = (0..).zip(&self.catalog.files).filter(|(_, file)| file.0 == Origin::Program);
+        let mut library =
+            packing::pack(files.map(|(id, file)| (self.sources.get(SourceId(id)), Dialect::SatherK, file.1.places())));
+        let words: FxHashSet<&[u8]> = library.spellings.iter().map(Vec::as_slice).collect();
+        let dependency = |(position, module): (usize, &Source)| {
+            let all =
+                self.catalog.classes.iter().filter(|class| self.origin(class.name.span) == Origin::Module(position));
+            let named = all.filter(|class| words.contains(class.name.text.as_bytes()));
+            let classes = named.map(|class| (class.name.text.to_owned(), class.parameters.len() as u32)).collect();
+            Dependency { name: module.stored_name().to_owned(), classes }
+        };
+        let dependencies = self.catalog.modules.iter().enumerate().map(dependency);
+        library.dependencies = dependencies.filter(|dependency| !dependency.classes.is_empty()).collect();
+        library
+    }
+}

@@ -1,0 +1,170 @@
+//! From type specifiers to types.
+
+use super::{ClassId, Constant, Instance, Signature, Type, TypeId, Universe};
+use crate::diagnostics::Diagnostic;
+use crate::ir::push;
+use crate::sather_k::syntax::tree::{self, ClassSpecifier, Inheritance, MethodKind, MethodType, Mode, TypeKind};
+
+const MAX_DIMENSIONS: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ScopeId(usize);
+
+/// What the names of types mean in the text of a class.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub text: Instance<'a>,
+    pub same: TypeId,
+    /// For inherited text: the clause that inherits it, and the scope of that clause.
+    pub heir: Option<(ScopeId, &'a Inheritance<'a>)>,
+}
+
+/// Tells of a name whether it is a local and, if so, its value if that is a constant.
+pub(crate) type Locals<'l, 'a> = &'l dyn Fn(&str) -> Option<Option<Constant<'a>>>;
+
+impl<'a> Universe<'a> {
+    pub fn scope(&self, id: ScopeId) -> Scope<'a> {
+        self.scopes[id.0]
+    }
+
+    pub(super) fn add_scope(&mut self, scope: Scope<'a>) -> ScopeId {
+        ScopeId(push(&mut self.scopes, scope))
+    }
+
+    /// The same text as `id`, with `SAME` standing for `same` in it and in the clauses that inherit it.
+    pub(super) fn rescope(&mut self, id: ScopeId, same: TypeId) -> ScopeId {
+        if let Some(&known) = self.relations.rescoped.get(&(id, same)) {
+            return known;
+        }
+        let mut scope = Scope { same, ..self.scope(id) };
+        if let Some((heir, clause)) = &mut scope.heir {
+            *heir = self.rescope(*heir, same);
+            let inherited = self.resolve_class(&clause.class, *heir, &|_| None);
+            if let Type::Class(instance) = self.ty(inherited) {
+                scope.text.arguments = instance.arguments;
+            }
+        }
+        let rescoped = self.add_scope(scope);
+        self.relations.rescoped.insert((id, same), rescoped);
+        rescoped
+    }
+
+    pub fn resolve(&mut self, ty: &tree::Type<'a>, scope: ScopeId, locals: Locals<'_, 'a>) -> TypeId {
+        match &ty.kind {
+            TypeKind::Exact(class) => self.resolve_class(class, scope, locals),
+            TypeKind::Polymorphic(class) => {
+                let class = self.resolve_class(class, scope, locals);
+                if matches!(self.ty(class), Type::Method(..)) || self.is_external(class) {
+                    self.error(ty.span, format!("`{}` has no subtypes, so it takes no `$`", self.type_name(class)));
+                    return TypeId::ERROR;
+                }
+                self.polymorphic(class)
+            }
+            TypeKind::Method(kind, method) => {
+                let signature = self.resolve_signature(method, *kind, scope, locals);
+                self.intern(Type::Method(*kind, signature), ty.span)
+            }
+        }
+    }
+
+    /// The type of an attribute, a local, a parameter or a result.
+    pub fn resolve_entity(&mut self, ty: &tree::Type<'a>, scope: ScopeId, locals: Locals<'_, 'a>) -> TypeId {
+        let resolved = self.resolve(ty, scope, locals);
+        if self.is_external(resolved) {
+            self.error(ty.span, format!("there are no objects of the external class `{}`", self.type_name(resolved)));
+            return TypeId::ERROR;
+        }
+        resolved
+    }
+
+    pub(super) fn resolve_signature(
+        &mut self,
+        method: &MethodType<'a>,
+        kind: MethodKind,
+        scope: ScopeId,
+        locals: Locals<'_, 'a>,
+    ) -> Signature<'a> {
+        let arena = self.arena;
+        let parameters = arena.alloc_slice_fill_iter(method.parameters.iter().map(|(mode, ty)| {
+            let refusal = match (mode, kind) {
+                (Mode::Const, MethodKind::Routine) => "only a stream can have a `const` parameter",
+                (Mode::Const, MethodKind::StreamObject) => "a stream object has had its `const` parameters bound",
+                _ => return (*mode, self.resolve_entity(ty, scope, locals)),
+            };
+            self.error(ty.span, refusal);
+            (Mode::In, TypeId::ERROR)
+        }));
+        Signature { parameters, result: method.result.map(|ty| self.resolve_entity(ty, scope, locals)) }
+    }
+
+    /// The position of the class parameter that `specifier` names.
+    pub fn parameter_named(&self, specifier: &ClassSpecifier, scope: ScopeId) -> Option<usize> {
+        let parameters = self.class(self.scope(scope).text.class).parameters;
+        parameters.iter().position(|parameter| parameter.name.text == specifier.name.text)
+    }
+
+    pub fn resolve_class(&mut self, specifier: &ClassSpecifier<'a>, scope: ScopeId, locals: Locals<'_, 'a>) -> TypeId {
+        let ClassSpecifier { name, bounds, span, .. } = *specifier;
+        let parameter =
+            self.parameter_named(specifier, scope).map(|position| self.scope(scope).text.arguments[position]);
+        if let Some(ty) = parameter.or((name.text == "SAME").then_some(self.scope(scope).same)) {
+            let fits = bounds.is_empty() || bounds.len() == self.dimension(ty);
+            if !specifier.arguments.is_empty() || !fits {
+                self.error(span, format!("`{}` takes no such bounds or arguments", name.text));
+            }
+            return ty;
+        }
+        let arena = self.arena;
+        let mut arguments = specifier.arguments.iter().map(|argument| self.resolve(argument, scope, locals));
+        let arguments = &*arena.alloc_slice_fill_iter(&mut arguments);
+        let (class, arguments) = match self.find_class(name.text, arguments.len(), name.span) {
+            Some(class) => (class, arguments),
+            None if name.text == "BITS" && arguments.is_empty() => {
+                (self.predefined_class("ROW", 1), &*arena.alloc_slice_copy(&[self.predefined("BOOL")]))
+            }
+            None => {
+                self.report(self.no_such_class(specifier));
+                return TypeId::ERROR;
+            }
+        };
+        match self.shape(class, specifier, scope, locals) {
+            Ok(shape) => self.intern(Type::Class(Instance { class, shape, arguments }), span),
+            Err(error) => {
+                self.report(error);
+                TypeId::ERROR
+            }
+        }
+    }
+
+    fn shape(
+        &mut self,
+        class: ClassId,
+        specifier: &ClassSpecifier<'a>,
+        scope: ScopeId,
+        locals: Locals<'_, 'a>,
+    ) -> Result<usize, Diagnostic> {
+        let (name, declared) = (specifier.name.text, self.class(class).bounds.len());
+        let refuse = |message: String| Diagnostic::error(specifier.span, message);
+        match (self.predefined_name(class), specifier.bounds) {
+            (Some("ROW"), bounds) => {
+                let length = if let [Some(length)] = bounds { self.evaluate(length, scope, locals) } else { None };
+                let length = length.and_then(|length| i32::try_from(length.integer()?).ok()?.try_into().ok());
+                length.ok_or_else(|| refuse(format!("the length of a `{name}` must be one constant, of at least 0")))
+            }
+            (Some("ARR" | "ARRAY"), []) => Err(refuse(format!("`{name}` needs its bounds, as in `{name}[*](INT)`"))),
+            (Some("ARR" | "ARRAY"), bounds) if bounds.len() <= MAX_DIMENSIONS => Ok(bounds.len()),
+            (Some("ARR" | "ARRAY"), _) => Err(refuse(format!("an array has at most {MAX_DIMENSIONS} dimensions"))),
+            (_, bounds) if bounds.is_empty() || bounds.len() == declared => Ok(declared),
+            (_, bounds) => Err(refuse(format!("the number of bounds of `{name}` is {declared}, not {}", bounds.len()))),
+        }
+    }
+
+    /// How many bounds a specifier of `ty` has.
+    pub fn dimension(&self, ty: TypeId) -> usize {
+        match self.ty(self.base(ty)) {
+            _ if self.is(self.base(ty), "ROW") => 1,
+            Type::Class(instance) => instance.shape,
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Splits a file into tokens.
+
+use std::ops::Range;
+
+use logos::{Lexer, Logos};
+
+use super::token::{Kind, Token};
+use crate::diagnostics::Diagnostic;
+use crate::source::{Source, SourceId, Span};
+
+/// A file, and its tokens, of which the last is its end.
+pub(crate) struct Tokens {
+    pub(super) source: Source,
+    pub(super) list: Vec<Token>,
+}
+
+impl Tokens {
+    pub(super) fn text(&self, token: Token) -> &[u8] {
+        &self.source.bytes()[token.span.start as usize..token.span.end as usize]
+    }
+
+    /// The names that follow the word `class`, which are known before any file is parsed.
+    pub fn class_names(&self) -> impl Iterator<Item = &[u8]> {
+        self.list.windows(2).filter(|pair| pair[0].kind == Kind::Class).map(|pair| self.text(pair[1]))
+    }
+
+    pub fn places(&self) -> Vec<Range<u32>> {
+        let written = self.list.iter().filter(|token| token.kind != Kind::EndOfFile);
+        written.map(|token| token.span.start..token.span.end).collect()
+    }
+}
+
+pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnostic>) -> Tokens {
+    let span = |range: Range<usize>| Span { source: id, start: range.start as u32, end: range.end as u32 };
+    let mut lexer = Kind::lexer(source.bytes());
+    let mut list = Vec::new();
+    while let Some(kind) = lexer.next() {
+        match kind {
+            Ok(Kind::Pragma) => lexer.bump(lexer.remainder().iter().take_while(|&&byte| byte != b'\n').count()),
+            Ok(kind) => list.push(Token { kind, span: span(lexer.span()) }),
+            Err(()) => {
+                let character = lexer.slice().escape_ascii();
+                errors.push(Diagnostic::error(span(lexer.span()), format!("`{character}` is not part of Sather-K")));
+                // One such character is a slip, but a file of them is not a program.
+                lexer.bump(lexer.remainder().iter().take_while(|&&byte| byte != b'\n').count());
+            }
+        }
+    }
+    let end = list.last().map_or(0, |last: &Token| last.span.end as usize);
+    list.push(Token { kind: Kind::EndOfFile, span: span(end..end) });
+    Tokens { source: source.clone(), list }
+}
+
+/// Takes all that could belong to a number, so that `12ab` is one bad literal. In `1.upto!`, the number is `1`.
+pub(super) fn number(lexer: &mut Lexer<Kind>) {
+    let rest = lexer.remainder();
+    let is_bits = lexer.slice() == b"0" && matches!(rest.first(), Some(b'x' | b'X' | b'o' | b'O'));
+    let goes_on = |at: usize| {
+        let digit_follows = !is_bits && rest.get(at + 1).is_some_and(u8::is_ascii_digit);
+        match rest[at] {
+            b'.' => digit_follows,
+            b'+' | b'-' => digit_follows && at > 0 && matches!(rest[at - 1], b'e' | b'E'),
+            byte => byte.is_ascii_alphanumeric() || byte == b'_',
+        }
+    };
+    lexer.bump((0..rest.len()).take_while(|&at| goes_on(at)).count());
+}
+
+/// Goes to the closing quote, or failing that to the end of the line.
+pub(super) fn quoted(lexer: &mut Lexer<Kind>) {
+    let (quote, rest) = (lexer.slice()[0], lexer.remainder());
+    let (mut length, mut is_escaped) = (0, false);
+    for &byte in rest.iter().take_while(|&&byte| byte != b'\n') {
+        length += 1;
+        if byte == quote && !is_escaped {
+            break;
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    lexer.bump(length);
+}

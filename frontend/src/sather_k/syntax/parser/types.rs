@@ -1,0 +1,69 @@
+//! Type specifiers.
+
+use super::{BRACKETS, Kind, PARENTHESES, Parsed, Parser};
+use crate::sather_k::syntax::tree::{ClassSpecifier, MethodKind, MethodType, Mode, Type, TypeKind};
+
+impl<'a> Parser<'a, '_> {
+    pub(super) fn ty(&mut self) -> Parsed<Type<'a>> {
+        let start = self.here();
+        let kind = self.nested(|it| {
+            if it.peek() == Kind::Routine || it.is_word("procedure") {
+                it.advance();
+                Ok(TypeKind::Method(MethodKind::Routine, it.method_type()?))
+            } else if it.eat(Kind::Stream) {
+                let kind = if it.eat(Kind::Bang) { MethodKind::StreamObject } else { MethodKind::Stream };
+                Ok(TypeKind::Method(kind, it.method_type()?))
+            } else if it.eat(Kind::Dollar) {
+                it.class_specifier().map(TypeKind::Polymorphic)
+            } else {
+                it.class_specifier().map(TypeKind::Exact)
+            }
+        })?;
+        Ok(Type { kind, span: self.since(start) })
+    }
+
+    pub(super) fn class_specifier(&mut self) -> Parsed<ClassSpecifier<'a>> {
+        if self.peek() != Kind::Identifier {
+            return self.expected("a type");
+        }
+        let name = self.name()?;
+        let bounds = self.enclosed(BRACKETS, |it| (!it.eat(Kind::Star)).then(|| it.expression()).transpose())?;
+        let arguments = self.enclosed(PARENTHESES, Self::ty)?;
+        Ok(ClassSpecifier { name, bounds, arguments, span: self.since(name.span) })
+    }
+
+    pub(super) fn method_type(&mut self) -> Parsed<MethodType<'a>> {
+        let parameters = self.enclosed(PARENTHESES, |it| Ok((it.mode(), it.ty()?)))?;
+        Ok(MethodType { parameters, result: self.after(Kind::Colon, Self::ty)?.map(|ty| self.keep(ty)) })
+    }
+
+    pub(super) fn mode(&mut self) -> Mode {
+        let mode = match self.peek() {
+            Kind::Const | Kind::Bang => Mode::Const,
+            Kind::Ampersand => Mode::Out,
+            Kind::DoubleAmpersand => Mode::Inout,
+            _ => return Mode::In,
+        };
+        self.advance();
+        mode
+    }
+
+    /// Whether the identifier that is next starts a type, which only `::` or `<-` after it can show.
+    pub(super) fn is_at_type(&self) -> bool {
+        let mut after = self.next + 1;
+        for bracket in [Kind::OpenBracket, Kind::OpenParen] {
+            if self.token_at(after).kind == bracket {
+                after = self.closers[after] + 1;
+            }
+        }
+        let name = self.tokens.text(self.token_at(self.next));
+        let is_class =
+            || self.class_names.contains(name) || self.class_parameters.iter().any(|it| it.as_bytes() == name);
+        self.token_at(after).kind == Kind::DoubleColon || (self.is_coercion_arrow(after) && is_class())
+    }
+
+    pub(super) fn is_coercion_arrow(&self, position: usize) -> bool {
+        let (less, minus) = (self.token_at(position), self.token_at(position + 1));
+        (less.kind, minus.kind) == (Kind::Less, Kind::Minus) && less.span.end == minus.span.start
+    }
+}
