@@ -35,6 +35,7 @@ mod sather_k;
 #[cfg(feature = "sisal")]
 mod sisal;
 mod source;
+mod tokens;
 
 use std::{panic, thread};
 

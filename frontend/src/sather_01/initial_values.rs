@@ -12,7 +12,7 @@ use crate::source::Span;
 /// For each node, those that it refers to and where.
 type Graph<N> = BTreeMap<N, Vec<(N, Span)>>;
 
-/// The variables that have initial values, each after those that it names. Reports a circle among them or their classes.
+/// The variables that have initial values, each after those that it names. Reports a circle of them or of classes.
 pub(super) fn in_order(universe: &mut Universe, reach: &Reach) -> Vec<FeatureId> {
     let (mut variables, mut classes) = (Graph::new(), Graph::new());
     for (&id, body) in &reach.bodies {
@@ -34,16 +34,14 @@ pub(super) fn in_order(universe: &mut Universe, reach: &Reach) -> Vec<FeatureId>
             }
         }
     }
-    let order = sort(&variables).map_err(|circle| circular(universe, &circle, Universe::qualified_name));
-    let order = order.and_then(|order| {
-        let rule =
-            "if an initial value in one class names a feature of another, none in that may name one of the first";
-        sort(&classes).map(|_| order).map_err(|circle| circular(universe, &circle, Universe::type_name).note(rule))
-    });
-    order.unwrap_or_else(|error| {
-        universe.report(error);
-        Vec::new()
-    })
+    let error = match (sort(&variables), sort(&classes)) {
+        (Ok(order), Ok(_)) => return order,
+        (Err(circle), _) => circular(universe, &circle, Universe::qualified_name),
+        (_, Err(circle)) => circular(universe, &circle, Universe::type_name)
+            .note("if an initial value in one class names a feature of another, none there may name one of the first"),
+    };
+    universe.report(error);
+    Vec::new()
 }
 
 fn circular<'a, N: Copy>(

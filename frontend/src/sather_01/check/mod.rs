@@ -4,6 +4,7 @@ mod access;
 mod expressions;
 mod locals;
 mod operators;
+mod refusals;
 mod statements;
 pub(super) mod typed;
 
@@ -13,7 +14,7 @@ use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use typed::{Body, Expr, ExprKind, LocalId, Need, Statement};
 
-/// Checks the code of the feature `id`, with the `assert` and `debug` statements of `keys`. Gives nothing if it has none.
+/// Checks the code of the feature `id`, if it has any, with the `assert` and `debug` statements of `keys`.
 pub(super) fn check<'a>(universe: &mut Universe<'a>, id: FeatureId, keys: &[String]) -> Option<Body<'a>> {
     let (feature, signature) = (universe.feature(id), universe.feature_signature(id));
     let (locals, needs) = (locals::Locals::default(), Vec::new());

@@ -169,6 +169,8 @@ impl<'a> Universe<'a> {
         let classes = self.catalog.program.keys().chain(self.catalog.library.keys()).copied();
         let candidates = classes.chain(parameters.iter().map(|it| it.text));
         match name.text {
+            "UNDEFINE" => Diagnostic::error(name.span, "`UNDEFINE` is not a type")
+                .note("it removes a feature from a class, as in `name:UNDEFINE`"),
             "SAME" => error.help("write `SELF_TYPE`"),
             "FLT" => error.help("write `REAL`"),
             "FLTD" => error.help("write `DOUBLE`"),

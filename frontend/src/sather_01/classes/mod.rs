@@ -86,3 +86,12 @@ impl<'a> Universe<'a> {
         (self.diagnostics, self.sources)
     }
 }
+
+/// "no arguments", "1 argument", "2 arguments".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{ClassIndex, Universe};
+use super::{ClassIndex, Universe, counted};
 use crate::diagnostics::Diagnostic;
 use crate::sather_01::syntax::tree::TypeSpec;
 use crate::source::Span;
@@ -126,10 +126,7 @@ impl<'a> Universe<'a> {
     }
 
     pub fn resolve(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> TypeId {
-        let ty = self.resolve_name(spec, scope).unwrap_or_else(|error| {
-            self.report(error);
-            TypeId::ERROR
-        });
+        let ty = self.resolve_name(spec, scope);
         if !spec.is_dispatched {
             return ty;
         }
@@ -142,32 +139,25 @@ impl<'a> Universe<'a> {
         self.dispatched(ty)
     }
 
-    fn resolve_name(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> Result<TypeId, Diagnostic> {
+    fn resolve_name(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> TypeId {
         let arguments: Vec<TypeId> = spec.arguments.iter().map(|argument| self.resolve(argument, scope)).collect();
         let (name, parameters) = (spec.name.text, self.class(scope.class).parameters);
-        let takes = |count: usize| {
-            let wanted = match count {
-                0 => "no type arguments".to_owned(),
-                1 => "1 type argument".to_owned(),
-                _ => format!("{count} type arguments"),
-            };
-            let error =
-                || Diagnostic::error(spec.span, format!("`{name}` takes {wanted}, but has {}", arguments.len()));
-            if count == arguments.len() { Ok(()) } else { Err(error()) }
+        let bound = parameters.iter().position(|parameter| parameter.text == name).map(|at| scope.arguments[at]);
+        let wrong_count = |wanted: usize| {
+            let wanted = counted(wanted, "type argument");
+            Diagnostic::error(spec.span, format!("`{name}` takes {wanted}, but has {}", arguments.len()))
         };
-        if let Some(position) = parameters.iter().position(|parameter| parameter.text == name) {
-            return takes(0).map(|()| scope.arguments[position]);
-        }
-        match name {
-            "SELF_TYPE" => takes(0).map(|()| scope.self_type),
-            "UNDEFINE" => Err(Diagnostic::error(spec.span, "`UNDEFINE` is not a type")
-                .note("it removes a feature from a class, as in `name:UNDEFINE`")),
-            _ => {
-                let class = self.find_class(spec.name).ok_or_else(|| self.unknown_class(spec.name, parameters))?;
-                takes(self.class(class).parameters.len())?;
-                Ok(self.instantiate(class, &arguments, spec.span))
-            }
-        }
+        let error = match (bound.or((name == "SELF_TYPE").then_some(scope.self_type)), self.find_class(spec.name)) {
+            (Some(ty), _) if arguments.is_empty() => return ty,
+            (Some(_), _) => wrong_count(0),
+            (None, Some(class)) => match self.class(class).parameters.len() {
+                wanted if wanted == arguments.len() => return self.instantiate(class, &arguments, spec.span),
+                wanted => wrong_count(wanted),
+            },
+            (None, None) => self.unknown_class(spec.name, parameters),
+        };
+        self.report(error);
+        TypeId::ERROR
     }
 
     fn instantiate(&mut self, class: ClassIndex, arguments: &[TypeId], span: Span) -> TypeId {

@@ -1,21 +1,17 @@
 //! The values of literals. The lexer has already checked their form.
 
 use super::tree::Literal;
-use crate::diagnostics::Diagnostic;
-use crate::source::Span;
 
-/// The value of the number `text`. An integer may use all 32 bits, so that a mask can be written.
-pub(super) fn number(text: &str, span: Span) -> Result<Literal<'static>, Diagnostic> {
+/// The value of the number `text`, if it fits its class. An integer may use all 32 bits, so that a mask can be written.
+pub(super) fn number(text: &str) -> Option<Literal<'static>> {
     if text.contains('.') {
-        let value = text.parse().ok().filter(|value: &f64| value.is_finite());
-        return value.map(Literal::Real).ok_or_else(|| Diagnostic::error(span, "this number does not fit in a DOUBLE"));
+        return text.parse().ok().filter(|value: &f64| value.is_finite()).map(Literal::Real);
     }
     let bits = match text.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => u32::from_str_radix(digits, 16),
         _ => text.parse(),
     };
-    bits.map(|bits| Literal::Int(bits.cast_signed()))
-        .map_err(|_| Diagnostic::error(span, "this number does not fit in an INT").help("add `.0` to make it a DOUBLE"))
+    bits.ok().map(|bits| Literal::Int(bits.cast_signed()))
 }
 
 /// What the text between the quotes of `quoted` stands for, by the rules of C.

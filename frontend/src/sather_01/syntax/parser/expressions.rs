@@ -150,7 +150,10 @@ impl<'a> Parser<'a, '_> {
 
     fn number(&mut self) -> Parsed<Literal<'a>> {
         let (span, text) = (self.span(), self.word(self.span()));
-        let literal = literal::number(text, span).map_err(|error| self.report(error))?;
+        let Some(literal) = literal::number(text) else {
+            let class = if text.contains('.') { "a DOUBLE" } else { "an INT" };
+            return Err(self.report(Diagnostic::error(span, format!("this number does not fit in {class}"))));
+        };
         let is_least = self.bytes(self.previous_span()) == b"-" && matches!(literal, Literal::Int(i32::MIN));
         if let Literal::Int(value @ ..0) = literal
             && !is_least

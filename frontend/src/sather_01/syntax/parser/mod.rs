@@ -124,7 +124,7 @@ impl<'a, 'p> Parser<'a, 'p> {
     fn name(&mut self) -> Parsed<Name<'a>> {
         if self.peek() != Kind::Identifier {
             let error = self.unexpected("a name");
-            return Err(self.report(if self.peek().is_keyword() {
+            return Err(self.report(if self.peek().is_reserved_word() {
                 error.label("this word is reserved")
             } else {
                 error

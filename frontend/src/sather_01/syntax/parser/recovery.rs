@@ -156,7 +156,7 @@ impl<'a> Parser<'a, '_> {
             let is_name = matches!(self.token(1).kind, Kind::Colon | Kind::Comma | Kind::Assign);
             match kind {
                 Kind::EndOfFile | Kind::Class if is_past_error && !is_name => return self.recovery.is_lost = true,
-                _ if is_name && kind.is_keyword() => {}
+                _ if is_name && kind.is_reserved_word() => {}
                 Kind::Semicolon if is_past_error && blocks == 0 && (brackets == 0 || self.ends_line()) => return,
                 _ if is_past_error && blocks == 0 && closers.contains(&kind) => return,
                 Kind::If | Kind::Loop | Kind::Switch | Kind::Assert | Kind::Debug | Kind::Is => blocks += 1,

@@ -26,7 +26,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Statement::Return);
             }
             Kind::Not => return self.assignment_or_call(),
-            kind if kind.is_keyword() => return Err(self.expected("a statement")),
+            kind if kind.is_reserved_word() => return Err(self.expected("a statement")),
             _ => return self.assignment_or_call(),
         };
         self.advance();

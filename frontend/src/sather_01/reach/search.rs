@@ -1,62 +1,19 @@
-//! Checks all that the roots of a program can reach, and finds the facts about the whole that lowering needs.
-//!
-//! One of those facts is which types are *open*. `BOX{B}` conforms to `BOX{$A}`, so a variable of that plain type may
-//! hold an object of another instantiation, with another layout. Such a type is open only if the program really makes
-//! that conversion. Its attributes and elements are then dispatched, and checked as they pass between the two.
+//! Works through the needs of the roots and of each body that they reach, until there are no more.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::check::check;
-use super::check::typed::{Body, Need};
-use super::classes::{ClassIndex, FeatureId, Known, Operation, TypeId, Universe};
-use super::syntax::tree::FeatureKind;
+use super::{Reach, can_hold};
 use crate::ir::push;
+use crate::sather_01::check::check;
+use crate::sather_01::check::typed::Need;
+use crate::sather_01::classes::{FeatureId, Known, Operation, TypeId, Universe};
+use crate::sather_01::syntax::tree::FeatureKind;
 use crate::source::Span;
 
 /// With the sizes of its dimensions, these fit in the fields of an object.
 const MOST_ATTRIBUTES: usize = 65_000;
-
-#[derive(Default)]
-pub(super) struct Reach<'a> {
-    /// The routines, and the variables that have initial values.
-    pub bodies: BTreeMap<FeatureId, Body<'a>>,
-    /// The attributes of each class that are used. The others take no room.
-    pub attributes: FxHashMap<TypeId, Vec<FeatureId>>,
-    /// Where each of those is among its class's.
-    pub positions: FxHashMap<FeatureId, usize>,
-    /// The classes that have objects, under each class that they descend from.
-    objects: FxHashMap<Option<ClassIndex>, Vec<TypeId>>,
-    open: FxHashSet<TypeId>,
-}
-
-impl<'a> Reach<'a> {
-    pub fn is_open(&self, ty: TypeId) -> bool {
-        self.open.contains(&ty)
-    }
-
-    /// Whether `operation` on a `ty` goes by the class of the object.
-    pub fn dispatches(&self, universe: &mut Universe, ty: TypeId, operation: Operation) -> bool {
-        universe.is_dispatched(ty) || self.is_open(ty) && universe.depends_on_layout(ty, operation)
-    }
-
-    /// The classes of the objects that a variable of `ty` can hold.
-    pub fn extent(&self, universe: &mut Universe, ty: TypeId) -> Vec<TypeId> {
-        self.candidates(universe, ty).iter().copied().filter(|&class| can_hold(universe, ty, class)).collect()
-    }
-
-    fn candidates(&self, universe: &Universe, ty: TypeId) -> &[TypeId] {
-        let class = universe.get(ty).filter(|_| !universe.is_any_object(ty)).map(|ty| ty.class);
-        self.objects.get(&class).map_or(&[], Vec::as_slice)
-    }
-}
-
-/// An open type also holds the instantiations that it conforms to: a routine of `LIST{$A}` that runs on a `LIST{B}`
-/// links in a `NODE{$A}`.
-fn can_hold(universe: &mut Universe, ty: TypeId, class: TypeId) -> bool {
-    universe.conforms(class, ty) || !universe.is_dispatched(ty) && universe.conforms(ty, class)
-}
 
 /// A need that depends on which classes have objects.
 struct Watch<'a> {
@@ -66,7 +23,7 @@ struct Watch<'a> {
     seen: usize,
 }
 
-pub(super) struct Search<'a, 's> {
+pub(crate) struct Search<'a, 's> {
     universe: &'s mut Universe<'a>,
     keys: &'s [String],
     reach: Reach<'a>,
@@ -236,22 +193,22 @@ impl<'a, 's> Search<'a, 's> {
         self.watches[position].seen += newcomers.len();
         for class in newcomers {
             match need {
-                Need::Apply(ty, operation) if can_hold(self.universe, ty, class) => {
-                    if !self.universe.is_dispatched(ty) || self.agrees(ty, operation, class, span) {
-                        self.add_method(ty, operation, class, span);
-                    }
+                Need::Apply(ty, operation) => self.add_method(ty, operation, class, span),
+                Need::Convert { from, to }
+                    if class != to && self.universe.conforms(class, from) && self.universe.conforms(class, to) =>
+                {
+                    self.open(to)
                 }
-                Need::Convert { from, to } if class != to => {
-                    if self.universe.conforms(class, from) && self.universe.conforms(class, to) {
-                        self.open(to);
-                    }
-                }
-                _ => {}
+                Need::Convert { .. } => {}
             }
         }
     }
 
     fn add_method(&mut self, ty: TypeId, operation: Operation<'a>, class: TypeId, span: Span) {
+        let is_dispatched = self.universe.is_dispatched(ty);
+        if !can_hold(self.universe, ty, class) || is_dispatched && !self.agrees(ty, operation, class, span) {
+            return;
+        }
         let signatures = self.universe.signature(ty, operation).zip(self.universe.signature(class, operation));
         let Some((promised, actual)) = signatures else { return };
         let passed = promised.parameters.into_iter().zip(actual.parameters).chain(actual.result.zip(promised.result));
