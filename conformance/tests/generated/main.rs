@@ -6,13 +6,16 @@ mod grammar;
 mod shrink;
 
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use svm_frontend::{Checks, Options, Source};
-use svm_vm::{Config, MemoryOutput, Module, Tier, Vm};
+use svm_vm::{Config, ErrorKind, MemoryOutput, Module, Tier, Vm};
 
 use crate::grammar::Grammar;
 
 const QUICK_SEEDS: Range<u64> = 0..40;
+/// For each run while shrinking, which may take away the line that ends a loop.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 #[derive(Debug, PartialEq)]
 struct Behaviour {
@@ -27,10 +30,13 @@ fn every_tier_agrees() {
     let mut fatal = 0;
     for seed in seeds.clone() {
         let (source, checks) = (grammar.program(seed), [Checks::All, Checks::Safety][seed as usize % 2]);
-        let (expected, difference) = compare(&source, checks).unwrap_or_else(|errors| panic!("seed {seed}: {errors}"));
+        let (expected, difference) =
+            compare(&source, checks, None).unwrap_or_else(|errors| panic!("seed {seed}: {errors}"));
         if let Some(difference) = difference {
-            let shrunk = shrink::shrink(&source, |source| compare(source, checks).is_ok_and(|(_, it)| it.is_some()));
-            let remaining = compare(&shrunk, checks).unwrap().1.unwrap_or(difference);
+            println!("seed {seed} differs; shrinking it");
+            let difference_in = |source: &str| compare(source, checks, Some(PATIENCE)).ok().and_then(|(_, it)| it);
+            let shrunk = shrink::shrink(&source, |source| difference_in(source).is_some());
+            let remaining = difference_in(&shrunk).unwrap_or(difference);
             panic!("seed {seed}, with {checks:?} checks:\n{shrunk}\n{remaining}");
         }
         fatal += usize::from(expected.end.is_err());
@@ -47,21 +53,24 @@ fn seeds() -> Range<u64> {
     })
 }
 
-/// The reference's behaviour and the first difference from it, or the compile errors.
-fn compare(source: &str, checks: Checks) -> Result<(Behaviour, Option<String>), String> {
+/// The reference's behaviour and the first difference from it, or why there is none to compare.
+fn compare(source: &str, checks: Checks, patience: Option<Duration>) -> Result<(Behaviour, Option<String>), String> {
     let (plain, optimised) = (compile(source, checks, false)?, compile(source, checks, true)?);
     let tier = |tier| Config::new().tier(tier);
-    let expected = run(&plain, tier(Tier::Interp));
+    let expected = run(&plain, tier(Tier::Interp), patience)?;
     let modes = [
         ("optimised and interpreted", &optimised, tier(Tier::Interp)),
         ("compiled", &optimised, tier(Tier::Jit)),
         ("compiled in loops, under collector stress", &optimised, tier(Tier::Osr).gc_stress(true)),
     ];
-    let difference = modes.into_iter().find_map(|(name, module, config)| {
-        let actual = run(module, config);
-        (actual != expected).then(|| format!("expected {expected:#?}\nbut {name} it is {actual:#?}"))
-    });
-    Ok((expected, difference))
+    for (name, module, config) in modes {
+        let actual = run(module, config, patience)?;
+        if actual != expected {
+            let difference = format!("expected {expected:#?}\nbut {name} it is {actual:#?}");
+            return Ok((expected, Some(difference)));
+        }
+    }
+    Ok((expected, None))
 }
 
 fn compile(source: &str, checks: Checks, optimize: bool) -> Result<Module, String> {
@@ -71,11 +80,19 @@ fn compile(source: &str, checks: Checks, optimize: bool) -> Result<Module, Strin
     Ok(compiled.map_err(|errors| errors.render(false))?.module.try_into().unwrap())
 }
 
-fn run(module: &Module, config: Config) -> Behaviour {
+fn run(module: &Module, config: Config, patience: Option<Duration>) -> Result<Behaviour, String> {
     let output = MemoryOutput::new(16 << 20);
-    let end = Vm::new(module, &config.stdout(output.clone())).unwrap().run().map_err(|error| {
-        let mut positions = error.backtrace().frames().iter().filter_map(|frame| frame.position.as_ref());
-        (error.message().to_owned(), positions.find(|at| at.file == "generated.sa").map(|at| at.line))
-    });
-    Behaviour { output: String::from_utf8(output.take()).unwrap(), end }
+    let mut vm = Vm::new(module, &config.stdout(output.clone()).interruptible(patience.is_some())).unwrap();
+    if let Some(patience) = patience {
+        vm.set_deadline(Instant::now() + patience).unwrap();
+    }
+    let end = match vm.run() {
+        Ok(status) => Ok(status),
+        Err(error) if error.kind() == ErrorKind::DeadlinePassed => return Err(error.to_string()),
+        Err(error) => {
+            let mut positions = error.backtrace().frames().iter().filter_map(|frame| frame.position.as_ref());
+            Err((error.message().to_owned(), positions.find(|at| at.file == "generated.sa").map(|at| at.line)))
+        }
+    };
+    Ok(Behaviour { output: String::from_utf8(output.take()).unwrap(), end })
 }

@@ -5,6 +5,9 @@ use svm_bytecode::{Dependency, Library};
 
 pub fn apply_one(library: &mut Library, random: &mut Rng) {
     let (spellings, tokens) = (&mut library.spellings, &mut library.files[0].tokens);
+    if tokens.is_empty() {
+        return;
+    }
     let [at, other] = [(); 2].map(|()| random.usize(..tokens.len()));
     let span = |start: usize, random: &mut Rng| start..tokens.len().min(start + random.usize(1..8));
     let (here, there) = (span(at, random), span(other, random));
