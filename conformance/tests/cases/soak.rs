@@ -4,7 +4,7 @@ use crate::case::{Case, Marker};
 use crate::mode::Mode;
 
 pub fn applies_to(case: &Case) -> bool {
-    case.name.starts_with("psather/") && case.marker != Some(Marker::Reject)
+    ["psather/", "sisal/"].iter().any(|suite| case.name.starts_with(suite)) && case.marker != Some(Marker::Reject)
 }
 
 pub fn test(case: &Case) -> Result<(), String> {

@@ -101,6 +101,15 @@ pub(super) struct Region {
 }
 
 impl Region {
+    /// How many nodes are within it, unless one of them is a loop.
+    pub fn size_without_loops(&self) -> Option<usize> {
+        let size = |node: &Node| match node.op {
+            Op::Loop | Op::Each(_) => None,
+            _ => node.regions.iter().map(Region::size_without_loops).sum::<Option<usize>>().map(|inner| 1 + inner),
+        };
+        self.nodes.iter().map(size).sum()
+    }
+
     /// Visits this region, and then those within it.
     pub fn walk<'r>(&'r self, visit: &mut impl FnMut(&'r Region)) {
         visit(self);

@@ -109,18 +109,24 @@ impl Code<'_, '_> {
         }
     }
 
-    pub(super) fn store_at_offset(&mut self, array: Array, offset: impl Into<Operand>, slots: &[Var]) {
+    pub(super) fn store_at_offset(&mut self, array: Array, offset: Var, slots: &[Var]) {
         let position = self.add(array.start, offset);
         self.store(array.buffer, position, slots);
     }
 
-    /// How far `index`, which may be an error, is from the low bound. Goes to `outside` if there is no such element.
-    pub(super) fn offset_of(&mut self, array: Array, index: Var, outside: BlockId) -> Var {
+    /// Goes to `outside` unless there is an element at `index`, which may be an error.
+    pub(super) fn require_index(&mut self, array: Array, index: Var, outside: BlockId) {
         let index = self.convert(index, Type::I64);
         let offset = self.subtract(index, array.low);
         let count = self.compute(Op::Convert(Conversion::Unsigned), &[array.count], Type::I64);
         self.require(offset, LtU, count, outside);
-        self.convert(offset, Type::I32)
+    }
+
+    /// Where in the buffer the element at `index` is. It is one addition from the index, which may be the slow operand.
+    pub(super) fn position(&mut self, array: Array, index: Var) -> Var {
+        let low = self.convert(array.low, Type::I32);
+        let bias = self.subtract(array.start, low);
+        self.add(index, bias)
     }
 
     /// Goes to `failed` if the answer is an error.
@@ -205,14 +211,17 @@ impl Code<'_, '_> {
         self.subtract(length, end)
     }
 
-    pub(super) fn replace(&mut self, array: Array, index: Var, element: &[Var]) -> Slots {
+    pub(super) fn replace(&mut self, array: Array, is_exclusive: bool, index: Var, element: &[Var]) -> Slots {
         self.attempt(
             |code, outside| {
-                let (offset, array) = (code.offset_of(array, index, outside), code.writable(array, None));
-                code.store_at_offset(array, offset, element);
+                code.require_index(array, index, outside);
+                let array = if is_exclusive { array } else { code.writable(array, None) };
+                let position = code.position(array, index);
+                code.store(array.buffer, position, element);
                 array.slots()
             },
-            |code| code.error_array(array.element).slots(),
+            // With no elements any buffer will do, and this one then stays the same throughout a loop.
+            |code| Array { buffer: array.buffer, start: array.start, ..code.error_array(array.element) }.slots(),
         )
     }
 

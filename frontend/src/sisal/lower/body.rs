@@ -9,6 +9,7 @@ use super::arrays::{Array, End};
 use super::code::{Code, Flow, Slots};
 use super::plan::Plan;
 use super::slots::slot_count;
+use super::strides::Position;
 use super::{Lowering, Task};
 use crate::ir::{BlockId, Function, Var};
 use crate::sisal::graph::{FunctionId, Node, Op, Region, Value};
@@ -35,9 +36,10 @@ pub(super) struct Body<'l, 'p> {
     slots: FxHashMap<Value, Slots>,
     /// Integers that are known, in the present loop, to be proper. So are the operands of the sums among them.
     pub proven: FxHashSet<Value>,
-    /// For a subscripting whose index has been checked before the present loop, under its first output: the number of
-    /// the cycle, and how far from that the element is in the buffer.
-    pub strides: FxHashMap<Value, (Value, Var)>,
+    /// Each subscripting whose index has been checked before the present loop, under its first output.
+    pub strides: FxHashMap<Value, Position>,
+    /// Arrays that are known not to be shared.
+    pub exclusive: FxHashSet<Value>,
 }
 
 impl<'l, 'p> Deref for Body<'l, 'p> {
@@ -62,8 +64,8 @@ impl<'l, 'p> Flow<'l, 'p> for Body<'l, 'p> {
 
 impl<'l, 'p> Body<'l, 'p> {
     pub fn new(code: Code<'l, 'p>, plan: &'l Plan<'p>, routine: NameId) -> Self {
-        let (slots, proven, strides) = Default::default();
-        Self { code, plan, routine, slots, proven, strides }
+        let (slots, proven, strides, exclusive) = Default::default();
+        Self { code, plan, routine, slots, proven, strides, exclusive }
     }
 
     pub fn locate(&mut self, span: Span) {
@@ -175,7 +177,10 @@ impl<'l, 'p> Body<'l, 'p> {
     fn update(&mut self, node: &'p Node) -> Slots {
         let (array, others) = (self.array(node.inputs[0]), self.leaves(&node.inputs[1..]));
         match node.op {
-            Op::Replace => self.replace(array, others[0], &others[1..]),
+            Op::Replace => {
+                let is_exclusive = self.exclusive.contains(&node.inputs[0]);
+                self.replace(array, is_exclusive, others[0], &others[1..])
+            }
             Op::AddHigh => self.add_high(array, &others),
             Op::AddLow => self.add_low(array, &others),
             Op::RemoveHigh => self.remove(array, End::High),
@@ -201,9 +206,9 @@ impl<'l, 'p> Body<'l, 'p> {
     fn element(&mut self, node: &'p Node) -> Slots {
         let (plan, array) = (self.plan, self.array(node.inputs[0]));
         let (kinds, is_used) = (plan.graph.kinds(&node.outputs), |leaf: usize| plan.is_used(node.outputs[leaf]));
-        if let Some(&(cycle, distance)) = self.strides.get(&node.outputs[0]) {
-            let cycle = self.leaf(cycle)[0];
-            let position = self.add(cycle, distance);
+        if let Some(&Position { counter, distance, constant }) = self.strides.get(&node.outputs[0]) {
+            let base = self.add(counter, distance);
+            let position = self.add(base, constant);
             return self.load(array.buffer, position, &kinds, is_used);
         }
         self.attempt(
@@ -220,12 +225,11 @@ impl<'l, 'p> Body<'l, 'p> {
 
     /// Where in the buffer the `Select` or `Item` `node` finds `place`.
     pub fn position_of(&mut self, node: &Node, array: Array, place: Var, outside: BlockId) -> Var {
-        let offset = if node.op == Op::Select {
-            self.offset_of(array, place, outside)
-        } else {
-            self.require(place, Condition::LtU, array.count, outside);
-            place
-        };
-        self.add(offset, array.start)
+        if node.op == Op::Select {
+            self.require_index(array, place, outside);
+            return self.position(array, place);
+        }
+        self.require(place, Condition::LtU, array.count, outside);
+        self.add(place, array.start)
     }
 }

@@ -1,4 +1,4 @@
-//! Booleans as three-way branches, and the structures that test them: `If`, `Case` and `Loop`.
+//! Booleans as three-way branches, and the structures that test them: `If` and `Case`.
 
 use svm_bytecode::Condition::Eq;
 use svm_bytecode::Type;
@@ -13,11 +13,11 @@ use crate::sisal::graph::{Node, Op, Region, Scalar, Value};
 type Targets = [BlockId; 3];
 
 impl<'p> Body<'_, 'p> {
-    fn targets(&mut self) -> Targets {
+    pub(super) fn targets(&mut self) -> Targets {
         [(); 3].map(|()| self.block())
     }
 
-    fn branch(&mut self, boolean: Value, [yes, no, failed]: Targets) {
+    pub(super) fn branch(&mut self, boolean: Value, [yes, no, failed]: Targets) {
         match self.plan.deferred(boolean) {
             Some(node) if node.op == Op::Scalar(Scalar::Not) => self.branch(node.inputs[0], [no, yes, failed]),
             Some(node) if !node.regions.is_empty() => self.logical(node, [yes, no, failed]),
@@ -57,7 +57,7 @@ impl<'p> Body<'_, 'p> {
     }
 
     /// Lowers each of `arms` at its block, and gives the results of whichever has run.
-    fn arms(&mut self, blocks: &[BlockId], arms: &'p [Region]) -> Slots {
+    pub(super) fn arms(&mut self, blocks: &[BlockId], arms: &'p [Region]) -> Slots {
         let mut join = Join::new(self);
         for (&block, arm) in blocks.iter().zip(arms) {
             self.enter(block);
@@ -81,19 +81,5 @@ impl<'p> Body<'_, 'p> {
         let cases = cases.collect();
         self.leave(Terminator::Switch { subject, cases, otherwise });
         self.arms(&blocks, &node.regions)
-    }
-
-    pub(super) fn iteration(&mut self, node: &'p Node) -> Slots {
-        let (head, again, exits) = (&node.regions[0], &node.regions[1], &node.regions[2..]);
-        let first = self.leaves(&node.inputs);
-        let (state, start, targets) = (self.variables(&first), self.block(), self.targets());
-        self.fall_into(start);
-        self.nodes(head, &state);
-        self.branch(head.results[0], targets);
-        self.enter(targets[0]);
-        let next = self.region(again, &[]);
-        self.assign(&state, &next);
-        self.jump(start);
-        self.arms(&targets[1..], exits)
     }
 }

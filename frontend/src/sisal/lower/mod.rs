@@ -13,6 +13,7 @@ mod exports;
 mod fibre;
 mod floats;
 mod integers;
+mod iteration;
 mod plan;
 mod resizing;
 mod runtime;

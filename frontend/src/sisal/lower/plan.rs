@@ -18,6 +18,7 @@ pub(super) struct Plan<'p> {
     is_deferred: Vec<bool>,
     /// The kinds of array to which the function adds elements.
     extended: FxHashSet<Kind>,
+    shared: FxHashSet<Value>,
 }
 
 /// Where a value is needed in a region.
@@ -30,17 +31,19 @@ struct Site {
 
 impl<'p> Plan<'p> {
     pub fn of(graph: &'p Graph) -> Self {
-        let (count, extended) = (graph.value_count(), FxHashSet::default());
+        let (count, extended, shared) = (graph.value_count(), FxHashSet::default(), FxHashSet::default());
         let mut plan = Self {
             graph,
             definers: vec![None; count],
             uses: vec![0; count],
             is_deferred: vec![false; count],
             extended,
+            shared,
         };
         graph.body.walk(&mut |region| {
             for node in &region.nodes {
                 node.outputs.iter().for_each(|output| plan.definers[output.index()] = Some(node));
+                plan.shared.extend((node.op == Op::Share).then(|| node.inputs[0]));
                 plan.extended.extend(matches!(node.op, Op::AddLow | Op::AddHigh).then(|| graph.kind(node.inputs[0])));
             }
             let used = region.nodes.iter().flat_map(|node| &node.inputs).chain(&region.results);
@@ -87,6 +90,11 @@ impl<'p> Plan<'p> {
 
     pub fn is_used(&self, value: Value) -> bool {
         self.uses[value.index()] > 0
+    }
+
+    /// Whether the function ever marks `value` as shared.
+    pub fn shares(&self, value: Value) -> bool {
+        self.shared.contains(&value)
     }
 
     pub fn extends(&self, kind: Kind) -> bool {

@@ -2,17 +2,19 @@
 //!
 //! An index that is the number of the cycle plus or minus values from outside the loop grows by one each cycle. If it
 //! is within its array in the first cycle and the last, then it is in all, and no sum in it overflows. The loop gets a
-//! second copy for that case, without those tests.
+//! second copy for that case, without those tests, and unrolled if it is small.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use svm_bytecode::Condition;
 
 use super::body::Body;
 use super::code::Flow;
 use crate::ir::{BlockId, Var};
-use crate::sisal::graph::{Node, Op, Region, Scalar, Value};
+use crate::sisal::graph::{Graph, Node, Op, Region, Scalar, Value};
 
 const MOST_COPIED_NODES: usize = 200;
+const MOST_UNROLLED_NODES: usize = 24;
+const UNROLLED_COPIES: i64 = 4;
 const MOST_TERMS: usize = 6;
 
 /// A subscripting whose index moves with the cycle.
@@ -20,6 +22,30 @@ struct Stride<'p> {
     node: &'p Node,
     /// The sums that lead from the number of the cycle to the index, each with its other operand.
     sums: Vec<(&'p Node, Value)>,
+}
+
+/// Where a stride is in its buffer: the sum of these.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    pub counter: Var,
+    /// Shared by strides that differ only by a constant, as those of a stencil do, since registers are few.
+    pub distance: Var,
+    pub constant: i64,
+}
+
+impl Stride<'_> {
+    /// The array and the terms that are not constant, each with its sign; and the sum of the constant terms.
+    fn split(&self, graph: &Graph) -> (Vec<(i64, Value)>, i64) {
+        let (mut variable, mut constant) = (vec![(0, self.node.inputs[0])], 0);
+        for &(sum, other) in &self.sums {
+            let sign = if sum.op == Op::Scalar(Scalar::Subtract) { -1 } else { 1 };
+            match graph.integer(other) {
+                Some(term) => constant += sign * i64::from(term),
+                None => variable.push((sign, other)),
+            }
+        }
+        (variable, constant)
+    }
 }
 
 impl<'p> Body<'_, 'p> {
@@ -30,47 +56,43 @@ impl<'p> Body<'_, 'p> {
         [first, end]: [Var; 2],
         finish: impl Fn(&mut Self, Var, &[Var]),
     ) {
-        let run = |body: &mut Self| {
-            body.count(first, end, |body, cycle| {
-                let results = body.region(region, &[cycle]);
-                finish(body, cycle, &results);
-            });
-        };
-        let (cycle, strides) = (region.params[0], self.strides_in(region));
-        self.proven.insert(cycle);
-        if strides.is_empty() {
-            return run(self);
-        }
-        self.skippable(|body, done| {
-            body.require(first, Condition::Lt, end, done);
-            body.skippable(|body, unproven| {
-                let last = body.subtract(end, 1);
-                for stride in &strides {
-                    let [position, _] = [first, last].map(|cycle| body.position_in(stride, cycle, unproven));
-                    let distance = body.subtract(position, first);
-                    body.strides.insert(stride.node.outputs[0], (cycle, distance));
-                }
+        let (size, counter) = (region.size_without_loops().unwrap_or(usize::MAX), self.copy(first));
+        let strides = if size <= MOST_COPIED_NODES { self.strides_in(region) } else { Vec::new() };
+        self.proven.insert(region.params[0]);
+        if !strides.is_empty() {
+            let copies = if size <= MOST_UNROLLED_NODES { UNROLLED_COPIES } else { 1 };
+            self.skippable(|body, unproven| {
+                let limit = body.subtract(end, copies - 1);
+                body.require(first, Condition::Lt, limit, unproven);
+                let positions = body.check_strides(&strides, [counter, end], unproven);
                 let sums = || strides.iter().flat_map(|stride| &stride.sums).map(|(sum, _)| sum.outputs[0]);
                 body.proven.extend(sums());
-                run(body);
+                body.repeat(|body, done| {
+                    body.require(counter, Condition::Lt, limit, done);
+                    // Nothing is stored until all have run, so that neighbouring cycles can share their loads.
+                    let mut finished = Vec::new();
+                    for copy in 0..copies {
+                        let moved = positions.iter().map(|&it| Position { constant: it.constant + copy, ..it });
+                        body.strides = strides.iter().map(|stride| stride.node.outputs[0]).zip(moved).collect();
+                        let cycle = body.add(counter, copy);
+                        finished.push((cycle, body.region(region, &[cycle])));
+                    }
+                    finished.iter().for_each(|(cycle, results)| finish(body, *cycle, results));
+                    let next = body.add(counter, copies);
+                    body.set(counter, next);
+                });
                 sums().for_each(|sum| _ = body.proven.remove(&sum));
                 body.strides.clear();
-                body.jump(done);
             });
-            run(body);
+        }
+        self.count(counter, end, |body, cycle| {
+            let results = body.region(region, &[cycle]);
+            finish(body, cycle, &results);
         });
     }
 
     /// Only subscripts that every cycle evaluates count. One under a condition is often outside at the ends.
     fn strides_in(&self, region: &'p Region) -> Vec<Stride<'p>> {
-        let (mut size, mut has_loop) = (0, false);
-        region.walk(&mut |inner| {
-            size += inner.nodes.len();
-            has_loop |= inner.nodes.iter().any(|node| matches!(node.op, Op::Loop | Op::Each(_)));
-        });
-        if has_loop || size > MOST_COPIED_NODES {
-            return Vec::new();
-        }
         let varying: FxHashSet<Value> =
             region.nodes.iter().flat_map(|node| &node.outputs).chain(&region.params).copied().collect();
         let stride = |node: &'p Node| {
@@ -93,12 +115,26 @@ impl<'p> Body<'_, 'p> {
         subscripts.filter(|node| !varying.contains(&node.inputs[0])).filter_map(stride).collect()
     }
 
+    /// Goes to `outside` unless all of `strides` are within their arrays from `counter` to below `end`.
+    fn check_strides(&mut self, strides: &[Stride<'p>], [counter, end]: [Var; 2], outside: BlockId) -> Vec<Position> {
+        let (last, mut families) = (self.subtract(end, 1), FxHashMap::default());
+        let position = |stride: &Stride<'p>| {
+            let [at_first, _] = [counter, last].map(|cycle| self.position_in(stride, cycle, outside));
+            let (distance, (terms, constant)) = (self.subtract(at_first, counter), stride.split(self.plan.graph));
+            let &mut (distance, base) = families.entry((&stride.node.op, terms)).or_insert((distance, constant));
+            Position { counter, distance, constant: constant - base }
+        };
+        strides.iter().map(position).collect()
+    }
+
     /// Where in its buffer `stride` is in `cycle`.
     fn position_in(&mut self, stride: &Stride<'p>, cycle: Var, outside: BlockId) -> Var {
         let index = stride.sums.iter().fold(cycle, |index, &(sum, other)| {
-            let other = self.proper(other, outside);
-            match sum.op {
-                Op::Scalar(op @ (Scalar::Add | Scalar::Subtract)) => self.checked(op, index, other, outside),
+            let (constant, other) = (self.plan.graph.integer(other).map(i64::from), self.proper(other, outside));
+            match (&sum.op, constant) {
+                (Op::Scalar(Scalar::Add), Some(step)) => self.plus_constant(index, step, outside),
+                (Op::Scalar(Scalar::Subtract), Some(step)) => self.plus_constant(index, -step, outside),
+                (&Op::Scalar(op @ (Scalar::Add | Scalar::Subtract)), _) => self.checked(op, index, other, outside),
                 _ => self.add(index, other),
             }
         });

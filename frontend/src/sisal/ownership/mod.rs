@@ -9,7 +9,7 @@
 //!
 //! | Module | Finds |
 //! | --- | --- |
-//! | [`modes`] | The parameters that each function takes. Passing an array to any other is only a read |
+//! | [`modes`] | The parameters that each function takes. Passing an array to any other only reads it, and never marks it |
 //! | [`schedule`] | An order in which the readers of a value come before the node that takes it |
 //! | [`sharing`] | Where `Share` is needed |
 
@@ -118,12 +118,11 @@ fn takes_input(node: &Node, position: usize, modes: &Modes) -> bool {
     }
 }
 
-/// Visits the values that `node` may move. It cannot move one from outside a loop in a part that repeats.
+/// Visits the values that `node`, or anything within it, takes.
 fn for_each_taken(node: &Node, modes: &Modes, visit: &mut impl FnMut(Value)) {
     let taken = node.inputs.iter().enumerate().filter(|&(position, _)| takes_input(node, position, modes));
     taken.for_each(|(_, &input)| visit(input));
-    let repeating = if matches!(node.op, Op::Loop | Op::Each(_)) { 2 } else { 0 };
-    node.regions[repeating..].iter().for_each(|region| for_each_taken_in(region, modes, visit));
+    node.regions.iter().for_each(|region| for_each_taken_in(region, modes, visit));
 }
 
 fn for_each_taken_in(region: &Region, modes: &Modes, visit: &mut impl FnMut(Value)) {

@@ -1,1 +1,49 @@
+use crate::Source;
+use crate::sisal::check::check;
+use crate::sisal::syntax::Files;
 
+/// The graph of the last of `functions`, with its shares.
+fn graph(functions: &str) -> String {
+    let (mut files, text) = (Files::default(), format!("define f type Row = array[integer] {functions}"));
+    let unit = files.parse(Source::new("test.sis", text)).unwrap();
+    let mut program = check(&[unit], &mut files);
+    assert!(!files.has_errors());
+    super::place_shares(&mut program.graphs, &program.types);
+    format!("{:?}", program.graphs.last().unwrap())
+}
+
+#[test]
+fn readers_come_before_the_update() {
+    insta::assert_snapshot!(graph("function f(a : Row; i, j : integer returns Row) a[i: a[j]][j: a[i]] end function"), @r"
+    take (v0, v1, v2)
+    (v3) := Select (v0, v2)
+    (v5) := Select (v0, v1)
+    (v4) := Replace (v0, v1, v3)
+    (v6) := Replace (v4, v2, v5)
+    give (v6)
+    ");
+}
+
+#[test]
+fn a_row_is_moved_out_unless_its_matrix_is_shared() {
+    insta::assert_snapshot!(graph("function f(a : array[Row]; i : integer returns array[Row]) a[i, i: i] end function"), @r"
+    take (v0, v1)
+    (v2) := Select (v0, v1)
+    () := Share (v2, v0)
+    (v3) := Replace (v2, v1, v1)
+    (v4) := Replace (v0, v1, v3)
+    give (v4)
+    ");
+}
+
+#[test]
+fn only_a_callee_that_takes_an_array_makes_it_shared() {
+    let with = |body| {
+        graph(&format!(
+            "function g(a : Row returns Row) {body} end function
+        function f(a : Row returns Row, Row) g(a), a end function"
+        ))
+    };
+    assert!(!with("for x in a returns array of -x end for").contains("Share"));
+    assert!(with("array_addh(a, 0)").contains("Share (v0)"));
+}

@@ -1,0 +1,71 @@
+//! `Loop`. Where it can, it has one test before the first cycle and one after each.
+//!
+//! What the body has just decided then reaches the test directly. And between the first test and the body is the place
+//! to copy a shared array that the body is sure to update, so that the body need not look at its mark.
+
+use svm_bytecode::Condition;
+
+use super::arrays::Array;
+use super::body::Body;
+use super::code::{Flow, Slots};
+use super::slots::with_positions;
+use crate::ir::Var;
+use crate::sisal::graph::{Node, Op, Region, Value};
+use crate::sisal::types::Kind;
+
+const MOST_COPIED_NODES: usize = 24;
+
+impl<'p> Body<'_, 'p> {
+    pub(super) fn iteration(&mut self, node: &'p Node) -> Slots {
+        let (head, again, exits) = (&node.regions[0], &node.regions[1], &node.regions[2..]);
+        let first = self.leaves(&node.inputs);
+        let (state, start, [begin, done, failed]) = (self.variables(&first), self.block(), self.targets());
+        self.fall_into(start);
+        self.nodes(head, &state);
+        self.branch(head.results[0], [begin, done, failed]);
+        self.enter(begin);
+        let repeats_test = self.is_only_a_test(head, &node.regions[1..]);
+        if repeats_test {
+            self.claim_arrays(head, again, &state);
+        }
+        let body = self.block();
+        self.fall_into(body);
+        let next = self.region(again, &[]);
+        self.assign(&state, &next);
+        if repeats_test {
+            self.nodes(head, &state);
+            self.branch(head.results[0], [body, done, failed]);
+        } else {
+            self.jump(start);
+        }
+        self.arms(&[done, failed], exits)
+    }
+
+    /// Whether `head` is small, and `arms` use nothing that it computes.
+    fn is_only_a_test(&self, head: &Region, arms: &[Region]) -> bool {
+        let is_computed = |value: &Value| head.nodes.iter().any(|node| node.outputs.contains(value));
+        head.size_without_loops().is_some_and(|size| size <= MOST_COPIED_NODES)
+            && !self.plan.graph.captured_by(arms).iter().any(is_computed)
+    }
+
+    /// Makes exclusive each array of the state that every cycle replaces elements of, and never shares.
+    fn claim_arrays(&mut self, head: &Region, again: &Region, state: &[Var]) {
+        let kinds = self.plan.graph.kinds(&head.params);
+        for ((&param, &next), (kind, first)) in head.params.iter().zip(&again.results).zip(with_positions(&kinds)) {
+            let replaced =
+                |&value: &Value| Some(self.plan.definer(value).filter(|node| node.op == Op::Replace)?.inputs[0]);
+            let versions: Vec<Value> = std::iter::successors(Some(next), replaced).collect();
+            let is_kept =
+                next != param && versions.last() == Some(&param) && !versions.iter().any(|&it| self.plan.shares(it));
+            if let (true, Kind::Array(element)) = (is_kept, kind) {
+                let slots = &state[first..first + Array::SLOTS];
+                let array = Array::new(element, slots);
+                self.when(array.count, Condition::Gt, 0, |body| {
+                    let own = body.writable(array, None);
+                    body.assign(slots, &own.slots());
+                });
+                self.exclusive.extend(versions);
+            }
+        }
+    }
+}
