@@ -1,4 +1,4 @@
-//! Compiles Sather to svm bytecode.
+//! Compiles Sather, in each [`Dialect`], and SISAL to svm bytecode.
 //!
 //! ```text
 //! sources ─parse→ syntax ─check, instantiate→ typed tree ─lower→ IR ─optimise, emit→ module
