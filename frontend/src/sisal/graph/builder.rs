@@ -1,5 +1,5 @@
-//! Appends nodes to a graph. Cheap ones are shared with their equals, and placed outside the loops that they do not
-//! depend on.
+//! Appends nodes to a graph. Those that make no array are shared with their equals, and cheap ones are placed outside
+//! the loops that they do not depend on.
 
 use rustc_hash::FxHashMap;
 
@@ -22,7 +22,7 @@ pub(crate) struct Builder {
 struct OpenRegion {
     region: Region,
     repeats: bool,
-    cheap_nodes: FxHashMap<(Op, Values, Kind), Values>,
+    shareable: FxHashMap<(Op, Values, Kind), Values>,
 }
 
 impl Builder {
@@ -116,20 +116,25 @@ impl Builder {
 
     /// A node with outputs of these `kinds`.
     pub fn node(&mut self, op: Op, inputs: &[Value], kinds: &[Kind]) -> Values {
-        if !matches!(op, Op::Scalar(_) | Op::Measure(_) | Op::Select | Op::Item | Op::Variant | Op::Open(_)) {
+        // Sharing a node that makes an array would give that array two holders.
+        let is_shareable = match op {
+            Op::Call(_) => !kinds.iter().any(|kind| matches!(kind, Kind::Array(_) | Kind::Box(_))),
+            _ => matches!(op, Op::Scalar(_) | Op::Measure(_) | Op::Select | Op::Item | Op::Variant | Op::Open(_)),
+        };
+        if !is_shareable {
             return self.structure(op, inputs, Vec::new(), kinds);
         }
         let needed = inputs.iter().map(|input| self.depths[input.index()]).max().unwrap_or(0);
         let key = (op.clone(), Values::from_slice(inputs), kinds[0]);
-        if let Some(known) = self.open[needed..].iter().find_map(|open| open.cheap_nodes.get(&key)) {
+        if let Some(known) = self.open[needed..].iter().find_map(|open| open.shareable.get(&key)) {
             return known.clone();
         }
-        // A box may be opened only where its variant has been tested, and a library function is not that cheap.
-        let may_leave_loops = !matches!(op, Op::Open(_) | Op::Scalar(Scalar::Maths(_) | Scalar::Power));
+        // A box may be opened only where its variant has been tested, and a call may be costly or have no end.
+        let may_leave_loops = !matches!(op, Op::Open(_) | Op::Call(_) | Op::Scalar(Scalar::Maths(_) | Scalar::Power));
         let outside = (needed..self.depth()).find(|&depth| may_leave_loops && self.open[depth + 1].repeats);
         let depth = outside.unwrap_or(self.depth());
         let outputs = self.append(depth, op, inputs, Vec::new(), kinds);
-        self.open[depth].cheap_nodes.insert(key, outputs.clone());
+        self.open[depth].shareable.insert(key, outputs.clone());
         outputs
     }
 

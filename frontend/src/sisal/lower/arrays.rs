@@ -110,7 +110,7 @@ impl Code<'_, '_> {
     }
 
     pub(super) fn store_at_offset(&mut self, array: Array, offset: Var, slots: &[Var]) {
-        let position = self.add(array.start, offset);
+        let position = self.add(offset, array.start);
         self.store(array.buffer, position, slots);
     }
 

@@ -206,9 +206,8 @@ impl<'l, 'p> Body<'l, 'p> {
     fn element(&mut self, node: &'p Node) -> Slots {
         let (plan, array) = (self.plan, self.array(node.inputs[0]));
         let (kinds, is_used) = (plan.graph.kinds(&node.outputs), |leaf: usize| plan.is_used(node.outputs[leaf]));
-        if let Some(&Position { counter, distance, constant }) = self.strides.get(&node.outputs[0]) {
-            let base = self.add(counter, distance);
-            let position = self.add(base, constant);
+        if let Some(&position) = self.strides.get(&node.outputs[0]) {
+            let position = self.sum_of(position);
             return self.load(array.buffer, position, &kinds, is_used);
         }
         self.attempt(

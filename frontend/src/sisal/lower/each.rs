@@ -8,7 +8,7 @@ use super::code::{Code, Flow, Slots};
 use super::cost::Policy;
 use crate::ir::Var;
 use crate::sisal::graph::{Node, Region};
-use crate::sisal::types::{Kind, TypeId};
+use crate::sisal::types::TypeId;
 
 /// An `Each` that is being lowered.
 pub(super) struct Product<'p> {
@@ -29,8 +29,7 @@ impl<'p> Product<'p> {
 impl<'p> Body<'_, 'p> {
     pub(super) fn each(&mut self, node: &'p Node, elements: &[TypeId]) -> Slots {
         let (plan, count, first) = (self.plan, self.leaf(node.inputs[0])[0], self.leaves(&node.inputs[1..]));
-        // Adding a border to what a loop has built is common enough to leave room for.
-        let new = |&element: &TypeId| self.new_array(element, count, plan.extends(Kind::Array(element)).into());
+        let new = |&element: &TypeId| self.new_array(element, count, plan.room_around(element));
         let built = elements.iter().map(new).collect();
         let product = Product { node, count, built, state: self.variables(&first) };
         match self.module.costs.policy(plan.graph, node) {
@@ -52,9 +51,8 @@ impl<'p> Body<'_, 'p> {
 
     fn serially(&mut self, product: &Product<'p>) {
         let first = self.int(0);
-        self.cycles(product.cycle(), [first, product.count], |body, cycle, results| {
-            let offered = body.store_built(&product.built, cycle, results);
-            body.fold(product, offered);
+        self.cycles(product.cycle(), &product.built, [first, product.count], |body, _, offered| {
+            body.fold(product, offered)
         });
     }
 

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::sisal::graph::{Constant, Graph, Measure, Node, Op, Region, Scalar, Value};
-use crate::sisal::types::Kind;
+use crate::sisal::types::{Kind, TypeId};
 
 /// Bounds the recursion over an expression.
 const DEEPEST_EXPRESSION: usize = 32;
@@ -97,8 +97,9 @@ impl<'p> Plan<'p> {
         self.shared.contains(&value)
     }
 
-    pub fn extends(&self, kind: Kind) -> bool {
-        self.extended.contains(&kind)
+    /// How many elements to leave room for at each end of what a loop builds, since adding a border is common.
+    pub fn room_around(&self, element: TypeId) -> i32 {
+        self.extended.contains(&Kind::Array(element)).into()
     }
 
     pub fn is_never_error(&self, value: Value) -> bool {

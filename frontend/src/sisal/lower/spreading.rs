@@ -17,7 +17,7 @@ use crate::sisal::types::Kind;
 /// How many cycles are run before they are folded. It keeps the scratch array in the cache.
 const WAVE: i64 = 1 << 16;
 
-/// The job's field for the first cycle of the wave. The scratch array, the built arrays and the captured values follow.
+/// The job's field for the first cycle of the wave. The scratch array, the new buffers and the captured values follow.
 const WAVE_FIELD: usize = 0;
 
 impl<'p> Body<'_, 'p> {
@@ -29,7 +29,7 @@ impl<'p> Body<'_, 'p> {
 
         let (captured, first) = (graph.captured_by(&product.node.regions[..1]), self.int(0));
         let mut held = Slots::from_slice(&[first, scratch]);
-        held.extend(product.built.iter().flat_map(|array| array.slots()));
+        held.extend(product.built.iter().map(|array| array.buffer));
         held.extend(self.leaves(&captured));
         let class = self.job_class(product, &captured, &held);
         let (job, site) = (self.compute(Op::New, &[], Type::Ref(class)), self.site());
@@ -84,12 +84,16 @@ impl<'p> Body<'_, 'p> {
         let (job, range) = (chunk.param(Type::Ref(class)), [Type::I32; 2].map(|ty| chunk.param(ty)));
         let fields: Slots = types.iter().enumerate().map(|(field, &ty)| chunk.field(job, field, ty)).collect();
         let (wave, scratch) = (fields[WAVE_FIELD], fields[WAVE_FIELD + 1]);
-        let (arrays, values) = fields[WAVE_FIELD + 2..].split_at(product.built.len() * Array::SLOTS);
-        let built = product.built.iter().zip(arrays.chunks(Array::SLOTS));
-        let built: Vec<Array> = built.map(|(array, slots)| Array::new(array.element, slots)).collect();
+        let (buffers, values) = fields[WAVE_FIELD + 2..].split_at(product.built.len());
+        let rebuild = |(&Array { element, .. }, &buffer)| Array {
+            buffer,
+            start: chunk.int(self.plan.room_around(element)),
+            ..chunk.empty_array(element)
+        };
+        let built: Vec<Array> = product.built.iter().zip(buffers).map(rebuild).collect();
         chunk.bind(captured.iter().copied(), values);
-        chunk.cycles(product.cycle(), range, |chunk, cycle, results| {
-            let (offered, position) = (chunk.store_built(&built, cycle, results), chunk.subtract(cycle, wave));
+        chunk.cycles(product.cycle(), &built, range, |chunk, cycle, offered| {
+            let position = chunk.subtract(cycle, wave);
             chunk.store(scratch, position, offered);
         });
         let function = chunk.code.finish(&[]);

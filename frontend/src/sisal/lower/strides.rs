@@ -7,6 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use svm_bytecode::Condition;
 
+use super::arrays::Array;
 use super::body::Body;
 use super::code::Flow;
 use crate::ir::{BlockId, Var};
@@ -49,13 +50,32 @@ impl Stride<'_> {
 }
 
 impl<'p> Body<'_, 'p> {
-    /// Runs `region` for the cycles from `first` to below `end`. `finish` gets the number and the results of each.
+    /// Runs `region` for the cycles from `first` to below `end`, and stores the elements of `built`. `offer` gets the
+    /// number and the other results of each cycle, in order.
     pub(super) fn cycles(
         &mut self,
         region: &'p Region,
+        built: &[Array],
         [first, end]: [Var; 2],
-        finish: impl Fn(&mut Self, Var, &[Var]),
+        offer: impl Fn(&mut Self, Var, &[Var]),
     ) {
+        // Nothing is stored until all of a group have run, so that neighbouring cycles can share their loads.
+        let run_group = |body: &mut Self, counter, copies, positions: &[(Value, Position)]| {
+            let run = |copy| {
+                let moved =
+                    |&(output, it): &(Value, Position)| (output, Position { constant: it.constant + copy, ..it });
+                body.strides = positions.iter().map(moved).collect();
+                let cycle = body.add(counter, copy);
+                (cycle, body.region(region, &[cycle]))
+            };
+            let mut group: Vec<_> = (0..copies).map(run).collect();
+            // The ends come first, as in `touch_ends`.
+            for copy in (0..group.len()).cycle().skip(group.len() - 1).take(group.len()) {
+                let (cycle, results) = &mut group[copy];
+                *results = body.store_built(built, *cycle, results).into();
+            }
+            group.iter().for_each(|(cycle, offered)| offer(body, *cycle, offered));
+        };
         let (size, counter) = (region.size_without_loops().unwrap_or(usize::MAX), self.copy(first));
         let strides = if size <= MOST_COPIED_NODES { self.strides_in(region) } else { Vec::new() };
         self.proven.insert(region.params[0]);
@@ -69,26 +89,35 @@ impl<'p> Body<'_, 'p> {
                 body.proven.extend(sums());
                 body.repeat(|body, done| {
                     body.require(counter, Condition::Lt, limit, done);
-                    // Nothing is stored until all have run, so that neighbouring cycles can share their loads.
-                    let mut finished = Vec::new();
-                    for copy in 0..copies {
-                        let moved = positions.iter().map(|&it| Position { constant: it.constant + copy, ..it });
-                        body.strides = strides.iter().map(|stride| stride.node.outputs[0]).zip(moved).collect();
-                        let cycle = body.add(counter, copy);
-                        finished.push((cycle, body.region(region, &[cycle])));
-                    }
-                    finished.iter().for_each(|(cycle, results)| finish(body, *cycle, results));
+                    body.touch_ends(&strides, &positions, copies);
+                    run_group(body, counter, copies, &positions);
                     let next = body.add(counter, copies);
                     body.set(counter, next);
                 });
                 sums().for_each(|sum| _ = body.proven.remove(&sum));
-                body.strides.clear();
             });
         }
-        self.count(counter, end, |body, cycle| {
-            let results = body.region(region, &[cycle]);
-            finish(body, cycle, &results);
-        });
+        self.count(counter, end, |body, cycle| run_group(body, cycle, 1, &[]));
+    }
+
+    /// Loads the lowest and the highest element that a group of `copies` cycles reads through each distance. Compiled
+    /// code then needs no check of those between.
+    fn touch_ends(&mut self, strides: &[Stride<'p>], positions: &[(Value, Position)], copies: i64) {
+        for (stride, &(_, own)) in strides.iter().zip(positions) {
+            let family = || positions.iter().filter(|(_, it)| it.distance == own.distance).map(|(_, it)| it.constant);
+            let lowest = (family().min() == Some(own.constant)).then_some(own.constant);
+            let highest = (family().max() == Some(own.constant)).then_some(own.constant + copies - 1);
+            let (array, kinds) = (self.array(stride.node.inputs[0]), self.plan.graph.kinds(&stride.node.outputs));
+            for constant in lowest.into_iter().chain(highest).filter(|_| copies > 1) {
+                let position = self.sum_of(Position { constant, ..own });
+                self.load(array.buffer, position, &kinds, |leaf| leaf == 0);
+            }
+        }
+    }
+
+    pub(super) fn sum_of(&mut self, Position { counter, distance, constant }: Position) -> Var {
+        let base = self.add(counter, distance);
+        self.add(base, constant)
     }
 
     /// Only subscripts that every cycle evaluates count. One under a condition is often outside at the ends.
@@ -115,14 +144,20 @@ impl<'p> Body<'_, 'p> {
         subscripts.filter(|node| !varying.contains(&node.inputs[0])).filter_map(stride).collect()
     }
 
-    /// Goes to `outside` unless all of `strides` are within their arrays from `counter` to below `end`.
-    fn check_strides(&mut self, strides: &[Stride<'p>], [counter, end]: [Var; 2], outside: BlockId) -> Vec<Position> {
+    /// Goes to `outside` unless all of `strides` are within their arrays from `counter` to below `end`. Gives
+    /// the position of each, under its first output.
+    fn check_strides(
+        &mut self,
+        strides: &[Stride<'p>],
+        [counter, end]: [Var; 2],
+        outside: BlockId,
+    ) -> Vec<(Value, Position)> {
         let (last, mut families) = (self.subtract(end, 1), FxHashMap::default());
         let position = |stride: &Stride<'p>| {
             let [at_first, _] = [counter, last].map(|cycle| self.position_in(stride, cycle, outside));
             let (distance, (terms, constant)) = (self.subtract(at_first, counter), stride.split(self.plan.graph));
             let &mut (distance, base) = families.entry((&stride.node.op, terms)).or_insert((distance, constant));
-            Position { counter, distance, constant: constant - base }
+            (stride.node.outputs[0], Position { counter, distance, constant: constant - base })
         };
         strides.iter().map(position).collect()
     }
