@@ -99,7 +99,7 @@ impl<'a> Checker<'a, '_> {
         match lengths.get(indices.len()) {
             None => lengths.push(row.len()),
             Some(&length) if length != row.len() => {
-                self.error(row[0].1.span, format!("this row has {} elements, but the first has {length}", row.len()));
+                self.error(row[0].1.span, format!("this row has the length {}, but the first has {length}", row.len()));
             }
             Some(_) => {}
         }

@@ -90,9 +90,8 @@ impl<'a> Checker<'a, '_> {
         block.extend(self.statements(statements));
         let only_raises =
             matches!(statements.last(), Some(tree::Statement { kind: tree::StatementKind::Raise(_), .. }));
-        if let Some((local, name, ..)) = res.filter(|res| !self.locals.all[res.0.0].is_mentioned && !only_raises) {
-            let first = if self.universe.is_value(self.locals.all[local.0].ty) { "its first value" } else { "void" };
-            let message = format!("`{}` never assigns to `res`, so its result is {first}", method.name.text);
+        if let Some((_, name, ..)) = res.filter(|res| !self.locals.all[res.0.0].is_mentioned && !only_raises) {
+            let message = format!("`{}` has a result, but never assigns to `res`", method.name.text);
             self.universe.report(Diagnostic::warning(name.span, message));
         }
     }

@@ -4,7 +4,7 @@ use super::overloads::Operand;
 use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
 use super::{Checker, Job};
 use crate::diagnostics::Diagnostic;
-use crate::sather_k::classes::{Home, Member, MemberId, MemberKind, Type, TypeId};
+use crate::sather_k::classes::{Constant, Home, Member, MemberId, MemberKind, Type, TypeId};
 use crate::sather_k::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Name, Qualifier};
 use crate::source::Span;
 
@@ -65,15 +65,30 @@ impl<'a> Checker<'a, '_> {
         callee: &'a tree::Expr<'a>,
         is_stream: bool,
         arguments: &'a [tree::Argument<'a>],
+        expects: Option<TypeId>,
         span: Span,
     ) -> Expr<'a> {
-        let Some(target) = self.target(callee) else {
+        let Some(mut target) = self.target(callee) else {
             let method = self.value(callee, None);
             let operands = self.arguments(arguments, method.ty, "()");
             return self.call_value(method, is_stream, operands, span);
         };
         let operands = self.arguments(arguments, target.receiver.ty, target.name.text);
+        // In `1.upto!(9)`, only the context can say which integers are meant.
+        if is_stream && matches!(operands[..], [Operand::Value(Expr { kind: ExprKind::Universal(_), .. })]) {
+            target.receiver = self.integer_as_expected(target.receiver, expects);
+        }
         self.call_target(target, is_stream, operands, span)
+    }
+
+    /// Gives an integer literal the type that its context `expects`, if that is a kind of integer which holds it.
+    pub(super) fn integer_as_expected(&mut self, value: Expr<'a>, expects: Option<TypeId>) -> Expr<'a> {
+        let is_literal = matches!(value.kind, ExprKind::Universal(Constant::Integer(_)));
+        let integer = expects.filter(|&ty| is_literal && self.universe.number(ty).is_some_and(|it| !it.is_float()));
+        match integer.filter(|&ty| self.fit(&value, ty).is_some()) {
+            Some(ty) => self.coerce(value, ty),
+            None => value,
+        }
     }
 
     fn arguments(&mut self, arguments: &'a [tree::Argument<'a>], receiver: TypeId, name: &str) -> Vec<Operand<'a>> {

@@ -30,7 +30,7 @@ pub(super) enum Fit {
     Evaluated,
 }
 
-/// The place of a numeric type in the order that overloading tries: its family, its size, and whether it is the program's.
+/// Where overloading tries a numeric type: its family, its size, and whether it is the program's.
 type Rank = (u8, usize, bool);
 
 impl<'a> Checker<'a, '_> {
@@ -203,6 +203,7 @@ impl<'a> Checker<'a, '_> {
                 error.help("say how to make it whole: with `.round`, `.floor`, `.ceiling` or `.int`")
             }
             (_, Some(_), Some(_)) => error.help(format!("no number narrows by itself: write `{wanted}<-(...)`")),
+            _ if universe.is(from, "STRING") && universe.is(to, "STR") => error.help("take its `.str`"),
             _ if from == TypeId::VOID => error.note("a value class has no `void`"),
             _ if to == to_class && from_class != to_class && universe.is_subtype(from_class, to) => {
                 error.help(format!("only `${wanted}` can hold a subtype of `{wanted}`"))

@@ -48,7 +48,7 @@ impl<'a> Checker<'a, '_> {
                 _ => {
                     let error = Diagnostic::error(
                         class.span,
-                        format!("creating a `{}` needs all its bounds", self.name_of(ty)),
+                        format!("to create an object, `{}` needs all its bounds", self.name_of(ty)),
                     );
                     return self.refuse(error.help("give their values, or follow the class with an aggregate"));
                 }

@@ -21,8 +21,8 @@ impl<'a> Checker<'a, '_> {
             Syntax::Name(Qualifier::None, name) if let Some(local) = self.locals.find(name.text) => {
                 self.read(local, span)
             }
-            Syntax::Name(..) => self.call(expression, false, &[], span),
-            Syntax::Call { callee, is_stream, arguments } => self.call(callee, is_stream, arguments, span),
+            Syntax::Name(..) => self.call(expression, false, &[], expects, span),
+            Syntax::Call { callee, is_stream, arguments } => self.call(callee, is_stream, arguments, expects, span),
             Syntax::Index(array, indices) => {
                 let (array, indices) =
                     (self.operand(array), indices.iter().map(|index| self.value(index, None)).collect());
@@ -139,11 +139,8 @@ impl<'a> Checker<'a, '_> {
             return self.constant(constant, span);
         }
         // The exponent says nothing of the type of `2 ^ n`, so the context does.
-        if let (ExprKind::Universal(Constant::Integer(_)), "pow", Some(ty)) = (&receiver.kind, name.text, expects)
-            && self.universe.number(ty).is_some_and(|number| !number.is_float())
-            && self.fit(&receiver, ty).is_some()
-        {
-            receiver = self.coerce(receiver, ty);
+        if name.text == "pow" {
+            receiver = self.integer_as_expected(receiver, expects);
         }
         self.call_named(receiver, name, argument.into_iter().collect(), span)
     }

@@ -20,7 +20,10 @@ impl<'a> Checker<'a, '_> {
         operands: &[Operand<'a>],
     ) -> Expr<'a> {
         let Name { text, span } = target.name;
-        let has_error = |operand: &Operand| matches!(operand, Operand::Value(it) | Operand::Place(_, it, _) if it.ty == TypeId::ERROR);
+        let has_error = |operand: &Operand| match operand {
+            Operand::Value(value) | Operand::Place(_, value, _) => value.ty == TypeId::ERROR,
+            Operand::Gap => false,
+        };
         let visible = self.visible(target);
         if target.receiver.ty == TypeId::ERROR || (!visible.is_empty() && operands.iter().any(has_error)) {
             self.has_error_type = true;

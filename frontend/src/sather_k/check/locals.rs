@@ -168,7 +168,7 @@ impl<'a> Checker<'a, '_> {
         (model, values)
     }
 
-    /// Whether `declaration` asks for no more than entities of type `ty` start with. For a value class, `a: #T` is `a: T`.
+    /// Whether `declaration` asks for no more than a `ty` starts with. For a value class, `a: #T` is `a: T`.
     pub(super) fn is_default(&self, declaration: &Declaration, ty: TypeId) -> bool {
         declaration.value.is_none_or(|value| {
             matches!(value.kind, tree::ExprKind::Create(_)) && is_abbreviated(declaration) && self.universe.is_value(ty)

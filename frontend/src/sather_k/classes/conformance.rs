@@ -69,7 +69,7 @@ impl Universe<'_> {
         promised.result.is_none_or(|promised| actual.result.is_some_and(|actual| self.conforms(actual, promised)))
     }
 
-    /// The members of `ty` whose parameters conform to those of `promise`, the best first, and whether each result does.
+    /// The members of `ty` whose parameters conform to those of `promise`, best first, and whether each result does.
     ///
     /// `SAME` in the promise may stand for the supertype, or for `ty`. The second makes a parameter covariant, which is
     /// unsound, so dispatch checks such arguments at run time.

@@ -273,7 +273,10 @@ impl<'a> Universe<'a> {
 
     /// `name(INT): BOOL`, or the same for a stream.
     pub fn member_text(&self, member: &Member) -> String {
-        let name = if let MemberKind::Call = member.kind { "" } else { member.name.text };
-        format!("{}{name}{}", if member.is_stream { "stream " } else { "" }, self.signature_text(member.signature))
+        if let MemberKind::Call = member.kind {
+            return self.type_name(member.owner);
+        }
+        let kind = if member.is_stream { "stream " } else { "" };
+        format!("{kind}{}{}", member.name.text, self.signature_text(member.signature))
     }
 }

@@ -1,7 +1,6 @@
 //! From type specifiers to types.
 
 use super::{ClassId, Constant, Instance, Signature, Type, TypeId, Universe};
-use crate::diagnostics::Diagnostic;
 use crate::ir::push;
 use crate::sather_k::syntax::tree::{self, ClassSpecifier, Inheritance, MethodKind, MethodType, Mode, TypeKind};
 
@@ -129,8 +128,8 @@ impl<'a> Universe<'a> {
         };
         match self.shape(class, specifier, scope, locals) {
             Ok(shape) => self.intern(Type::Class(Instance { class, shape, arguments }), span),
-            Err(error) => {
-                self.report(error);
+            Err(message) => {
+                self.error(span, message);
                 TypeId::ERROR
             }
         }
@@ -142,20 +141,20 @@ impl<'a> Universe<'a> {
         specifier: &ClassSpecifier<'a>,
         scope: ScopeId,
         locals: Locals<'_, 'a>,
-    ) -> Result<usize, Diagnostic> {
+    ) -> Result<usize, String> {
         let (name, declared) = (specifier.name.text, self.class(class).bounds.len());
-        let refuse = |message: String| Diagnostic::error(specifier.span, message);
+
         match (self.predefined_name(class), specifier.bounds) {
             (Some("ROW"), bounds) => {
                 let length = if let [Some(length)] = bounds { self.evaluate(length, scope, locals) } else { None };
                 let length = length.and_then(|length| i32::try_from(length.integer()?).ok()?.try_into().ok());
-                length.ok_or_else(|| refuse(format!("the length of a `{name}` must be one constant, of at least 0")))
+                length.ok_or_else(|| format!("the length of a `{name}` must be one constant, of at least 0"))
             }
-            (Some("ARR" | "ARRAY"), []) => Err(refuse(format!("`{name}` needs its bounds, as in `{name}[*](INT)`"))),
+            (Some("ARR" | "ARRAY"), []) => Err(format!("`{name}` needs its bounds, as in `{name}[*](INT)`")),
             (Some("ARR" | "ARRAY"), bounds) if bounds.len() <= MAX_DIMENSIONS => Ok(bounds.len()),
-            (Some("ARR" | "ARRAY"), _) => Err(refuse(format!("an array has at most {MAX_DIMENSIONS} dimensions"))),
+            (Some("ARR" | "ARRAY"), _) => Err(format!("an array has at most {MAX_DIMENSIONS} dimensions")),
             (_, bounds) if bounds.is_empty() || bounds.len() == declared => Ok(declared),
-            (_, bounds) => Err(refuse(format!("the number of bounds of `{name}` is {declared}, not {}", bounds.len()))),
+            (_, bounds) => Err(format!("the number of bounds of `{name}` is {declared}, not {}", bounds.len())),
         }
     }
 

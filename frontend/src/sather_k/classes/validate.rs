@@ -156,7 +156,11 @@ impl<'a> Universe<'a> {
             let gives_text = promise.signature.result.is_some_and(|it| self.is(it, "STRING"))
                 && self.is_predefined(promise.name.span)
                 && (promise.name.text == "str" || result.is_some_and(|it| self.is(it, "STR")));
-            !promise.is_private && !gives_text && self.conforming_member(ty, id).is_none()
+            // That `type` must not be redefined has its own message.
+            !promise.is_private
+                && !gives_text
+                && promise.name.text != "type"
+                && self.conforming_member(ty, id).is_none()
         });
         promises
     }

@@ -101,7 +101,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         self.forward(promised.signature, &given, target, &[Some(receiver)]);
     }
 
-    /// Gives the function the signature `outer`, and the kind of `target`. Gives the variable of each parameter that passes in.
+    /// Gives the function the signature `outer`, and the kind of `target`. Gives the variables that pass in.
     pub(super) fn declare_parameters(
         &mut self,
         outer: Signature<'a>,

@@ -152,28 +152,39 @@ impl FunctionLowering<'_, '_, '_> {
             self.fail_if(is_zero, Check::ZeroDivide);
         }
         let result = self.code.binary(op, left, right);
-        self.check_finite(result);
-        if self.program.checks_all && matches!(op, BinaryOp::Mul | BinaryOp::Div) {
-            let (has_vanished, is_exact) = (self.code.all_zero(&[result]), self.code.block());
-            self.code.continue_if(has_vanished, is_exact);
-            for factor in [left].into_iter().chain((op == BinaryOp::Mul).then_some(right)) {
-                let zero = self.code.zero(self.code.type_of(factor));
-                let is_other = self.code.compare(Condition::Ne, factor, zero);
-                self.code.continue_if(is_other, is_exact);
-            }
-            self.fail(Check::FloatUnderflow);
-            self.code.fall_into(is_exact);
+        match op {
+            BinaryOp::Mul if self.program.checks_all => self.check_product(result, &[left, right]),
+            BinaryOp::Div if self.program.checks_all => self.check_product(result, &[left]),
+            _ => self.check_finite(result),
         }
         Some(result)
     }
 
+    /// Compares the magnitude of a float with `limit`.
+    fn magnitude_is(&mut self, value: Var, condition: Condition, limit: f64) -> Var {
+        let register = self.code.type_of(value);
+        let magnitude = self.code.compute(Op::Unary(UnaryOp::Abs), &[value], register);
+        let limit = self.real(limit, register);
+        self.code.compare(condition, magnitude, limit)
+    }
+
     pub(super) fn check_finite(&mut self, value: Var) {
         if self.program.checks_all {
-            let register = self.code.type_of(value);
-            let (magnitude, infinity) =
-                (self.code.compute(Op::Unary(UnaryOp::Abs), &[value], register), self.real(f64::INFINITY, register));
-            let is_infinite = self.code.compare(Condition::Ge, magnitude, infinity);
+            let is_infinite = self.magnitude_is(value, Condition::Ge, f64::INFINITY);
             self.fail_if(is_infinite, Check::FloatOverflow);
         }
+    }
+
+    /// A product must be finite, and may be zero only if one of its `factors` is.
+    fn check_product(&mut self, product: Var, factors: &[Var]) {
+        self.check_finite(product);
+        let (has_vanished, is_fine) = (self.magnitude_is(product, Condition::Le, 0.0), self.code.block());
+        self.code.continue_if(has_vanished, is_fine);
+        for &factor in factors {
+            let is_other = self.magnitude_is(factor, Condition::Gt, 0.0);
+            self.code.continue_if(is_other, is_fine);
+        }
+        self.fail(Check::FloatUnderflow);
+        self.code.fall_into(is_fine);
     }
 }

@@ -28,7 +28,7 @@ impl ProgramLowering<'_, '_> {
         self.callee(id);
     }
 
-    /// `string` and `str` are one feature, so a class that defines only `str` gives that for both, except to `str` itself.
+    /// A class that defines only `str` has that as its `string` too, except inside `str` itself.
     pub(super) fn redirected(&mut self, id: MemberId, caller: Option<MemberId>) -> MemberId {
         let member = self.universe.member(id);
         let is_predefined = |it: &Self, member: &Member| it.universe.is_predefined(member.name.span);
@@ -85,7 +85,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         }
     }
 
-    /// The predefined `=` keeps nothing, so a value object of the receiver's own class needs no copy to become an `$OB`.
+    /// The predefined `=` keeps nothing, so a value object needs no copy to become its `$OB`.
     fn argument(&mut self, argument: &Expr<'a>, member: &Member) -> Value {
         match &argument.kind {
             ExprKind::Convert(inner)

@@ -1,15 +1,15 @@
-//! Raising exceptions, and making failed checks raise them.
+//! Makes failed checks raise exceptions.
 //!
-//! Checks are first lowered as the VM's own faults, which cost least and which the optimiser understands. Once the whole
-//! program is known, a pass finds the code that can run under a handler for a check's exception. Only there does it put
-//! a test and a `raise` in front of the fault. Anywhere else the program would end in any case.
+//! Checks are first lowered as the VM's own faults, which cost least and which the optimiser understands. Once the
+//! whole program is known, this pass finds the code that can run under a handler for a check's exception. Only there
+//! does it put a test and a `raise` in front of the fault. Anywhere else the program would end in any case.
 
 use std::mem::{replace, take};
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{BinaryOp, Condition, ConstantId, Conversion, Fault, GlobalId, RoutineId, Type as IrType};
+use svm_bytecode::{BinaryOp, Condition, ConstantId, Conversion, GlobalId, RoutineId, Type as IrType};
 
-use super::{FunctionLowering, Generated, ProgramLowering, Task, Value};
+use super::{FunctionLowering, Generated, ProgramLowering, Task};
 use crate::ir::{BlockId, Callee, Function, Handler, Inst, Op, Program, Terminator, Var};
 use crate::sather_k::check::Job;
 use crate::sather_k::check::typed::Check;
@@ -35,7 +35,7 @@ pub(super) struct Catching {
     /// What each handler takes, together with those around it in its function.
     handlers: FxHashMap<(RoutineId, BlockId), Caught>,
     /// What each message of a [`Terminator::Fail`] stands for.
-    messages: FxHashMap<ConstantId, Check>,
+    pub messages: FxHashMap<ConstantId, Check>,
     /// The file and the line in the program's own text that a check fails for, which may be a call into the library.
     origin: Option<[GlobalId; 2]>,
 }
@@ -103,7 +103,7 @@ impl ProgramLowering<'_, '_> {
         self.catching.handlers.insert((function, handler.target), caught);
     }
 
-    fn origin(&mut self) -> [GlobalId; 2] {
+    pub(super) fn origin(&mut self) -> [GlobalId; 2] {
         let str = self.universe.predefined("STR");
         let file = self.ir_type(str);
         *self.catching.origin.get_or_insert_with(|| [file, IrType::I32].map(|ty| self.tables.add_global(ty)))
@@ -119,7 +119,9 @@ impl ProgramLowering<'_, '_> {
             needs_origin[id.index()] = match *task {
                 Task::Body(Job::Member(member)) => self.universe.is_predefined(self.universe.member(member).name.span),
                 Task::Body(Job::Creation(class)) => self.universe.dimension(class) > 0,
-                Task::Generated(routine, _) => routine == Generated::CheckInvariant,
+                Task::Generated(routine, _) => {
+                    !matches!(routine, Generated::Blank | Generated::Clone | Generated::Overwrite)
+                }
                 _ => false,
             };
         }
@@ -134,66 +136,6 @@ impl ProgramLowering<'_, '_> {
 }
 
 impl FunctionLowering<'_, '_, '_> {
-    pub(super) fn raise(&mut self, exception: Var, ty: TypeId, span: Span) {
-        let source = self.program.universe.sources.get(span.source).clone();
-        let origin = [self.text(source.stored_name().as_bytes()), self.code.int(source.position(span.start).0 as i32)];
-        self.prepare_exception(exception, ty, origin);
-        self.code.leave(Terminator::Raise(exception));
-    }
-
-    fn prepare_exception(&mut self, exception: Var, ty: TypeId, origin: [Var; 2]) {
-        let root = self.program.universe.predefined("EXCEPTION");
-        let note = self.program.universe.table(root).named("note_origin")[0];
-        if let Some(note) = self.program.universe.implementation(ty, note) {
-            self.invoke(note, Value::held(exception), &origin.map(Value::held));
-        }
-        self.program.admit(ty);
-        let any = self.program.universe.polymorphic(root);
-        self.program.tables.program.describe = Some(self.program.generated_selector(Generated::Describe, any));
-    }
-
-    /// The body of [`Task::Failure`].
-    pub(super) fn failure(&mut self, check: Check) {
-        self.code.function.name = format!("#{} (failed check)", check.class_name());
-        let globals = self.program.origin();
-        let origin = globals.map(|global| {
-            self.code.compute(Op::GetGlobal(global), &[], self.program.tables.program.globals[global.index()])
-        });
-        let class = self.program.universe.predefined(check.class_name());
-        let exception = self.create(class, &[]);
-        self.prepare_exception(exception, class, origin);
-        self.code.function.results = vec![IrType::Any];
-        self.code.leave(Terminator::Return(vec![exception]));
-    }
-
-    pub(super) fn fail(&mut self, check: Check) {
-        let (fault, explanation) = match check {
-            Check::Index => (Fault::Bounds, "an index or a bound is out of range"),
-            Check::Reference => (Fault::Void, "an object was needed, and the reference is void"),
-            Check::IntegerOverflow => (Fault::Overflow, "the result does not fit its type"),
-            Check::ZeroDivide => (Fault::ZeroDivide, "a number was divided by zero"),
-            Check::FloatOverflow => (Fault::Other, "the result is infinite"),
-            Check::FloatUnderflow => (Fault::Other, "the result is too small to differ from zero"),
-            Check::Assertion => (Fault::Contract, "an assertion is false"),
-            Check::Invariant => (Fault::Contract, "the invariant is false"),
-            Check::StreamTermination => (Fault::Other, "the stream has terminated"),
-        };
-        let message = self.program.tables.constant(format!("{}: {explanation}", check.class_name()).as_bytes());
-        self.program.catching.messages.insert(message, check);
-        self.code.leave(Terminator::Fail(fault, message));
-    }
-
-    pub(super) fn fail_if(&mut self, test: Var, check: Check) {
-        self.when(test, |it| it.fail(check));
-    }
-
-    pub(super) fn require(&mut self, test: Var, check: Check) {
-        let (fails, holds) = (self.code.block(), self.code.block());
-        self.code.end(Terminator::Branch { test, yes: holds, no: fails }, fails);
-        self.fail(check);
-        self.code.fall_into(holds);
-    }
-
     fn guard_block(&mut self, id: BlockId, of_callers: Caught, needs_origin: &[bool]) {
         let block = &mut self.code.function[id];
         let caught = of_callers.and(self.program.catching.under(self.id, block.handler));
@@ -206,7 +148,9 @@ impl FunctionLowering<'_, '_, '_> {
         self.code.enter(id);
         for mut inst in insts {
             self.code.position = inst.at;
-            if matches!(inst.op, Op::Call(Callee::Direct(routine)) if needs_origin[routine.index()]) {
+            if let Op::Call(Callee::Direct(routine)) | Op::StartIterator(_, Callee::Direct(routine)) = inst.op
+                && needs_origin[routine.index()]
+            {
                 self.set_origin();
             }
             self.guard(&mut inst, caught);

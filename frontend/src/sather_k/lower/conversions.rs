@@ -28,9 +28,13 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             }
             _ => match self.convert_class(value.var, from, to) {
                 Some(converted) => converted,
-                None => {
+                None if self.program.universe.is_value(from) || self.program.universe.is_value(to) => {
                     self.wrong_class(to);
                     self.var(to)
+                }
+                None => {
+                    self.unless_void(value.var, |it| it.wrong_class(to));
+                    self.blank(to)
                 }
             },
         })

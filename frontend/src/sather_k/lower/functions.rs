@@ -1,13 +1,11 @@
-//! The start and the end of a body: parameters, results, invariants and finalisers.
-
-use svm_bytecode::{Condition, GlobalId, Type as IrType};
+//! The start and the end of a body: parameters, results and finalisers.
 
 use super::layout::{is_hot, is_passed_at_start};
-use super::{FunctionLowering, Generated, ProgramLowering, Task, Value};
-use crate::ir::{BlockId, Callee, Handler, Op, Terminator, Var};
-use crate::sather_k::check::typed::{Body, Check, LocalId};
+use super::{FunctionLowering, Task, Value};
+use crate::ir::{BlockId, Op, Terminator, Var};
+use crate::sather_k::check::typed::{Body, LocalId};
 use crate::sather_k::check::{self, Job};
-use crate::sather_k::classes::{Member, MemberId, MemberKind, TypeId};
+use crate::sather_k::classes::{MemberId, MemberKind};
 use crate::source::Span;
 
 /// What happens at each `return` and `resume`.
@@ -23,72 +21,7 @@ pub(super) struct Exit {
     epilogue: Option<BlockId>,
 }
 
-impl ProgramLowering<'_, '_> {
-    pub(super) fn invariant_flag(&mut self) -> GlobalId {
-        *self.invariant_flag.get_or_insert_with(|| self.tables.add_global(IrType::I32))
-    }
-
-    pub(super) fn invariant_of(&mut self, ty: TypeId) -> Option<MemberId> {
-        self.universe.parameterless(ty, "invariant").filter(|_| self.checks_all && self.universe.is_concrete(ty))
-    }
-}
-
-impl<'a> FunctionLowering<'a, '_, '_> {
-    pub(super) fn var(&mut self, ty: TypeId) -> Var {
-        let ty = self.program.ir_type(ty);
-        self.code.var(ty)
-    }
-
-    pub(super) fn compute(&mut self, op: Op, args: &[Var], ty: TypeId) -> Var {
-        let ty = self.program.ir_type(ty);
-        self.code.compute(op, args, ty)
-    }
-
-    pub(super) fn parameter(&mut self, ty: IrType) -> Var {
-        let var = self.code.var(ty);
-        self.code.function.params.push(var);
-        var
-    }
-
-    /// Ends a routine that has only this way out.
-    pub(super) fn give(&mut self, values: Vec<Var>) {
-        self.code.function.results = self.code.function.types_of(&values);
-        self.code.leave(Terminator::Return(values));
-    }
-
-    pub(super) fn locate(&mut self, span: Span) {
-        if let Some(name) = self.name.filter(|_| span != Span::NOWHERE) {
-            self.code.position = Some(self.program.tables.add_location(&self.program.universe.sources, span, name));
-        }
-    }
-
-    pub(super) fn name_glue(&mut self, member: &Member, role: &str) {
-        self.code.function.name = format!("{} ({role})", self.program.universe.qualified_name(member));
-    }
-
-    fn show_in_backtraces(&mut self, name: String) {
-        self.name = Some(self.program.tables.add_name(name.clone()));
-        self.code.function.name = name;
-    }
-
-    pub(super) fn is_void(&mut self, reference: Var) -> Var {
-        self.code.all_zero(&[reference])
-    }
-
-    /// Adds the code of `then`, to run only if `test` holds.
-    pub(super) fn when(&mut self, test: Var, then: impl FnOnce(&mut Self)) {
-        let after = self.code.block();
-        self.code.continue_if(test, after);
-        then(self);
-        self.code.fall_into(after);
-    }
-
-    pub(super) fn unless_void(&mut self, reference: Var, then: impl FnOnce(&mut Self)) {
-        let void = self.code.zero(self.code.type_of(reference));
-        let is_object = self.code.compare(Condition::Ne, reference, void);
-        self.when(is_object, then);
-    }
-
+impl FunctionLowering<'_, '_, '_> {
     pub(super) fn body(&mut self, job: Job) {
         let checked = check::check(self.program.universe, job);
         self.program.note_uses(job, &checked.members);
@@ -195,19 +128,6 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         self.exit.finalized.clone().into_iter().rev().for_each(|(local, finalizer)| self.finalize(local, finalizer));
     }
 
-    /// Adds `work`. If that raises an exception, `cleanup` runs before it is passed on.
-    fn on_exception(&mut self, work: impl FnOnce(&mut Self), cleanup: impl FnOnce(&mut Self)) {
-        let (start, done, outer) = (self.code.block(), self.code.block(), self.code.handler);
-        let handler = Handler { target: self.code.block(), exception: self.code.var(IrType::Any) };
-        self.code.handler = Some(handler);
-        self.code.fall_into(start);
-        work(self);
-        self.code.handler = outer;
-        self.code.end(Terminator::Jump(done), handler.target);
-        cleanup(self);
-        self.code.end(Terminator::Reraise(handler.exception), done);
-    }
-
     pub(super) fn return_statement(&mut self) {
         match self.exit.epilogue {
             Some(epilogue) => self.code.leave(Terminator::Jump(epilogue)),
@@ -234,44 +154,5 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             let (ty, object) = self.locals[0];
             self.check_invariant(object, ty);
         }
-    }
-
-    pub(super) fn check_invariant(&mut self, object: Var, ty: TypeId) {
-        if self.program.invariant_of(ty).is_some() {
-            let routine = self.program.request(Task::Generated(Generated::CheckInvariant, ty));
-            self.code.emit(Op::Call(Callee::Direct(routine)), &[object], &[]);
-        }
-    }
-
-    /// The body of [`Generated::CheckInvariant`].
-    pub(super) fn invariant_check(&mut self, ty: TypeId) {
-        let (object, flag, done) = (self.var(ty), self.program.invariant_flag(), self.code.block());
-        self.code.function.params.push(object);
-        let is_suspended = self.code.compute(Op::GetGlobal(flag), &[], IrType::I32);
-        let is_due = self.code.all_zero(&[is_suspended]);
-        self.code.continue_if(is_due, done);
-        let check = |it: &mut Self| {
-            let Some(invariant) = it.program.invariant_of(ty) else { return };
-            it.without_invariants(|it| {
-                let holds = it.invoke(invariant, Value::held(object), &[]);
-                holds.first().into_iter().for_each(|holds| it.require(holds.var, Check::Invariant));
-            });
-        };
-        if self.code.type_of(object).is_reference() {
-            self.unless_void(object, check)
-        } else {
-            check(self)
-        }
-        self.code.fall_into(done);
-        self.give(Vec::new());
-    }
-
-    pub(super) fn without_invariants(&mut self, work: impl FnOnce(&mut Self)) {
-        let flag = self.program.invariant_flag();
-        let (before, on) = (self.code.compute(Op::GetGlobal(flag), &[], IrType::I32), self.code.int(1));
-        self.code.emit(Op::SetGlobal(flag), &[on], &[]);
-        let restore = |it: &mut Self| it.code.emit(Op::SetGlobal(flag), &[before], &[]);
-        self.on_exception(work, restore);
-        restore(self);
     }
 }

@@ -36,10 +36,10 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 Some(self.compute(Op::Call(Callee::Direct(routine)), &[own.var], member.signature.result?))
             }
             (_, Some(scalar)) => self.scalar_routine(name, scalar, own.var, &args),
-            (_, None) if self.program.layout(ty).array.is_some() => {
-                return self.array_routine(name, ty, own.var, inputs);
-            }
-            _ => None,
+            (_, None) => match self.array_routine(name, ty, own.var, inputs) {
+                None => None,
+                given => return given,
+            },
         };
         // Only a class that has been reported as wrong can have a routine that does not suit it.
         member.signature.result.map(|ty| Value::fresh(result.unwrap_or_else(|| self.var(ty))))

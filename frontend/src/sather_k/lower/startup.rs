@@ -1,4 +1,4 @@
-//! Shared attributes, and the two functions that the VM calls: the one that initialises them, and the one that calls `main`.
+//! Shared attributes, and the two functions that the VM calls: one initialises them, and one calls `main`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use svm_bytecode::{GlobalId, RoutineId};
