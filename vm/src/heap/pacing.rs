@@ -8,6 +8,8 @@ const SMALLEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 32 << 20;
 /// The old objects may always grow to this before a major collection.
 const SMALLEST_OLD_LIMIT: usize = 16 << 20;
+/// A collection that scans fewer objects than this costs less than a nursery that does not fit the cache.
+const FEW_OBJECTS: usize = 128;
 /// Under stress, this many collections come one allocation apart. Then they thin out, so that long programs end.
 const DENSE_STRESS_COLLECTIONS: u64 = 512;
 
@@ -40,6 +42,8 @@ pub(super) struct Pacer {
     live_bytes: usize,
     /// What the last minor collection kept, reduced by each major one since, so that it is measured again in time.
     promoted_bytes: usize,
+    /// How many objects the last major collection scanned.
+    live_objects: usize,
     collections: u64,
 }
 
@@ -55,6 +59,7 @@ impl Pacer {
             old_limit: SMALLEST_OLD_LIMIT,
             live_bytes: 0,
             promoted_bytes: 0,
+            live_objects: 0,
             collections: 0,
         }
     }
@@ -91,16 +96,17 @@ impl Pacer {
         self.promoted_bytes > 2 * self.live_bytes
     }
 
-    /// The empty memory worth keeping, because it will be filled before the next major collection.
+    /// The empty memory worth keeping, because it will be filled before the next major collection. The old objects
+    /// may pass their limit by a nursery, and then one more is filled.
     pub fn expected_growth(&self) -> usize {
-        self.old_limit.saturating_sub(self.old_bytes) + self.nursery * self.workers
+        self.old_limit.saturating_sub(self.old_bytes) + 2 * self.nursery * self.workers
     }
 
     pub fn plan(&mut self, survey: &Survey) {
         match survey.depth {
             Depth::Major => {
                 self.old_limit = (2 * survey.old_bytes).max(SMALLEST_OLD_LIMIT);
-                self.live_bytes = survey.old_bytes;
+                (self.live_bytes, self.live_objects) = (survey.old_bytes, survey.scanned_objects);
                 self.promoted_bytes -= self.promoted_bytes / 8;
                 if self.is_major_cheaper() {
                     self.resize_nursery(self.live_bytes / self.workers);
@@ -108,7 +114,9 @@ impl Pacer {
             }
             Depth::Minor => {
                 self.promoted_bytes = survey.old_bytes - self.old_bytes;
-                self.resize_nursery(self.promoted_bytes / self.workers);
+                // Arrays of numbers are marked without being read, however large they are.
+                let is_cheap = self.live_objects.max(survey.scanned_objects) < FEW_OBJECTS;
+                self.resize_nursery(if is_cheap { 0 } else { self.promoted_bytes / self.workers });
             }
         }
         self.old_bytes = survey.old_bytes;
