@@ -54,6 +54,21 @@ fn each_check_faults() {
     assert_eq!(run(&[I::Raise { src: plain }]), Err(ErrorKind::Exception));
 }
 
+/// Compiled code leaves out the check of an index that lies between two which it has checked.
+#[test]
+fn neighbouring_indices_are_checked_unless_they_are_surrounded() {
+    let [scratch, base, array] = [0, 1, 2].map(Reg);
+    let get = |offset| {
+        let sum = I::BinaryImm { op: BinaryOp::Add, dst: scratch, lhs: base, rhs: offset };
+        [sum, I::GetElement { dst: scratch, array, index: scratch, part: PartIndex(0) }]
+    };
+    let outside = Err(ErrorKind::Fault(Fault::Bounds));
+    // The base is -1, so the offsets from 1 to 3 are within the array.
+    for (offsets, expected) in [([1, 3, 2], Ok(0)), ([1, 3, 4], outside), ([3, 1, 0], outside), ([2, 2, -2], outside)] {
+        assert_eq!(run(offsets.map(get).as_flattened()), expected, "{offsets:?}");
+    }
+}
+
 #[test]
 fn void_has_no_elements_and_narrow_cells_extend() {
     assert_eq!(run(&[I::Length { dst: Reg(0), array: Reg(3) }]), Ok(0));
