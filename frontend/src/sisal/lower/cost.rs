@@ -2,13 +2,13 @@
 
 use crate::sisal::graph::{Graph, Node, Op, Region, Scalar};
 
-/// In nodes, each of which takes about half a nanosecond. Less work than this does not repay waking a worker.
-const WORTH_SPREADING: u32 = 50_000;
+/// In nodes, each of which takes a tenth of a nanosecond or more. Less work than this does not repay waking a worker.
+const WORTH_SPREADING: u32 = 200_000;
 /// A cost above this counts as unknown.
 const MOST_KNOWN: u32 = 2_000;
 /// What a cycle must cost to outweigh filling memory, and to outweigh a fold that stays on one worker.
 const LEAST_TO_BUILD: u32 = 4;
-const LEAST_TO_FOLD: u32 = 8;
+const LEAST_TO_FOLD: u32 = 24;
 const DEEPEST_CALLS: usize = 64;
 
 /// How a product loop is run.

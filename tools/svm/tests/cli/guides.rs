@@ -1,6 +1,6 @@
 //! Runs the examples in the guides under `docs/`.
 //!
-//! A `sather` or `module` block is saved under the name after that word, or as `example.sa`. A `text` block is what
+//! A `sather`, `sisal` or `module` block is saved under the name after that word, or as `example.sa`. A `text` block is what
 //! `svm run example.sa` prints. A `console` block is a shell session: each `$ ` line, and all that it prints.
 
 use std::fs;
@@ -31,7 +31,7 @@ fn run_examples(page: &str) {
     for block in text.split("```").skip(1).step_by(2) {
         let (info, body) = block.split_once('\n').unwrap();
         let printed = match info.split_once(' ').unwrap_or((info, "example.sa")) {
-            ("sather" | "module", name) => {
+            ("sather" | "sisal" | "module", name) => {
                 assert!(!unused.contains(&name), "{page}: nothing runs the example before\n{body}");
                 unused.push(name);
                 folder.write(name, body);
@@ -56,6 +56,11 @@ fn the_tour() {
 #[test]
 fn moving_from_gnu_sather() {
     run_examples("moving-from-gnu-sather.md");
+}
+
+#[test]
+fn sisal() {
+    run_examples("sisal.md");
 }
 
 #[test]

@@ -47,6 +47,6 @@ fn any_number_of_workers_gives_the_same_bits() {
 #[test]
 fn a_short_loop_stays_on_one_worker() {
     let program = "define main function main(n : integer returns integer)
-        for i in 1, n returns value of sum mod(i * i, 7) / 2 end for end function";
+        for i in 1, n returns value of sum exp(i, 3) / 2 end for end function";
     assert_eq!(statistic(&run(program, "100", "--workers 2 --stats"), "threads"), 0.0);
 }
