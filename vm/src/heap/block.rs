@@ -169,7 +169,9 @@ impl Block {
 
     /// Ends a collection: every unmarked cell is free from now on.
     pub fn settle(self) {
-        let marked: u32 = self.header().marks.iter().map(|bits| bits.load(Relaxed).count_ones()).sum();
+        // Most words are empty, and the baseline x86-64 has no instruction to count bits.
+        let words = self.header().marks.iter().map(|bits| bits.load(Relaxed));
+        let marked: u32 = words.filter(|&bits| bits != 0).map(u64::count_ones).sum();
         self.header().live_bytes.store(marked as usize * self.size_class().cell_size(), Relaxed);
         self.set_filled_to(0);
     }
