@@ -9,7 +9,7 @@
 //!
 //! | Module | Finds |
 //! | --- | --- |
-//! | [`modes`] | The parameters that each function takes. Passing an array to any other only reads it, and never marks it |
+//! | [`modes`] | The parameters that each function takes. Any other is only read, and never marked |
 //! | [`schedule`] | An order in which the readers of a value come before the node that takes it |
 //! | [`sharing`] | Where `Share` is needed |
 

@@ -14,25 +14,27 @@ fn graph(functions: &str) -> String {
 
 #[test]
 fn readers_come_before_the_update() {
-    insta::assert_snapshot!(graph("function f(a : Row; i, j : integer returns Row) a[i: a[j]][j: a[i]] end function"), @r"
+    let swap = graph("function f(a : Row; i, j : integer returns Row) a[i: a[j]][j: a[i]] end function");
+    insta::assert_snapshot!(swap, @r"
     take (v0, v1, v2)
     (v3) := Select (v0, v2)
-    (v5) := Select (v0, v1)
-    (v4) := Replace (v0, v1, v3)
-    (v6) := Replace (v4, v2, v5)
-    give (v6)
+    (v6) := Select (v0, v1)
+    (v5) := Replace (v0, v1, v3)
+    (v7) := Replace (v5, v2, v6)
+    give (v7)
     ");
 }
 
 #[test]
 fn a_row_is_moved_out_unless_its_matrix_is_shared() {
-    insta::assert_snapshot!(graph("function f(a : array[Row]; i : integer returns array[Row]) a[i, i: i] end function"), @r"
+    let update = graph("function f(a : array[Row]; i : integer returns array[Row]) a[i, i: i] end function");
+    insta::assert_snapshot!(update, @r"
     take (v0, v1)
     (v2) := Select (v0, v1)
     () := Share (v2, v0)
-    (v3) := Replace (v2, v1, v1)
-    (v4) := Replace (v0, v1, v3)
-    give (v4)
+    (v4) := Replace (v2, v1, v1)
+    (v5) := Replace (v0, v1, v4)
+    give (v5)
     ");
 }
 
@@ -41,7 +43,7 @@ fn only_a_callee_that_takes_an_array_makes_it_shared() {
     let with = |body| {
         graph(&format!(
             "function g(a : Row returns Row) {body} end function
-        function f(a : Row returns Row, Row) g(a), a end function"
+             function f(a : Row returns Row, Row) g(a), a end function"
         ))
     };
     assert!(!with("for x in a returns array of -x end for").contains("Share"));

@@ -17,7 +17,8 @@ const LIBRARY: &str = "
     end function
     function shout(text : array[character] returns array[character]) array_addh(text, '!') end function
     function midpoint(points : stream[Point] returns Point)
-      let x, y := for p in points returns value of sum p.x value of sum p.y end for; n := double_real(stream_size(points))
+      let x, y := for p in points returns value of sum p.x value of sum p.y end for;
+          n := double_real(stream_size(points))
       in record[x: x / n; y: y / n] end let
     end function
     function quotients(n : integer; ds : array[integer] returns array[integer])

@@ -44,7 +44,8 @@ fn replacements() {
     assert_in_place("row", "let new := old x[i: 2]; before := old x[i] in new[1: before] end let");
     assert_in_place(
         "row",
-        "for initial y := old x; k := 0 until k = 2 repeat y, k := old y[i: old k], old k + 1 returns value of y end for",
+        "for initial y := old x; k := 0 until k = 2 repeat y, k := old y[i: old k], old k + 1
+         returns value of y end for",
     );
 }
 
