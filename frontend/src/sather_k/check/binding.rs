@@ -43,6 +43,7 @@ impl<'a> Checker<'a, '_> {
             return self.refuse(error);
         }
         self.members.push(id);
+        self.changes_nothing = false;
         let member = self.universe.member(id);
         self.has_error_type |= member.signature.types().any(|ty| ty == TypeId::ERROR);
         let ty = self.bound_type(id, &operands, is_open.then_some(target.receiver.ty), span);

@@ -9,7 +9,7 @@ use crate::source::Span;
 
 /// These two end the instantiation of a class such as `A(T)` that mentions `A(A(T))`.
 const MAX_NAMES_IN_TYPE: usize = 200;
-const MAX_TYPES: usize = 50_000;
+const MAX_TYPES: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TypeId(usize);

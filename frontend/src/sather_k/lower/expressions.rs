@@ -16,7 +16,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             ExprKind::Constant(Constant::Text(bytes)) => return Value::held(self.text(bytes)),
             ExprKind::Constant(constant) | ExprKind::Universal(constant) => self.constant(constant, ty),
             ExprKind::Blank => self.blank(ty),
-            ExprKind::Local(local) => return Value::held(self.locals[local.0].1),
+            // A later operand may assign to the local.
+            ExprKind::Local(local) => return Value::held(self.code.copy(self.locals[local.0].1)),
             ExprKind::Take(local) => self.locals[local.0].1,
             ExprKind::Call(call) => return self.call(call),
             ExprKind::Convert(operand) => {
