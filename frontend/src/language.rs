@@ -21,18 +21,24 @@ pub(crate) trait Language: Sync {
 
     /// The names of what the libraries among `sources` define.
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics>;
+
+    /// The names of the classes that are tests.
+    fn test_classes(&self, _sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        Err(Diagnostic::general("only Sather 1.0 to 1.2 have test classes").into())
+    }
 }
 
-/// Each front end, with the dialect that stands for it.
-const FRONT_ENDS: &[(Dialect, &dyn Language)] = &[
-    (Dialect::Sather12, &crate::sather::Frontend),
-    #[cfg(feature = "sather-k")]
-    (Dialect::SatherK, &crate::sather_k::Frontend),
-    #[cfg(feature = "sather-01")]
-    (Dialect::Sather01, &crate::sather_01::Frontend),
-    #[cfg(feature = "sisal")]
-    (Dialect::Sisal, &crate::sisal::Frontend),
-];
+/// The dialects that stand for a front end.
+const DISTINCT: [Dialect; 4] = [Dialect::Sather12, Dialect::SatherK, Dialect::Sather01, Dialect::Sisal];
+
+fn front_end_of(dialect: Dialect) -> &'static dyn Language {
+    match dialect {
+        Dialect::Sather12 | Dialect::Sather10 => &crate::sather::Frontend,
+        Dialect::SatherK => &crate::sather_k::Frontend,
+        Dialect::Sather01 => &crate::sather_01::Frontend,
+        Dialect::Sisal => &crate::sisal::Frontend,
+    }
+}
 
 /// Runs `work` with the front end for `sources`. If that fails on a file that is in another language, says so.
 pub(crate) fn with_front_end<T: Send>(
@@ -45,13 +51,13 @@ pub(crate) fn with_front_end<T: Send>(
         let message = format!("{}, but {}", describe(&sources[0]), describe(other));
         return Err(Diagnostic::general(message).help("a program is written in one language").into());
     }
-    let (_, front_end) = FRONT_ENDS.iter().find(|(own, _)| *own == dialect).unwrap_or(&FRONT_ENDS[0]);
+    let front_end = front_end_of(dialect);
     let advice = |source: &Source| {
         front_end.check_syntax(std::slice::from_ref(source)).err()?;
         let other = dialect_that_parses(source)?;
         Some(format!("this file reads as {}: {}", other.title(), other.how_to_choose()))
     };
-    on_large_stack(|| work(*front_end).map_err(|errors| errors.with_advice_on_first(advice)))
+    on_large_stack(|| work(front_end).map_err(|errors| errors.with_advice_on_first(advice)))
 }
 
 /// The dialect that stands for the front end of `source`.
@@ -65,8 +71,6 @@ fn dialect_of(source: &Source) -> Dialect {
 }
 
 fn dialect_that_parses(source: &Source) -> Option<Dialect> {
-    let parses = |&&(dialect, front_end): &&(Dialect, &dyn Language)| {
-        front_end.check_syntax(&[source.clone().written_in(dialect)]).is_ok()
-    };
-    FRONT_ENDS.iter().find(parses).map(|&(dialect, _)| dialect)
+    let parses = |&dialect: &Dialect| front_end_of(dialect).check_syntax(&[source.clone().written_in(dialect)]).is_ok();
+    DISTINCT.into_iter().find(parses)
 }

@@ -28,11 +28,8 @@ mod opt;
 mod options;
 mod packing;
 mod sather;
-#[cfg(feature = "sather-01")]
 mod sather_01;
-#[cfg(feature = "sather-k")]
 mod sather_k;
-#[cfg(feature = "sisal")]
 mod sisal;
 mod source;
 mod tokens;
@@ -86,7 +83,7 @@ pub fn check_syntax(sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
 
 /// The names of the classes in `sources` that include `TEST` and have a `main`. See [`Options::test`].
 pub fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-    on_large_stack(|| sather::test_classes(sources))
+    with_front_end(sources, |front_end| front_end.test_classes(sources))
 }
 
 /// The names of the classes in a [`Source::library`], such as `PAIR{T,U}`, or the reason why it does not parse.

@@ -119,11 +119,9 @@ pub(crate) enum Op {
     /// instruction, and resumed by one terminator that names the same callee.
     StartIterator(SiteId, Callee),
     /// `frame := (args)`. Starts a dispatched iterator as an `Any` object, which belongs to no site.
-    #[cfg_attr(not(feature = "sather-k"), expect(dead_code))]
     OpenIterator(SelectorId),
     /// `(more, results) := (frame, hot args)`. Runs such an object to its next yield. If it ends instead, `more` is 0
     /// and the results mean nothing. One that has ended or raised must not be run again.
-    #[cfg_attr(not(feature = "sather-k"), expect(dead_code))]
     StepIterator(SelectorId),
 }
 

@@ -60,6 +60,11 @@ impl Language for Frontend {
         with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
     }
 
+    fn test_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
+        with_universe(sources, find).map(|(names, _)| names)
+    }
+
     fn pack(&self, sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
         with_parsed(sources, |universe| universe.define_all_offered().then(|| universe.pack()))
             .map(|(library, _)| library)
@@ -92,12 +97,6 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
         bodies.survey(universe);
     }
     (program, bodies)
-}
-
-/// The names of the classes in `sources` that are tests.
-pub(crate) fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-    let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
-    with_universe(sources, find).map(|(names, _)| names)
 }
 
 /// As [`with_parsed`], but only if no library is missing.

@@ -14,6 +14,8 @@ mod limits;
 mod linking;
 mod messages;
 mod running;
+mod sather_01;
+mod sather_k;
 mod scarcity;
 mod testing;
 mod threads;

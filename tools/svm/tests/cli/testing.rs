@@ -40,3 +40,9 @@ fn having_nothing_to_run_is_an_error() {
     folder.svm("test hello.sa").fails(65, "no class includes TEST");
     folder.svm("test wrong.sa").fails(65, "wrong.sa:1:34");
 }
+
+#[test]
+fn other_dialects_have_no_test_classes() {
+    let folder = Folder::with(&[("old.sa", "class MAIN is main is end end")]);
+    folder.svm("test --dialect 0.1 old.sa").fails(65, "only Sather 1.0 to 1.2 have test classes");
+}
