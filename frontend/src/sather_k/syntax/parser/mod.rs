@@ -95,7 +95,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn expect(&mut self, kind: Kind) -> Parsed<()> {
-        if self.eat(kind) { Ok(()) } else { self.expected(kind.describe()) }
+        if self.eat(kind) { Ok(()) } else { self.expected(kind.description()) }
     }
 
     fn is_word(&self, word: &str) -> bool {
@@ -142,7 +142,7 @@ impl<'a> Parser<'a, '_> {
             return Ok(&[]);
         }
         let items = self.list(item)?;
-        if self.eat(close) { Ok(items) } else { self.expected(&format!("`,` or {}", close.describe())) }
+        if self.eat(close) { Ok(items) } else { self.expected(&format!("`,` or {}", close.description())) }
     }
 
     /// What follows `kind`, if that is next.

@@ -14,7 +14,7 @@ impl Parser<'_, '_> {
         let token = self.token_at(self.next);
         let found = match token.kind {
             Kind::Identifier => format!("`{}`", decode(self.tokens.text(token))),
-            kind => kind.describe().to_owned(),
+            kind => kind.description().to_owned(),
         };
         let error = Diagnostic::error(token.span, format!("expected {wanted}, found {found}"));
         let previous = self.tokens.text(self.token_at(self.next.saturating_sub(1)));
@@ -26,10 +26,10 @@ impl Parser<'_, '_> {
             (b"::", Kind::Equal, _) | (_, Kind::DoubleColon, Kind::Equal) => {
                 error.help("a declaration gives its type: `name: TYPE := value`")
             }
-            (_, kind, Kind::Colon | Kind::Comma | Kind::Becomes) if kind.is_keyword() => {
+            (_, kind, Kind::Colon | Kind::Comma | Kind::Becomes) if kind.is_reserved_word() => {
                 error.note(format!("{found} is a reserved word"))
             }
-            (_, kind, _) if kind.is_keyword() && wanted == "a name" => {
+            (_, kind, _) if kind.is_reserved_word() && wanted == "a name" => {
                 error.note(format!("{found} is a reserved word"))
             }
             _ => error,
