@@ -181,7 +181,9 @@ proptest! {
             20..200,
         ),
     ) {
-        let paths = sources_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../conformance/cases"));
+        let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("../conformance/cases");
+        let mut paths = sources_under(&cases);
+        paths.retain(|path| !path.starts_with(cases.join("sather-k")) && !path.starts_with(cases.join("sather-0.1")));
         let mut accepted = 0;
         for path in &paths {
             let (name, text) = (path.display().to_string(), fs::read(path).unwrap());

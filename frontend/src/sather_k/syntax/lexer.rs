@@ -5,7 +5,7 @@ use std::ops::Range;
 use logos::{Lexer, Logos};
 
 use super::token::{Kind, Token};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, stray_character};
 use crate::source::{Source, SourceId, Span};
 
 /// A file, and its tokens, of which the last is its end.
@@ -37,6 +37,11 @@ pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnosti
     while let Some(kind) = lexer.next() {
         match kind {
             Ok(Kind::Pragma) => lexer.bump(lexer.remainder().iter().take_while(|&&byte| byte != b'\n').count()),
+            Ok(Kind::Identifier) if let Some(offset) = first_non_letter(lexer.slice()) => {
+                let start = lexer.span().start + offset;
+                errors.push(stray_character(&lexer.slice()[offset..], span(start..lexer.span().end)));
+                list.push(Token { kind: Kind::Identifier, span: span(lexer.span()) });
+            }
             Ok(kind) => list.push(Token { kind, span: span(lexer.span()) }),
             Err(()) => {
                 let character = lexer.slice().escape_ascii();
@@ -49,6 +54,13 @@ pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnosti
     let end = list.last().map_or(0, |last: &Token| last.span.end as usize);
     list.push(Token { kind: Kind::EndOfFile, span: span(end..end) });
     Tokens { source: source.clone(), list }
+}
+
+/// A name may have the letters of any alphabet, in UTF-8 or Latin-1, but the lexer takes every byte beyond ASCII for one.
+fn first_non_letter(name: &[u8]) -> Option<usize> {
+    let is_stray = |character: char| !character.is_ascii() && !character.is_alphanumeric();
+    str::from_utf8(name)
+        .map_or_else(|_| name.iter().position(|&byte| is_stray(byte.into())), |name| name.find(is_stray))
 }
 
 /// Takes all that could belong to a number, so that `12ab` is one bad literal. In `1.upto!`, the number is `1`.

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
+use std::path::Path;
 
 use crate::folder::{Folder, Run};
 
@@ -10,9 +11,13 @@ const TIDY: &str = "class A is\n   f: INT is return 1 + 2 end;\nend\n";
 
 #[test]
 fn the_library_and_the_examples_are_formatted() {
-    let mut command = Folder::with(&[]).command("fmt --check stdlib examples");
-    let run = Run::from(command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../..")).output().unwrap());
-    assert_eq!(run.status, Some(0), "run `svm fmt stdlib examples`:\n{}{}", run.output, run.errors);
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let topics = fs::read_dir(root.join("stdlib")).unwrap().map(|entry| entry.unwrap().path());
+    // The formatter knows only Sather 1.0 to 1.2.
+    let topics = topics.filter(|path| path.is_dir() && !path.ends_with("sather-k") && !path.ends_with("sather-0.1"));
+    let mut command = Folder::with(&[]).command("fmt --check");
+    let run = Run::from(command.arg(root.join("examples")).args(topics).current_dir(&root).output().unwrap());
+    assert_eq!(run.status, Some(0), "run `svm fmt` on these:\n{}{}", run.output, run.errors);
 }
 
 #[test]

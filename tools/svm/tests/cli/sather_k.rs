@@ -168,3 +168,11 @@ fn what_is_within_the_limits_runs() {
     let body = format!("n: INT; {} << {sum} {}", "begin ".repeat(200), "end ".repeat(200));
     assert_eq!(Folder::with(&[("app.sa", &main_is(&body))]).svm("run --dialect k app.sa").succeeds(), "1000");
 }
+
+#[test]
+fn names_may_have_accents_but_not_typography() {
+    let run = |body: &str| Folder::with(&[("app.sa", &main_is(body))]).svm("run --dialect k app.sa");
+    assert_eq!(run("größe: INT := 3; << größe").succeeds(), "3");
+    run("<< “Hello”").fails(65, "a curly quote");
+    run("n:\u{a0}INT").fails(65, "a no-break space");
+}
