@@ -4,6 +4,7 @@
 //! Cranelift's IR, where a value has one name however it was copied.
 
 use cranelift_codegen::Context;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use cranelift_codegen::isa::TargetIsa;
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::headers::{self, HeaderRead};
 use crate::jit::CompileError;
+use crate::jit::abi::POINTER;
 
 /// How many blocks are tried for each check, which keeps the pass linear.
 const MOST_CANDIDATES: usize = 32;
@@ -25,12 +27,20 @@ pub(super) enum Fact {
     HasIndex(Value, Value),
 }
 
+/// Where an element is.
+#[derive(Clone, Copy)]
+pub(super) struct Element {
+    /// Computed by an instruction of its own, just after the check.
+    pub address: Value,
+    pub stride: u32,
+}
+
 #[derive(Default)]
 pub(super) struct Checks {
     /// Facts that hold in a block, and so in all that it dominates.
     established: Vec<(Fact, Block)>,
-    /// Branches that go to their second block if the fact holds.
-    branches: Vec<(Fact, ir::Inst)>,
+    /// Branches that go to their second block if the fact holds. One that checks an index comes with its element.
+    branches: Vec<(Fact, ir::Inst, Option<Element>)>,
     pub header_reads: Vec<HeaderRead>,
 }
 
@@ -58,18 +68,40 @@ impl Facts {
 ///
 /// No length reaches 2³¹, so two such indices within an array have not wrapped in between: all between are within it.
 #[derive(Default)]
-struct Neighbours(FxHashMap<(Value, Value), Vec<(i32, Block)>>);
+struct Neighbours(FxHashMap<(Value, Value), Vec<Neighbour>>);
+
+#[derive(Clone, Copy)]
+struct Neighbour {
+    offset: i32,
+    element: Element,
+    /// Where its check has passed.
+    block: Block,
+}
+
+/// An array, and an index as a value plus a constant.
+type Access = (Value, Value, i32);
 
 impl Neighbours {
-    fn surround(&self, (array, base, offset): (Value, Value, i32), block: Block, dominators: &DominatorTree) -> bool {
-        let known =
-            self.0.get(&(array, base)).map_or(&[][..], |known| &known[known.len().saturating_sub(MOST_CANDIDATES)..]);
-        let mut checked = known.iter().filter(|&&(_, earlier)| dominators.block_dominates(earlier, block));
-        checked.clone().any(|&(below, _)| below <= offset) && checked.any(|&(above, _)| offset <= above)
+    /// The checked index below `access`, if there is one on each side.
+    fn below(&self, (array, base, offset): Access, block: Block, dominators: &DominatorTree) -> Option<Neighbour> {
+        let known = self.0.get(&(array, base))?;
+        let recent = &known[known.len().saturating_sub(MOST_CANDIDATES)..];
+        let mut checked = recent.iter().copied().filter(|earlier| dominators.block_dominates(earlier.block, block));
+        checked.clone().find(|below| below.offset <= offset).filter(|_| checked.any(|above| offset <= above.offset))
     }
 
-    fn add(&mut self, (array, base, offset): (Value, Value, i32), block: Block) {
-        self.0.entry((array, base)).or_default().push((offset, block));
+    fn add(&mut self, (array, base, offset): Access, element: Element, block: Block) {
+        self.0.entry((array, base)).or_default().push(Neighbour { offset, element, block });
+    }
+}
+
+impl Neighbour {
+    /// Puts `element`, which is at `offset`, at a constant distance from this one. Its index then need not be computed.
+    fn lend_address(self, element: Element, offset: i32, function: &mut ir::Function) {
+        let sum = function.dfg.value_def(element.address).unwrap_inst();
+        let bytes = i64::from(offset - self.offset) * i64::from(element.stride);
+        let distance = FuncCursor::new(function).at_inst(sum).ins().iconst(POINTER, bytes);
+        function.replace(sum).iadd(self.element.address, distance);
     }
 }
 
@@ -78,8 +110,8 @@ impl Checks {
         self.established.push((fact, block));
     }
 
-    pub fn add(&mut self, fact: Fact, branch: ir::Inst) {
-        self.branches.push((fact, branch));
+    pub fn add(&mut self, fact: Fact, branch: ir::Inst, element: Option<Element>) {
+        self.branches.push((fact, branch, element));
     }
 
     pub fn remove_redundant(self, context: &mut Context, isa: &dyn TargetIsa) -> Result<(), CompileError> {
@@ -93,16 +125,21 @@ impl Checks {
             facts.add(fact.resolved(func), block);
         }
         // A block is translated after the blocks that dominate it, so each check is met after those that cover it.
-        for (fact, branch) in self.branches {
+        for (fact, branch, element) in self.branches {
             let Some(block) = func.layout.inst_block(branch) else { continue };
             let ir::InstructionData::Brif { blocks: [_, passed], .. } = func.dfg.insts[branch] else { continue };
             let passed = passed.block(&func.dfg.value_lists);
-            let (fact, access) = (fact.resolved(func), fact.resolved(func).as_access(func));
-            if facts.hold(fact, block, domtree) || access.is_some_and(|it| neighbours.surround(it, block, domtree)) {
+            let (fact, access) = (fact.resolved(func), fact.resolved(func).as_access(func).zip(element));
+            if let Some((access @ (.., offset), element)) = access
+                && let Some(neighbour) = neighbours.below(access, block, domtree)
+            {
+                func.replace(branch).jump(passed, &[]);
+                neighbour.lend_address(element, offset, func);
+            } else if facts.hold(fact, block, domtree) {
                 func.replace(branch).jump(passed, &[]);
             } else {
                 facts.add(fact, passed);
-                access.into_iter().for_each(|access| neighbours.add(access, passed));
+                access.into_iter().for_each(|(access, element)| neighbours.add(access, element, passed));
             }
         }
         headers::share_and_hoist(&self.header_reads, context, &facts);
@@ -122,8 +159,7 @@ fn as_sum(graph: &ir::DataFlowGraph, value: Value) -> Option<(Value, i16)> {
 }
 
 impl Fact {
-    /// The array, and the index as a value plus a constant.
-    fn as_access(self, function: &ir::Function) -> Option<(Value, Value, i32)> {
+    fn as_access(self, function: &ir::Function) -> Option<Access> {
         let Fact::HasIndex(array, index) = self else { return None };
         let unwrap = |&(base, offset): &(Value, i32)| {
             as_sum(&function.dfg, base).map(|(base, addend)| (base, offset + i32::from(addend)))

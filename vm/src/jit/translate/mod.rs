@@ -53,6 +53,8 @@ struct Translator<'a, 'p> {
     newest_object: Option<Value>,
     /// What the profiler has been told, while nothing else can have told it otherwise.
     reported: Option<Activity>,
+    /// For `F64` and `F32`.
+    magnitude_masks: [Option<Value>; 2],
     imports: FxHashMap<FuncId, ir::FuncRef>,
     /// Where the operands of natives and helpers go.
     cells: Option<ir::StackSlot>,
@@ -94,6 +96,7 @@ fn build<'a>(
         inlining_budget: inlining::BUDGET,
         newest_object: None,
         reported: None,
+        magnitude_masks: [None; 2],
         imports: FxHashMap::default(),
         cells: None,
     };

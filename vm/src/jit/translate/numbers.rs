@@ -1,6 +1,8 @@
 //! Arithmetic, conversions and comparisons. `svm_bytecode`'s `evaluate` functions define what these must give.
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use svm_bytecode::{BinaryOp, Condition, Conversion, Reg, Type, UnaryOp};
 
@@ -9,8 +11,26 @@ use crate::jit::abi::machine_type;
 use crate::jit::helpers::Check;
 
 impl Translator<'_, '_> {
+    /// All the bits of a float but its sign. It is made on entry, where `fabs` would make it in every cycle of a loop.
+    fn magnitude_mask(&mut self, ty: Type) -> Value {
+        let is_single = ty == Type::F32;
+        *self.magnitude_masks[usize::from(is_single)].get_or_insert_with(|| {
+            let entry = self.builder.func.layout.entry_block().expect("translation starts in the entry block");
+            let mut cursor = FuncCursor::new(self.builder.func).at_first_insertion_point(entry);
+            if is_single {
+                cursor.ins().f32const(Ieee32::with_bits(u32::MAX >> 1))
+            } else {
+                cursor.ins().f64const(Ieee64::with_bits(u64::MAX >> 1))
+            }
+        })
+    }
+
     pub(super) fn unary(&mut self, op: UnaryOp, src: Reg) -> Value {
         let (a, is_float) = (self.get(src), self.type_of(src).is_float());
+        if op == UnaryOp::Abs && is_float && cfg!(target_arch = "x86_64") {
+            let mask = self.magnitude_mask(self.type_of(src));
+            return self.builder.ins().band(a, mask);
+        }
         let ins = self.builder.ins();
         match op {
             UnaryOp::Negate if is_float => ins.fneg(a),

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, Value, types};
 use svm_bytecode::{ClassId, ClassSetId, ConstantId, FieldIndex, GlobalId, PartIndex, Reg, Storage, Type};
 
 use super::Translator;
-use super::checks::Fact;
+use super::checks::{Element, Fact};
 use super::headers::HeaderRead;
 use super::memory::{CONSTANT, Region};
 use crate::heap::{LENGTH_OFFSET, Object, TAG_SHIFT, flag};
@@ -37,7 +37,7 @@ impl<'p> Translator<'_, 'p> {
         }
         let is_void = self.builder.ins().icmp_imm_u(IntCC::Equal, object, 0);
         let branch = self.trap_if(is_void, Check::Access, None, None);
-        self.checks.add(Fact::NotVoid(object), branch);
+        self.checks.add(Fact::NotVoid(object), branch, None);
         object
     }
 
@@ -126,12 +126,12 @@ impl<'p> Translator<'_, 'p> {
         let (array, index) = (self.get(array), self.get(index));
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
         let branch = self.trap_if(is_outside, Check::Access, Some(array), Some(index));
-        self.checks.add(Fact::HasIndex(array, index), branch);
         self.establish(Fact::NotVoid(array));
-        let index = self.builder.ins().uextend(POINTER, index);
-        let stride = self.word(stride as usize);
-        let distance = self.multiply(index, stride);
-        self.builder.ins().iadd(array, distance)
+        let (wide_index, step) = (self.builder.ins().uextend(POINTER, index), self.word(stride as usize));
+        let distance = self.multiply(wide_index, step);
+        let address = self.builder.ins().iadd(array, distance);
+        self.checks.add(Fact::HasIndex(array, index), branch, Some(Element { address, stride }));
+        address
     }
 
     pub(super) fn get_element(&mut self, array: Reg, index: Reg, part: PartIndex) -> Value {
