@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
 
 use super::size_class::SizeClass;
 use super::{ClusterId, Object, POISON, WORD};
@@ -20,6 +20,8 @@ const FIRST_CELL: usize = size_of::<Header>().next_multiple_of(64);
 #[repr(C)]
 struct Header {
     marks: [AtomicU64; MARK_WORDS],
+    /// Most blocks hold nothing but garbage, and this spares reading their marks.
+    has_marks: AtomicBool,
     /// The address up to which the allocator has filled the gaps since the last collection.
     filled_to: AtomicUsize,
     /// The bytes in marked cells at the end of the last collection.
@@ -106,6 +108,9 @@ impl Block {
         if before & bit != 0 {
             return false;
         }
+        if before == 0 {
+            self.header().has_marks.store(true, Relaxed);
+        }
         if is_shared {
             return bits.fetch_or(bit, Relaxed) & bit == 0;
         }
@@ -118,13 +123,22 @@ impl Block {
         bits.load(Relaxed) & bit != 0
     }
 
+    /// Empty if no mark is set.
+    fn marks(&self) -> &[AtomicU64] {
+        if self.header().has_marks.load(Relaxed) { &self.header().marks } else { &[] }
+    }
+
     pub fn clear_marks(self) {
-        self.header().marks.iter().for_each(|bits| bits.store(0, Relaxed));
+        self.marks().iter().for_each(|bits| bits.store(0, Relaxed));
+        self.header().has_marks.store(false, Relaxed);
     }
 
     /// The first stretch of unmarked cells at or after the cell at `from`.
     pub fn next_gap(self, mut from: usize) -> Option<Range<usize>> {
         let (end, cell_size) = (self.cells().end, self.size_class().cell_size());
+        if self.marks().is_empty() {
+            return (from < end).then_some(from..end);
+        }
         while from < end && self.is_marked(from) {
             from += cell_size;
         }
@@ -170,7 +184,7 @@ impl Block {
     /// Ends a collection: every unmarked cell is free from now on.
     pub fn settle(self) {
         // Most words are empty, and the baseline x86-64 has no instruction to count bits.
-        let words = self.header().marks.iter().map(|bits| bits.load(Relaxed));
+        let words = self.marks().iter().map(|bits| bits.load(Relaxed));
         let marked: u32 = words.filter(|&bits| bits != 0).map(u64::count_ones).sum();
         self.header().live_bytes.store(marked as usize * self.size_class().cell_size(), Relaxed);
         self.set_filled_to(0);

@@ -126,10 +126,11 @@ impl<'a> Marker<'a> {
             self.pending.push(Work { object, elements: middle..elements.end });
             elements.end = middle;
         }
-        for index in elements {
-            let offset = layout.elements as usize + index as usize * layout.stride as usize;
-            self.scan_cells(object, offset, layout.reference_parts);
-        }
+        let offsets = elements.map(|index| layout.elements as usize + index as usize * layout.stride as usize);
+        // Marking waits for each header in turn, so they are all sent for first.
+        // SAFETY: each element starts with a reference.
+        offsets.clone().filter_map(|offset| unsafe { object.reference_at(offset) }).for_each(Object::prefetch);
+        offsets.for_each(|offset| self.scan_cells(object, offset, layout.reference_parts));
     }
 
     /// Goes backwards, so that the first reference is followed first: that is usually the order of allocation.

@@ -7,6 +7,7 @@
 //! The tag is the class id plus one, so that a header of zeros can stand in for void. Fields are read and written as
 //! relaxed atomics: a race in the program gives a stale value, never a torn reference.
 
+use std::arch::asm;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64, fence};
@@ -129,6 +130,18 @@ impl Object {
     #[inline(always)]
     pub fn has(self, flag: u32) -> bool {
         self.tag_and_flags().load(Relaxed) & flag != 0
+    }
+
+    /// Starts bringing the header into the cache.
+    #[inline(always)]
+    pub(super) fn prefetch(self) {
+        // SAFETY: a prefetch has no effect that a program can see.
+        unsafe {
+            #[cfg(target_arch = "x86_64")]
+            asm!("prefetcht0 [{}]", in(reg) self.address(), options(readonly, nostack, preserves_flags));
+            #[cfg(target_arch = "aarch64")]
+            asm!("prfm pstl1keep, [{}]", in(reg) self.address(), options(readonly, nostack, preserves_flags));
+        }
     }
 
     /// Threads that race here set or clear the same bits, so no update is lost without a locked instruction.
