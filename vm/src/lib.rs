@@ -37,6 +37,7 @@ compile_error!("svm runs on Unix, on x86-64 and little-endian AArch64");
 
 mod address_space;
 mod config;
+mod eager_condvar;
 mod embed;
 mod error;
 mod ffi;

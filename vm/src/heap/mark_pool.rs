@@ -5,14 +5,15 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::Mutex;
 
 use super::mark::Work;
+use crate::eager_condvar::EagerCondvar;
 
 #[derive(Default)]
 pub(crate) struct MarkPool {
     state: Mutex<State>,
-    changed: Condvar,
+    changed: EagerCondvar,
     is_hungry: AtomicBool,
 }
 
@@ -61,18 +62,17 @@ impl MarkPool {
     fn work_until(&self, is_over: impl Fn(&State) -> bool, mut scan: impl FnMut(Vec<Work>)) {
         let mut state = self.state.lock();
         loop {
-            if let Some(packet) = state.packets.pop() {
-                state.busy += 1;
-                parking_lot::MutexGuard::unlocked(&mut state, || scan(packet));
-                state.busy -= 1;
-                if state.busy == 0 {
-                    self.changed.notify_all();
-                }
-            } else if is_over(&state) {
-                return;
-            } else {
-                self.is_hungry.store(true, Relaxed);
-                self.changed.wait(&mut state);
+            self.changed.wait_while(&mut state, |state| {
+                let is_hungry = state.packets.is_empty() && !is_over(state);
+                self.is_hungry.fetch_or(is_hungry, Relaxed);
+                is_hungry
+            });
+            let Some(packet) = state.packets.pop() else { return };
+            state.busy += 1;
+            parking_lot::MutexGuard::unlocked(&mut state, || scan(packet));
+            state.busy -= 1;
+            if state.busy == 0 {
+                self.changed.notify_all();
             }
         }
     }

@@ -22,7 +22,7 @@ const MOST_RESUMPTIONS: u32 = 100;
 /// How long an idle worker searches before it sleeps.
 const SEARCH_TIME: Duration = Duration::from_micros(200);
 /// A worker's only task is left to it for this long. It has usually just been woken by one that is about to block.
-const THIEF_PATIENCE: Duration = Duration::from_micros(10);
+const THIEF_PATIENCE: Duration = Duration::from_micros(2);
 const SPARE_STACKS: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

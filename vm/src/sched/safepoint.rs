@@ -5,16 +5,17 @@
 
 use std::sync::Arc;
 
-use parking_lot::{Condvar, Mutex};
+use parking_lot::Mutex;
 
 use super::Scheduler;
 use super::worker::Worker;
+use crate::eager_condvar::EagerCondvar;
 use crate::heap::{Depth, MarkPool, Roots};
 
 #[derive(Default)]
 pub(super) struct Safepoint {
     state: Mutex<State>,
-    left: Condvar,
+    left: EagerCondvar,
     marking: MarkPool,
 }
 
@@ -41,7 +42,7 @@ impl Scheduler {
 
     pub(super) fn leave_heap(&self) {
         self.safepoint.state.lock().inside -= 1;
-        self.safepoint.left.notify_one();
+        self.safepoint.left.notify_all();
     }
 
     /// Runs `action` with no other worker in the heap. If another is doing that already, gives false when it is done.
