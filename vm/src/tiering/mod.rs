@@ -111,6 +111,10 @@ impl<'a> Sample<'a> {
         if is_eager {
             thread.ticks_left.set(1);
         }
+        // The workers may have every core, and the compiler will speed them up more than their own work can.
+        if thread.runtime.topology.workers() > 1 && state.open_requests.load(Relaxed) > 0 {
+            std::thread::yield_now();
+        }
         let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { tiering.tier };
         let ticks = if is_eager { 1 } else { SAMPLE_INTERVAL };
         Self { thread, tier, ticks, id, routine, state }
@@ -135,8 +139,10 @@ impl<'a> Sample<'a> {
             return;
         }
         let is_candidate = state.is_called_repeatedly() && !state.progress.is_requested();
-        // A small routine that is called again and again will soon reach its machine code through a call.
-        match loops.find(|&it| !has_code(it)).filter(|_| !is_candidate || size > SMALL_ROUTINE) {
+        // A routine that is called again and again will soon reach its machine code through a call. If it is small, or
+        // little more than the loop, then compiling the loop first would only double the work.
+        let is_small_part = |it: &&Loop| size > SMALL_ROUTINE && it.span.size() < size / 4 * 3;
+        match loops.find(|&it| !has_code(it)).filter(|it| !is_candidate || is_small_part(it)) {
             Some(it) => self.warm_up(&it.progress, it.span.size(), Request::Loop(self.id, it.span), ticks),
             None if is_candidate => self.warm_up(&state.progress, size, Request::Routine(self.id), ticks),
             None => {}
