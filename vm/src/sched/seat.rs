@@ -89,6 +89,10 @@ impl Seat {
         self.task.cluster()
     }
 
+    pub fn worker_index(&self) -> usize {
+        self.worker.get()
+    }
+
     pub fn is_cleared(&self) -> bool {
         self.task.is_cleared.load(Acquire)
     }

@@ -50,3 +50,22 @@ fn a_short_loop_stays_on_one_worker() {
         for i in 1, n returns value of sum exp(i, 3) / 2 end for end function";
     assert_eq!(statistic(&run(program, "100", "--workers 2 --stats"), "threads"), 0.0);
 }
+
+#[test]
+fn every_cycle_runs_whether_there_are_fewer_than_workers_or_more() {
+    let program = "define main
+        function slowly(n : integer returns integer)
+          for initial i := 0 while i < 20000 + n repeat i := old i + 1 returns value of i - 20000 end for
+        end function
+        function main(most : integer returns array[integer])
+          for initial n := 0; total := 0 while n < most
+          repeat n := old n + 1; total := for i in 1, n returns value of sum slowly(i) end for
+          returns array of total end for
+        end function";
+    let triangles: Vec<String> = (0..=40).map(|n| (n * (n + 1) / 2).to_string()).collect();
+    for workers in [2, 3, 8] {
+        let run = run(program, "40", &format!("--workers {workers} --stats"));
+        assert_eq!(run.output.trim(), format!("[ 1,41: {} ]", triangles.join(" ")));
+        assert!(statistic(&run, "threads") > 0.0);
+    }
+}

@@ -21,6 +21,7 @@ natives! {
     thread_trap_clear: "Sets whether being cleared interrupts the running thread",
     thread_flag: "A flag that each thread has for its own use; 0 at first",
     thread_set_flag: "Sets that flag",
+    thread_worker: "The number of the worker that is running the thread, which may change at any time",
     thread_fence: "Orders the running thread's earlier reads and writes before its later ones",
 }
 
@@ -39,6 +40,10 @@ fn thread_start(context: &Context, gate: Option<Object>, job: Option<Object>, pl
         limits.release_thread();
     }
     cleared
+}
+
+fn thread_worker(context: &Context) -> NativeResult<i32> {
+    Ok(context.running().seat.worker_index() as i32)
 }
 
 fn thread_defer(context: &Context) -> NativeResult<bool> {
