@@ -3,20 +3,20 @@
 mod chart;
 mod measure;
 mod report;
+mod suite;
 
-use std::error::Error;
 use std::fs;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use svm_bench::{Result, exit_code};
 
 use crate::chart::Bars;
 use crate::measure::Workbench;
 use crate::report::Peers;
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::suite::Benchmark;
 
 /// Times svm on a folder of benchmarks, each against its C twin
 #[derive(Parser)]
@@ -46,41 +46,37 @@ struct Options {
     /// Draw the ratios to C as well
     #[arg(long, value_name = "FILE.svg")]
     chart: Option<PathBuf>,
+    /// Time this many workers against one, and not against the twins
+    #[arg(long, value_name = "WORKERS", conflicts_with_all = ["twins", "at_most", "chart"])]
+    speed_up: Option<NonZeroUsize>,
+    /// Fail if any speed-up is lower
+    #[arg(long, value_name = "RATIO", requires = "speed_up")]
+    at_least: Option<f64>,
 }
 
 fn main() -> ExitCode {
-    match run(&Options::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit_code(run(&Options::parse()))
 }
 
 fn run(options: &Options) -> Result<()> {
-    let names = benchmarks(options)?;
-    let peers = Peers::parse(&fs::read_to_string(options.folder.join("peers.tsv")).unwrap_or_default());
-    let workbench = Workbench::new(options)?;
+    let (benchmarks, workbench) = (Benchmark::all_in(&options.folder, &options.only)?, Workbench::new(options)?);
+    match options.speed_up {
+        Some(workers) => compare_workers(options, &benchmarks, &workbench, workers.get()),
+        None => compare_with_twins(options, &benchmarks, &workbench),
+    }
+}
 
+fn compare_with_twins(options: &Options, benchmarks: &[Benchmark], workbench: &Workbench) -> Result<()> {
+    let peers = Peers::parse(&fs::read_to_string(options.folder.join("peers.tsv")).unwrap_or_default());
     println!("{}", report::heading());
-    let (mut bars, mut failures) = (Vec::new(), 0);
-    for name in &names {
-        match workbench.measure(name) {
-            Ok(figures) => {
-                println!("{}", report::row(name, &figures, &peers));
-                let gnu = peers.figure(name, "gnu_checked_vs_c");
-                bars.extend(figures.ratio_to_c().map(|svm| Bars { name: name.clone(), svm, gnu }));
-            }
-            Err(error) => {
-                println!("FAIL {name}: {error}");
-                failures += 1;
-            }
-        }
-    }
-    if failures > 0 {
-        return Err(format!("{failures} of {} benchmarks failed", names.len()).into());
-    }
+    let mut bars = Vec::new();
+    try_all(benchmarks, |benchmark @ Benchmark { name, .. }| {
+        let figures = workbench.against_twin(benchmark)?;
+        println!("{}", report::row(name, &figures, &peers));
+        let gnu = peers.figure(name, "gnu_checked_vs_c");
+        bars.extend(figures.ratio_to_c().map(|svm| Bars { name: name.clone(), svm, gnu }));
+        Ok(())
+    })?;
     if let Some(path) = &options.chart {
         fs::write(path, chart::draw(&bars)).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     }
@@ -92,17 +88,23 @@ fn run(options: &Options) -> Result<()> {
     }
 }
 
-/// The names of the benchmarks to run, in order.
-fn benchmarks(options: &Options) -> Result<Vec<String>> {
-    let folder = options.folder.display();
-    let mut names = Vec::new();
-    for entry in fs::read_dir(&options.folder).map_err(|error| format!("cannot list {folder}: {error}"))? {
-        names.extend(entry?.file_name().to_string_lossy().strip_suffix(".sa").map(str::to_owned));
+fn compare_workers(options: &Options, benchmarks: &[Benchmark], workbench: &Workbench, workers: usize) -> Result<()> {
+    println!("{}", report::scaling_heading());
+    try_all(benchmarks, |benchmark| {
+        let scaling = workbench.against_one_worker(benchmark, workers)?;
+        println!("{}", report::scaling_row(&benchmark.name, &scaling));
+        match options.at_least {
+            Some(limit) if scaling.speed_up() < limit => Err(format!("the speed-up is below {limit}").into()),
+            _ => Ok(()),
+        }
+    })
+}
+
+/// Goes on after a failure, and fails at the end.
+fn try_all(benchmarks: &[Benchmark], mut measure: impl FnMut(&Benchmark) -> Result<()>) -> Result<()> {
+    let fails = |it: &&Benchmark| measure(it).inspect_err(|error| println!("FAIL {}: {error}", it.name)).is_err();
+    match benchmarks.iter().filter(fails).count() {
+        0 => Ok(()),
+        failures => Err(format!("{failures} of {} benchmarks failed", benchmarks.len()).into()),
     }
-    if let Some(unknown) = options.only.iter().find(|name| !names.contains(name)) {
-        return Err(format!("{folder} has no benchmark {unknown}").into());
-    }
-    names.retain(|name| options.only.is_empty() || options.only.contains(name));
-    names.sort();
-    if names.is_empty() { Err(format!("{folder} has no benchmarks").into()) } else { Ok(names) }
 }

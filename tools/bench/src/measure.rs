@@ -1,23 +1,26 @@
-//! Builds and times one benchmark and its twin.
+//! Builds and times one benchmark, against its twin or against itself on more workers.
 
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-use std::time::Instant;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::thread;
 
+use svm_bench::{Meter, Result, Sample, compile_c, excerpt, succeed};
 use tempfile::TempDir;
 
-use crate::report::{Figures, median};
-use crate::{Options, Result};
+use crate::Options;
+use crate::report::{Figures, Scaling, median};
+use crate::suite::Benchmark;
 
 /// A scratch folder with the meter built in it.
 pub struct Workbench<'a> {
     options: &'a Options,
     scratch: TempDir,
-    meter: PathBuf,
+    meter: Meter,
 }
 
-struct Sample {
+/// What the runs of one program come to.
+struct Summary {
     seconds: f64,
     peak_megabytes: f64,
 }
@@ -25,90 +28,90 @@ struct Sample {
 impl<'a> Workbench<'a> {
     pub fn new(options: &'a Options) -> Result<Self> {
         let scratch = tempfile::tempdir()?;
-        let (source, meter) = (scratch.path().join("meter.c"), scratch.path().join("meter"));
-        fs::write(&source, include_str!("meter.c"))?;
-        compile_c(&source, &meter)?;
-        Ok(Self { options, scratch, meter })
+        Ok(Self { options, meter: Meter::build_in(scratch.path())?, scratch })
     }
 
-    /// Runs svm and the twin alternately, so that a change in the machine's load touches both.
-    pub fn measure(&self, name: &str) -> Result<Figures> {
-        let Options { svm, build_flags, run_flags, twins, runs, .. } = self.options;
-        let (source, twin_source) = (self.file(name, "sa"), self.file(name, "c"));
-        let (module, twin) = (self.scratch.path().join("benchmark.sbc"), self.scratch.path().join("twin"));
-        let text = fs::read_to_string(&source)?;
+    pub fn against_twin(&self, benchmark: &Benchmark) -> Result<Figures> {
+        self.build(benchmark)?;
+        let mut contenders = vec![("svm", vec![self.svm(benchmark, &[])])];
+        contenders.extend(self.twin(benchmark)?.map(|twin| ("twin", vec![twin])));
+        let summaries = self.alternate(benchmark, contenders)?;
+        let Summary { seconds, peak_megabytes } = summaries[0];
+        Ok(Figures { seconds, c_seconds: summaries.get(1).map(|twin| twin.seconds), peak_megabytes })
+    }
 
-        let mut build = Command::new(svm);
-        build.arg("build").arg(&source).args(directive(&text, "flags")).args(build_flags).arg("-o").arg(&module);
-        succeed(&mut build)?;
-        let mut run_svm = Command::new(&self.meter);
-        run_svm.arg(svm).arg("run").arg(&module).args(directive(&text, "run-flags")).args(run_flags);
-        run_svm.arg("--").args(directive(&text, "args"));
+    pub fn against_one_worker(&self, benchmark: &Benchmark, workers: usize) -> Result<Scaling> {
+        self.build(benchmark)?;
+        let on = |workers: usize| self.svm(benchmark, &["--workers", &workers.to_string()]);
+        let contenders = [vec![on(1)], vec![on(workers)], (0..workers).map(|_| on(1)).collect()];
+        let summaries = self.alternate(benchmark, contenders.map(|commands| ("svm", commands)).into())?;
+        let [alone, together, copies] = [0, 1, 2].map(|index| summaries[index].seconds);
+        Ok(Scaling { alone, together, each_copy: copies / workers as f64 })
+    }
 
-        let has_twin = twins.is_some() || twin_source.exists();
-        let mut run_twin = Command::new(&self.meter);
-        if let Some(twins) = twins {
-            run_twin.arg(twins).arg(name);
-        } else if has_twin {
-            compile_c(&twin_source, &twin)?;
-            run_twin.arg(&twin);
+    fn module(&self) -> PathBuf {
+        self.scratch.path().join("benchmark.sbc")
+    }
+
+    fn build(&self, benchmark: &Benchmark) -> Result<()> {
+        let mut build = Command::new(&self.options.svm);
+        build.arg("build").arg(&benchmark.source).args(benchmark.directive("flags")).args(&self.options.build_flags);
+        succeed(build.arg("-o").arg(self.module())).map(drop)
+    }
+
+    fn svm(&self, benchmark: &Benchmark, flags: &[&str]) -> Command {
+        let mut run = self.meter.command(&self.options.svm);
+        run.arg("run").arg(self.module()).args(benchmark.directive("run-flags")).args(&self.options.run_flags);
+        run.args(flags).arg("--").args(benchmark.directive("args"));
+        run
+    }
+
+    fn twin(&self, benchmark: &Benchmark) -> Result<Option<Command>> {
+        let (source, own) = (benchmark.file("c"), self.scratch.path().join("twin"));
+        let mut run = self.meter.command(self.options.twins.as_ref().unwrap_or(&own));
+        if self.options.twins.is_some() {
+            run.arg(&benchmark.name);
+        } else if source.exists() {
+            compile_c(&source, &own)?;
+        } else {
+            return Ok(None);
         }
-        run_twin.args(directive(&text, "args"));
+        run.args(benchmark.directive("args"));
+        Ok(Some(run))
+    }
 
-        let (mut svm_samples, mut c_seconds) = (Vec::new(), Vec::new());
-        for _ in 0..runs.get() {
-            svm_samples.push(self.sample(name, &mut run_svm).map_err(|error| format!("svm: {error}"))?);
-            if has_twin {
-                c_seconds.push(self.sample(name, &mut run_twin).map_err(|error| format!("twin: {error}"))?.seconds);
+    /// Runs the contenders in turn, so that a change in the machine's load touches them all. The commands of one
+    /// contender run at once.
+    fn alternate(&self, benchmark: &Benchmark, mut contenders: Vec<(&str, Vec<Command>)>) -> Result<Vec<Summary>> {
+        let mut samples: Vec<Vec<Sample>> = contenders.iter().map(|_| Vec::new()).collect();
+        for _ in 0..self.options.runs.get() {
+            for ((label, commands), samples) in contenders.iter_mut().zip(&mut samples) {
+                let outcomes: Vec<_> = thread::scope(|scope| {
+                    let runs: Vec<_> =
+                        commands.iter_mut().map(|it| scope.spawn(|| checked_run(benchmark, it))).collect();
+                    runs.into_iter().map(|run| run.join().expect("a run does not panic")).collect()
+                });
+                for outcome in outcomes {
+                    samples.push(outcome.map_err(|error| format!("{label}: {error}"))?);
+                }
             }
         }
-        Ok(Figures {
-            seconds: median(svm_samples.iter().map(|sample| sample.seconds).collect()),
-            c_seconds: has_twin.then(|| median(c_seconds)),
-            peak_megabytes: svm_samples.iter().map(|sample| sample.peak_megabytes).fold(0.0, f64::max),
-        })
-    }
-
-    fn sample(&self, name: &str, metered: &mut Command) -> Result<Sample> {
-        let expected = fs::read(self.file(name, "out")).map_err(|error| format!("cannot read {name}.out: {error}"))?;
-        metered.stdin(File::open(self.file(name, "in")).map_or_else(|_| Stdio::null(), Stdio::from));
-        let start = Instant::now();
-        let output = succeed(metered)?;
-        let seconds = start.elapsed().as_secs_f64();
-        if output.stdout != expected {
-            return Err(format!("wrong output: {}", excerpt(&output.stdout)).into());
-        }
-        let kilobytes: f64 = String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or_default().parse()?;
-        Ok(Sample { seconds, peak_megabytes: kilobytes / 1024.0 })
-    }
-
-    fn file(&self, name: &str, extension: &str) -> PathBuf {
-        self.options.folder.join(format!("{name}.{extension}"))
+        let summarise = |samples: &Vec<Sample>| Summary {
+            seconds: median(samples.iter().map(|sample| sample.seconds).collect()),
+            peak_megabytes: samples.iter().map(|sample| sample.peak_megabytes).fold(0.0, f64::max),
+        };
+        Ok(samples.iter().map(summarise).collect())
     }
 }
 
-/// The words of the line `-- NAME: ...` in a benchmark's source.
-fn directive<'a>(source: &'a str, name: &str) -> impl Iterator<Item = &'a str> {
-    let prefix = format!("-- {name}: ");
-    source.lines().find_map(|line| line.strip_prefix(&prefix)).unwrap_or_default().split_whitespace()
-}
-
-fn compile_c(source: &Path, executable: &Path) -> Result<()> {
-    // Fused multiply-add would change the outputs.
-    succeed(Command::new("gcc").args(["-O2", "-ffp-contract=off", "-o"]).args([executable, source]).arg("-lm"))
-        .map(drop)
-}
-
-fn succeed(command: &mut Command) -> Result<Output> {
-    let output =
-        command.output().map_err(|error| format!("cannot run {}: {error}", command.get_program().display()))?;
-    if output.status.success() {
-        Ok(output)
+fn checked_run(benchmark: &Benchmark, command: &mut Command) -> Result<Sample> {
+    let expected =
+        fs::read(benchmark.file("out")).map_err(|error| format!("cannot read {}.out: {error}", benchmark.name))?;
+    let sample =
+        Sample::take(command.stdin(File::open(benchmark.file("in")).map_or_else(|_| Stdio::null(), Stdio::from)))?;
+    if sample.output == expected {
+        Ok(sample)
     } else {
-        Err(format!("{}: {}", output.status, excerpt(&output.stderr)).into())
+        Err(format!("wrong output: {}", excerpt(&sample.output)).into())
     }
-}
-
-fn excerpt(text: &[u8]) -> String {
-    format!("\"{}\"", text[..text.len().min(200)].escape_ascii())
 }

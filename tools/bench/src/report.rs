@@ -15,6 +15,20 @@ impl Figures {
     }
 }
 
+/// The seconds that one benchmark takes on one worker, and on several.
+pub struct Scaling {
+    pub alone: f64,
+    pub together: f64,
+    /// With as many separate copies running at once, the time for one over their number.
+    pub each_copy: f64,
+}
+
+impl Scaling {
+    pub fn speed_up(&self) -> f64 {
+        self.alone / self.together
+    }
+}
+
 /// The figures of `peers.tsv`, by benchmark and column.
 pub struct Peers(HashMap<(String, String), f64>);
 
@@ -41,15 +55,16 @@ impl Peers {
 }
 
 const COLUMNS: [&str; 7] = ["svm s", "C s", "x C", "x GNU fast", "x GNU checked", "RSS MB", "x GNU RSS"];
+const SCALING_COLUMNS: [&str; 4] = ["one s", "all s", "speed-up", "of copies"];
 
-fn line(name: &str, cells: [impl AsRef<str>; COLUMNS.len()]) -> String {
+fn line<const N: usize>(name: &str, columns: [&str; N], cells: [impl AsRef<str>; N]) -> String {
     let cells =
-        cells.iter().zip(COLUMNS).map(|(cell, column)| format!("{:>1$}", cell.as_ref(), column.len().max(6) + 2));
+        cells.iter().zip(columns).map(|(cell, column)| format!("{:>1$}", cell.as_ref(), column.len().max(6) + 2));
     format!("{name:18}{}", cells.collect::<String>())
 }
 
 pub fn heading() -> String {
-    line("benchmark", COLUMNS)
+    line("benchmark", COLUMNS, COLUMNS)
 }
 
 pub fn row(name: &str, figures: &Figures, peers: &Peers) -> String {
@@ -63,7 +78,16 @@ pub fn row(name: &str, figures: &Figures, peers: &Peers) -> String {
         memory,
         peers.ratio(memory, name, "gnu_rss_mb"),
     ];
-    line(name, cells.map(figure))
+    line(name, COLUMNS, cells.map(figure))
+}
+
+pub fn scaling_heading() -> String {
+    line("benchmark", SCALING_COLUMNS, SCALING_COLUMNS)
+}
+
+pub fn scaling_row(name: &str, scaling: &Scaling) -> String {
+    let cells = [scaling.alone, scaling.together, scaling.speed_up(), scaling.alone / scaling.each_copy];
+    line(name, SCALING_COLUMNS, cells.map(Some).map(figure))
 }
 
 pub fn figure(value: Option<f64>) -> String {
@@ -90,6 +114,12 @@ mod tests {
         assert_eq!(median(vec![9.0, 1.0, 2.0, 4.0]), 3.0);
         assert_eq!(figure(geometric_mean(&[2.0, 8.0])), "4.00");
         assert_eq!(geometric_mean(&[]), None);
+    }
+
+    #[test]
+    fn a_speed_up_is_the_time_alone_over_the_time_together() {
+        let row = scaling_row("plate", &Scaling { alone: 0.9, together: 0.5, each_copy: 0.45 });
+        assert_eq!(row.split_whitespace().collect::<Vec<_>>(), ["plate", "0.90", "0.50", "1.80", "2.00"]);
     }
 
     #[test]

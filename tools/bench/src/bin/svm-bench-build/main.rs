@@ -2,16 +2,13 @@
 
 mod program;
 
-use std::error::Error;
 use std::fs;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
-use std::time::Instant;
+use std::path::PathBuf;
+use std::process::ExitCode;
 
 use clap::Parser;
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use svm_bench::{Meter, Result, Sample, exit_code};
 
 /// Times svm build on generated programs
 #[derive(Parser)]
@@ -30,18 +27,12 @@ struct Options {
 }
 
 fn main() -> ExitCode {
-    match run(&Options::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    exit_code(run(&Options::parse()))
 }
 
 fn run(options: &Options) -> Result<()> {
     let scratch = tempfile::tempdir()?;
-    let meter = build_meter(scratch.path())?;
+    let meter = Meter::build_in(scratch.path())?;
     let folder = options.keep.as_deref().unwrap_or(scratch.path());
     fs::create_dir_all(folder)?;
     println!("{:>8} {:>8} {:>8} {:>8}", "classes", "lines", "seconds", "peak MB");
@@ -50,31 +41,14 @@ fn run(options: &Options) -> Result<()> {
         program::write_program(&mut text, classes)?;
         let source = folder.join(format!("classes-{classes}.sa"));
         fs::write(&source, &text)?;
-        let mut build = Command::new(&meter);
-        build.arg(&options.svm).arg("build").arg(&source).arg("-o").arg(source.with_extension("sbc"));
+        let mut build = meter.command(&options.svm);
+        build.arg("build").arg(&source).arg("-o").arg(source.with_extension("sbc"));
         let (mut seconds, mut megabytes) = (f64::INFINITY, 0.0_f64);
         for _ in 0..options.runs.get() {
-            let start = Instant::now();
-            let errors = succeed(&mut build)?;
-            seconds = seconds.min(start.elapsed().as_secs_f64());
-            megabytes = megabytes.max(errors.lines().last().unwrap_or_default().parse::<f64>()? / 1024.0);
+            let sample = Sample::take(&mut build)?;
+            (seconds, megabytes) = (seconds.min(sample.seconds), megabytes.max(sample.peak_megabytes));
         }
         println!("{classes:>8} {:>8} {seconds:>8.2} {megabytes:>8.0}", text.lines().count());
     }
     Ok(())
-}
-
-fn build_meter(folder: &Path) -> Result<PathBuf> {
-    let (source, meter) = (folder.join("meter.c"), folder.join("meter"));
-    fs::write(&source, include_str!("../../meter.c"))?;
-    succeed(Command::new("gcc").arg("-o").arg(&meter).arg(&source))?;
-    Ok(meter)
-}
-
-/// Gives what the command wrote to standard error.
-fn succeed(command: &mut Command) -> Result<String> {
-    let output =
-        command.output().map_err(|error| format!("cannot run {}: {error}", command.get_program().display()))?;
-    let errors = String::from_utf8_lossy(&output.stderr).into_owned();
-    if output.status.success() { Ok(errors) } else { Err(format!("{}: {errors}", output.status).into()) }
 }
