@@ -17,7 +17,7 @@ use crate::heap::{ClusterId, Depth, Object};
 use crate::interp;
 use crate::profile::Activity;
 use crate::sync::{self, Demand, Interrupted, Party, PartyId, Patience, Request};
-use crate::thread::{Ending, StackBounds, Thread, with_registers_saved};
+use crate::thread::{Ending, StackBounds, Thread, clear_dead_stack, with_registers_saved};
 
 /// A thread that has this many children waiting to start lets them run before it makes more.
 const MOST_UNSTARTED: usize = 1024;
@@ -63,6 +63,8 @@ impl Seat {
             Job::Spawned(argument) => {
                 result = argument.map_or(0, Object::to_cell);
                 let entry = thread.program().module.thread_entry.expect("`spawn` has checked for one");
+                // The stack has usually just served another task.
+                clear_dead_stack();
                 // SAFETY: the verifier has checked that the entry takes and gives one `Any`.
                 unsafe { interp::call(&thread, entry, &raw mut result) }
             }

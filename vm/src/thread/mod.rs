@@ -17,7 +17,7 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 pub(crate) use self::backtrace::{Position, Trace};
 pub(crate) use self::ending::Ending;
 pub(crate) use self::fault::Trap;
-pub(crate) use self::machine::{stack_pointer, with_registers_saved};
+pub(crate) use self::machine::{clear_dead_stack, stack_pointer, with_registers_saved};
 pub(crate) use self::stack::{Stack, StackBounds};
 pub(crate) use self::unwind::{Stop, Unwinding};
 use crate::heap::{Allocator, ClusterId, Object};
