@@ -7,7 +7,7 @@ use crate::{Config, address_space};
 const SMALLEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 32 << 20;
 /// The old objects may always grow to this before a major collection.
-const SMALLEST_OLD_LIMIT: usize = 16 << 20;
+const SMALLEST_OLD_LIMIT: usize = 8 << 20;
 /// A collection that scans fewer objects than this costs less than a nursery that does not fit the cache.
 const FEW_OBJECTS: usize = 128;
 /// Under stress, this many collections come one allocation apart. Then they thin out, so that long programs end.
