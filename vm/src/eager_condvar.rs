@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use parking_lot::{Condvar, MutexGuard};
 
 /// Longer than most minor collections. An idle core is slow to wake, above all in a virtual machine.
-const TIME_AWAKE: Duration = Duration::from_micros(500);
+const TIME_AWAKE: Duration = Duration::from_millis(2);
 
 #[derive(Default)]
 pub(crate) struct EagerCondvar {

@@ -19,8 +19,8 @@ use crate::{ErrorKind, RunError};
 const QUEUE_INTERVAL: u64 = 61;
 /// Tasks that only wake one another are interrupted for the oldest after this many turns.
 const MOST_RESUMPTIONS: u32 = 100;
-/// How long an idle worker searches before it sleeps.
-const SEARCH_TIME: Duration = Duration::from_micros(200);
+/// How long an idle worker searches, while another is busy, before it sleeps. It outlasts most hiccups of that one.
+const SEARCH_TIME: Duration = Duration::from_millis(2);
 /// A worker's only task is left to it for this long. It has usually just been woken by one that is about to block.
 const THIEF_PATIENCE: Duration = Duration::from_micros(2);
 const SPARE_STACKS: usize = 32;
@@ -166,8 +166,7 @@ impl Carrier<'_> {
             if let Some(task) = self.take_queued().or_else(|| self.steal(&mut is_stalled)) {
                 return Some(task);
             }
-            let is_alone = self.scheduler.workers.len() == 1;
-            if is_alone
+            if self.scheduler.are_all_idle()
                 || start.elapsed() > SEARCH_TIME
                 || (round > 0 && self.scheduler.is_another_searching(self.worker))
             {

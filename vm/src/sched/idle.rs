@@ -74,6 +74,11 @@ impl Scheduler {
         self.clusters[worker.cluster.index()].searching.load(Relaxed) > 1
     }
 
+    /// Whether no worker has a task, so that none is likely to make another. It may be out of date.
+    pub(super) fn are_all_idle(&self) -> bool {
+        self.sleepers.searching.load(Relaxed) + self.sleepers.count.load(Relaxed) >= self.workers.len()
+    }
+
     /// Lists a worker that is not searching as asleep.
     pub(super) fn lie_down(&self, worker: &Worker) {
         let mut list = self.sleepers.list.lock();

@@ -8,9 +8,8 @@ use super::worker::Worker;
 use super::{Scheduler, carrier};
 
 /// A native that is seen running at two ticks in a row loses its worker.
-const TICK: Duration = Duration::from_millis(1);
-/// The ticks come this slowly once nothing has run for a whole slice.
-const IDLE_TICK: Duration = Duration::from_millis(10);
+const SHORTEST_TICK: Duration = Duration::from_millis(1);
+/// Also the longest tick. Each one takes a core from a worker, so they thin out while they find nothing to do.
 const TIME_SLICE: Duration = Duration::from_millis(10);
 
 enum Silence {
@@ -21,9 +20,9 @@ enum Silence {
 /// Returns when the program has ended, and so have the carriers.
 pub(super) fn watch(scheduler: &Arc<Scheduler>) {
     let mut native_calls = vec![0; scheduler.workers.len()];
-    let (mut slice_start, mut last_active) = (Instant::now(), Instant::now());
+    let (mut slice_start, mut last_needed) = (Instant::now(), Instant::now());
     loop {
-        let tick = if last_active.elapsed() > TIME_SLICE { IDLE_TICK } else { TICK };
+        let tick = (last_needed.elapsed() / 4).clamp(SHORTEST_TICK, TIME_SLICE);
         match scheduler.wait_for_silence(tick, || scheduler.explain_silence()) {
             Some(Silence::Finished) => break,
             Some(Silence::Deadlock) => scheduler.cancel_all(),
@@ -35,8 +34,8 @@ pub(super) fn watch(scheduler: &Arc<Scheduler>) {
         for (worker, last_seen) in scheduler.workers.iter().zip(&mut native_calls) {
             relieve_if_stuck(scheduler, worker, last_seen);
         }
-        if scheduler.workers.iter().any(|worker| !worker.is_asleep.load(Relaxed)) {
-            last_active = Instant::now();
+        if scheduler.is_stopping() || native_calls.iter().any(|&call| call != 0) {
+            last_needed = Instant::now();
         }
         if scheduler.is_stopping() {
             // A task that was queued has missed the first call.
@@ -61,7 +60,7 @@ pub(super) fn watch(scheduler: &Arc<Scheduler>) {
 
 fn relieve_if_stuck(scheduler: &Arc<Scheduler>, worker: &Worker, last_seen: &mut u64) {
     let call = worker.native_call.load(Relaxed);
-    if call == 0 || std::mem::replace(last_seen, call) != call {
+    if std::mem::replace(last_seen, call) != call || call == 0 {
         return;
     }
     // Counted first, since the old carrier may come back at once.
