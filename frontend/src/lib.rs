@@ -19,6 +19,7 @@
 //!
 //! The standard library is built in. If the environment variable `SVM_LIBRARY` names a folder, it is read from there.
 
+mod cursor;
 mod diagnostics;
 mod dialect;
 mod emit;

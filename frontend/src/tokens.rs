@@ -1,4 +1,12 @@
-//! Defines a lexer's kinds of token from one list, which also gives what messages call them.
+//! Tokens. A lexer's kinds of token are defined from one list, which also gives what messages call them.
+
+/// A token, and the offsets of its text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token<Kind> {
+    pub kind: Kind,
+    pub start: u32,
+    pub end: u32,
+}
 
 /// Defines `Kind`, with the given attributes for `logos`. A word or a symbol has one spelling. Each of the others has
 /// its patterns, if any, and its description.

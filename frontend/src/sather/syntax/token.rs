@@ -42,10 +42,4 @@ tokens! {
     EndOfFile "the end of the file"
 }
 
-/// A token, and the offsets of its text.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
-    pub kind: Kind,
-    pub start: u32,
-    pub end: u32,
-}
+pub(super) type Token = crate::tokens::Token<Kind>;

@@ -98,16 +98,7 @@ impl Parser<'_, '_> {
 
     /// How far the next token is indented beyond the line of `opening`, or 0 if it does not start a line.
     pub(super) fn offset_from(&self, opening: Span) -> isize {
-        if self.starts_line() { self.indentation(self.span()) - self.indentation(opening) } else { 0 }
-    }
-
-    fn indentation(&self, span: Span) -> isize {
-        const TAB_WIDTH: isize = 8;
-        // Looking no further back keeps a file that is all on one line from taking quadratic time.
-        const LONGEST_LINE: usize = 256;
-        let before = &self.text[(span.start as usize).saturating_sub(LONGEST_LINE)..span.start as usize];
-        let line = before.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let blanks = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t'));
-        blanks.fold(0, |width, &blank| width + if blank == b'\t' { TAB_WIDTH - width % TAB_WIDTH } else { 1 })
+        let widths = self.starts_line().then(|| self.indentation(self.span()).zip(self.indentation(opening)));
+        widths.flatten().map_or(0, |(next, opening)| next.cast_signed() - opening.cast_signed())
     }
 }

@@ -1,6 +1,6 @@
 //! A recursive-descent parser, with one file for each part of the grammar.
 //!
-//! This file has the cursor. What happens at an error is in [`recovery`], [`ends`] and [`slips`].
+//! This file has the rules that all parts share. What happens at an error is in [`recovery`], [`ends`] and [`slips`].
 
 mod classes;
 mod ends;
@@ -11,12 +11,15 @@ mod slips;
 mod statements;
 mod types;
 
+use std::ops::{Deref, DerefMut};
+
 use bumpalo::Bump;
 use smallvec::SmallVec;
 
-use super::token::{Kind, Token};
+use super::token::Kind;
 use super::tree::{Class, Name, Type};
 use super::{Names, lexer, old_syntax};
+use crate::cursor::Cursor;
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceId, Span};
 use crate::{Dialect, Source};
@@ -44,10 +47,7 @@ pub(crate) fn parse<'a>(
     let dialect = file.dialect().unwrap_or_else(|| old_syntax::recognize(text, &tokens));
     let tokens = if dialect == Dialect::Sather10 { old_syntax::recut(text, &tokens) } else { tokens };
     let mut parser = Parser {
-        text,
-        source,
-        tokens,
-        position: 0,
+        cursor: Cursor::new(text, source, tokens),
         item_start: 0,
         dialect,
         recovery: Default::default(),
@@ -69,10 +69,7 @@ struct Stop;
 type Parsed<T> = Result<T, Stop>;
 
 struct Parser<'a, 'p> {
-    text: &'p [u8],
-    source: SourceId,
-    tokens: Vec<Token>,
-    position: usize,
+    cursor: Cursor<'p, Kind>,
     /// The position at which the last statement, element or class began.
     item_start: usize,
     dialect: Dialect,
@@ -88,62 +85,24 @@ struct Parser<'a, 'p> {
     diagnostics: &'p mut Vec<Diagnostic>,
 }
 
-impl<'a, 'p> Parser<'a, 'p> {
-    fn token(&self, ahead: usize) -> Token {
-        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
-    }
+impl<'p> Deref for Parser<'_, 'p> {
+    type Target = Cursor<'p, Kind>;
 
-    fn peek(&self) -> Kind {
-        self.token(0).kind
+    fn deref(&self) -> &Self::Target {
+        &self.cursor
     }
+}
 
-    fn peek_ahead(&self, ahead: usize) -> Kind {
-        self.token(ahead).kind
+impl DerefMut for Parser<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.cursor
     }
+}
 
-    fn span_of(&self, token: Token) -> Span {
-        Span { source: self.source, start: token.start, end: token.end }
-    }
-
-    fn span(&self) -> Span {
-        self.span_of(self.token(0))
-    }
-
-    fn previous_span(&self) -> Span {
-        self.span_of(self.tokens[self.position.saturating_sub(1)])
-    }
-
-    /// From `start` to the last token taken.
-    fn span_from(&self, start: Span) -> Span {
-        start.to(self.previous_span())
-    }
-
-    fn bytes(&self, span: Span) -> &'p [u8] {
-        &self.text[span.start as usize..span.end as usize]
-    }
-
-    /// The text of a name or a number, which is ASCII.
-    fn word(&self, span: Span) -> &'p str {
-        str::from_utf8(self.bytes(span)).unwrap_or_default()
-    }
-
+impl<'a> Parser<'a, '_> {
     /// Whether the next token is an identifier spelt `word`.
     fn at_word(&self, word: &str) -> bool {
         self.peek() == Kind::Identifier && self.bytes(self.span()) == word.as_bytes()
-    }
-
-    fn advance(&mut self) -> Span {
-        let span = self.span();
-        self.position = (self.position + 1).min(self.tokens.len() - 1);
-        span
-    }
-
-    fn accept(&mut self, kind: Kind) -> bool {
-        let found = self.peek() == kind;
-        if found {
-            self.advance();
-        }
-        found
     }
 
     fn expect(&mut self, kind: Kind) -> Parsed<Span> {
@@ -198,11 +157,5 @@ impl<'a, 'p> Parser<'a, 'p> {
         let parsed = rule(self);
         self.depth -= 1;
         parsed
-    }
-
-    fn starts_line(&self) -> bool {
-        let gap =
-            Span { start: self.previous_span().end.min(self.span().start), end: self.span().start, ..self.span() };
-        self.bytes(gap).contains(&b'\n')
     }
 }

@@ -26,11 +26,11 @@ fn counterpart(word: &str) -> Option<&'static str> {
 impl Parser<'_, '_> {
     /// The error for a faulty statement or declaration that starts, on this line, with a keyword of another language.
     pub(super) fn foreign_keyword(&self) -> Option<Diagnostic> {
-        let first = self.span_of(self.tokens[self.item_start]);
+        let first = self.span_at(self.item_start);
         let advice = counterpart(self.word(first))?;
         let is_name = {
             use Kind::{Assign, Colon, Comma, Declare, Dot, Is, LeftBracket};
-            matches!(self.tokens[self.item_start + 1].kind, Assign | Colon | Comma | Declare | Dot | Is | LeftBracket)
+            matches!(self.kind_at(self.item_start + 1), Assign | Colon | Comma | Declare | Dot | Is | LeftBracket)
         };
         if is_name || self.bytes(first.to(self.previous_span())).contains(&b'\n') {
             return None;
@@ -44,7 +44,7 @@ impl Parser<'_, '_> {
         let follows_class = self.bytes(before).first().is_some_and(u8::is_ascii_uppercase)
             && !self.bytes(before).iter().any(u8::is_ascii_lowercase);
         let (is_name, is_second) = (self.peek() == Kind::Identifier, self.position == self.item_start + 1);
-        Some(match (self.bytes(before), self.bytes(here), self.bytes(self.span_of(self.token(1)))) {
+        Some(match (self.bytes(before), self.bytes(here), self.bytes(self.span_at(self.position + 1))) {
             (_, b"!", b"=") | (b"<", b">", _) => "inequality is written `/=`",
             (b"=", b"=", _) => "equality is written `=`",
             (b"=", b"<" | b">", _) => "the comparisons are written `<=` and `>=`",

@@ -72,11 +72,11 @@ impl<'a> Parser<'a, '_> {
             return Err(self.report(error.help(format!("write `{}{{...}}`", name.text))));
         }
         let arguments = self.bracketed(BRACES, Self::type_spec)?;
-        Ok(TypeSpec { name, arguments, is_dispatched, span: start.to(self.previous_span()) })
+        Ok(TypeSpec { name, arguments, is_dispatched, span: self.span_from(start) })
     }
 
     fn item(&mut self) -> Parsed<Item<'a>> {
-        let is_defined = matches!(self.token(1).kind, Kind::Colon | Kind::Comma | Kind::LeftParen | Kind::Is);
+        let is_defined = matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma | Kind::LeftParen | Kind::Is);
         match self.peek() {
             Kind::Dollar => return self.type_spec().map(Item::Parent),
             Kind::Identifier if !is_defined && !self.word(self.span()).contains(char::is_lowercase) => {

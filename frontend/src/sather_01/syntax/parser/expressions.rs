@@ -49,7 +49,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn finish(&self, start: Span, kind: ExprKind<'a>) -> Expr<'a> {
-        Expr { kind, span: start.to(self.previous_span()) }
+        Expr { kind, span: self.span_from(start) }
     }
 
     fn binary(&mut self, loosest: u8) -> Parsed<Expr<'a>> {
@@ -103,7 +103,7 @@ impl<'a> Parser<'a, '_> {
     fn atom(&mut self) -> Parsed<Expr<'a>> {
         let start = self.span();
         let is_type = self.peek() == Kind::Dollar
-            || matches!(self.token(1).kind, Kind::DoubleColon | Kind::LeftBrace) && self.peek() == Kind::Identifier;
+            || matches!(self.peek_ahead(1), Kind::DoubleColon | Kind::LeftBrace) && self.peek() == Kind::Identifier;
         let kind = match self.peek() {
             _ if is_type => {
                 let class = self.arena.alloc(self.type_spec()?);

@@ -1,17 +1,20 @@
 //! A recursive-descent parser, with one file for each part of the grammar.
 //!
-//! This file has the cursor. What happens at an error is in [`recovery`].
+//! This file has the rules that all parts share. What happens at an error is in [`recovery`].
 
 mod classes;
 mod expressions;
 mod recovery;
 mod statements;
 
+use std::ops::{Deref, DerefMut};
+
 use bumpalo::Bump;
 
 use super::lexer;
-use super::token::{Kind, Token};
+use super::token::Kind;
 use super::tree::{Class, Name};
+use crate::cursor::Cursor;
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceId, Span};
 
@@ -47,9 +50,8 @@ pub(crate) fn parse<'a>(
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File<'a> {
-    let (tokens, recovery) = (lexer::tokenize(text), recovery::Recovery::default());
-    let mut parser =
-        Parser { text, source, origin, tokens, position: 0, depth: 0, links: 0, recovery, arena, diagnostics };
+    let (cursor, recovery) = (Cursor::new(text, source, lexer::tokenize(text)), recovery::Recovery::default());
+    let mut parser = Parser { cursor, origin, depth: 0, links: 0, recovery, arena, diagnostics };
     let classes = parser.file();
     File { classes, has_all_declarations: !parser.recovery.is_spoilt }
 }
@@ -60,11 +62,8 @@ struct Stop;
 type Parsed<T> = Result<T, Stop>;
 
 struct Parser<'a, 'p> {
-    text: &'p [u8],
-    source: SourceId,
+    cursor: Cursor<'p, Kind>,
     origin: Origin,
-    tokens: Vec<Token>,
-    position: usize,
     depth: u32,
     /// The operators, calls and subscripts so far in the outermost expression, which bound its tree's height.
     links: u32,
@@ -73,50 +72,21 @@ struct Parser<'a, 'p> {
     diagnostics: &'p mut Vec<Diagnostic>,
 }
 
-impl<'a, 'p> Parser<'a, 'p> {
-    fn token(&self, ahead: usize) -> Token {
-        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
-    }
+impl<'p> Deref for Parser<'_, 'p> {
+    type Target = Cursor<'p, Kind>;
 
-    fn peek(&self) -> Kind {
-        self.token(0).kind
+    fn deref(&self) -> &Self::Target {
+        &self.cursor
     }
+}
 
-    fn span_of(&self, token: Token) -> Span {
-        Span { source: self.source, start: token.start, end: token.end }
+impl DerefMut for Parser<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.cursor
     }
+}
 
-    fn span(&self) -> Span {
-        self.span_of(self.token(0))
-    }
-
-    fn previous_span(&self) -> Span {
-        self.span_of(self.tokens[self.position.saturating_sub(1)])
-    }
-
-    fn bytes(&self, span: Span) -> &'p [u8] {
-        &self.text[span.start as usize..span.end as usize]
-    }
-
-    /// The text of a name or a number, which is ASCII.
-    fn word(&self, span: Span) -> &'p str {
-        str::from_utf8(self.bytes(span)).unwrap_or_default()
-    }
-
-    fn advance(&mut self) -> Span {
-        let span = self.span();
-        self.position = (self.position + 1).min(self.tokens.len() - 1);
-        span
-    }
-
-    fn accept(&mut self, kind: Kind) -> bool {
-        let is_next = self.peek() == kind;
-        if is_next {
-            self.advance();
-        }
-        is_next
-    }
-
+impl<'a> Parser<'a, '_> {
     fn expect(&mut self, kind: Kind) -> Parsed<Span> {
         if self.peek() == kind { Ok(self.advance()) } else { Err(self.missing(kind)) }
     }

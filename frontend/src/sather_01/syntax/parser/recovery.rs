@@ -9,9 +9,6 @@ use crate::sather_01::syntax::lexer;
 use crate::sather_01::syntax::token::Kind;
 use crate::source::Span;
 
-/// Looking further back for the start of a line could take quadratic time.
-const LONGEST_LINE: usize = 500;
-
 #[derive(Default)]
 pub(super) struct Recovery {
     /// Whether the tree departs from the text: in the current routine's body, or else outside every body.
@@ -79,7 +76,7 @@ impl<'a> Parser<'a, '_> {
 
     /// What to write instead, if the tokens here are a habit from another Sather or another language.
     fn advice(&self) -> Option<&'static str> {
-        let previous = self.tokens[self.position.saturating_sub(1)];
+        let previous = self.kind_at(self.position.saturating_sub(1));
         Some(match (self.bytes(self.previous_span()), self.peek()) {
             (b"(", Kind::RightParen) => "a routine that has no arguments is written without parentheses",
             (b"=", Kind::Equal) => "equality is written `=`",
@@ -91,23 +88,9 @@ impl<'a> Parser<'a, '_> {
             (b"while", _) => "a loop is written `until test loop ... end`",
             (b"case", _) => "write `switch`",
             (b"return", _) if !self.starts_line() => "assign the result to `res`; `return` takes no value",
-            (_, Kind::Assign) if previous.kind != Kind::Assign => "`:=` makes a statement; `=` compares",
+            (_, Kind::Assign) if previous != Kind::Assign => "`:=` makes a statement; `=` compares",
             _ => return None,
         })
-    }
-
-    pub(super) fn starts_line(&self) -> bool {
-        let end = self.span().start;
-        self.bytes(Span { start: self.previous_span().end.min(end), end, ..self.span() }).contains(&b'\n')
-    }
-
-    /// The width of the blanks that start the line of `span`.
-    fn indentation(&self, span: Span) -> Option<usize> {
-        let before = self.text[..span.start as usize].iter().rev().take(LONGEST_LINE);
-        let length = before.take_while(|&&byte| byte != b'\n').count();
-        let blanks = self.text[span.start as usize - length..].iter().take_while(|byte| b" \t".contains(byte));
-        let width = blanks.fold(0, |width, &blank| if blank == b'\t' { width / 8 * 8 + 8 } else { width + 1 });
-        (length < LONGEST_LINE).then_some(width)
     }
 
     /// Takes the `end` of the block that the keyword at `opener` starts.
@@ -153,11 +136,15 @@ impl<'a> Parser<'a, '_> {
         loop {
             let (kind, is_past_error) = (self.peek(), self.position >= error && self.position > start);
             // A keyword that was used as a name opens nothing.
-            let is_name = matches!(self.token(1).kind, Kind::Colon | Kind::Comma | Kind::Assign);
+            let is_name = matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma | Kind::Assign);
             match kind {
                 Kind::EndOfFile | Kind::Class if is_past_error && !is_name => return self.recovery.is_lost = true,
                 _ if is_name && kind.is_reserved_word() => {}
-                Kind::Semicolon if is_past_error && blocks == 0 && (brackets == 0 || self.ends_line()) => return,
+                Kind::Semicolon
+                    if is_past_error && blocks == 0 && (brackets == 0 || self.ends_line_at(self.position)) =>
+                {
+                    return;
+                }
                 _ if is_past_error && blocks == 0 && closers.contains(&kind) => return,
                 Kind::If | Kind::Loop | Kind::Switch | Kind::Assert | Kind::Debug | Kind::Is => blocks += 1,
                 Kind::End => blocks = blocks.saturating_sub(1),
@@ -167,9 +154,5 @@ impl<'a> Parser<'a, '_> {
             }
             self.advance();
         }
-    }
-
-    fn ends_line(&self) -> bool {
-        self.text[self.token(0).end as usize..self.token(1).start as usize].contains(&b'\n')
     }
 }

@@ -7,7 +7,7 @@ use crate::sather_01::syntax::tree::{BinaryOperator, Block, Expr, ExprKind, Name
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn statement(&mut self) -> Parsed<Statement<'a>> {
-        if matches!(self.token(1).kind, Kind::Colon | Kind::Comma) {
+        if matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma) {
             return self.declaration();
         }
         let opener = self.span();
