@@ -22,8 +22,9 @@ impl BodyChecker<'_, '_> {
             Some(Callee::Function(id)) => {
                 let (header, arguments) = (self.checker.program.headers[id.0].clone(), arguments?);
                 self.pass(&arguments, &header, span)?;
-                let kinds = self.kinds(header.results.iter().copied());
-                let outputs = self.graph.node(Op::Call(id), &leaves_of(&arguments), &kinds);
+                let (inputs, kinds) = (leaves_of(&arguments), self.kinds(header.results.iter().copied()));
+                let inlined = self.graph.inlined(&self.checker.program.graphs[id.0], &inputs);
+                let outputs = inlined.unwrap_or_else(|| self.graph.node(Op::Call(id), &inputs, &kinds));
                 Some(self.typed(header.results, &outputs, span))
             }
             Some(Callee::Intrinsic(header, op)) => {

@@ -55,6 +55,10 @@ impl Builder {
         self.close(results)
     }
 
+    pub fn is_in_loop(&self) -> bool {
+        self.open.iter().any(|open| open.repeats)
+    }
+
     /// Names the present region for [`Self::param_at`].
     pub fn depth(&self) -> usize {
         self.open.len() - 1
@@ -118,7 +122,7 @@ impl Builder {
     pub fn node(&mut self, op: Op, inputs: &[Value], kinds: &[Kind]) -> Values {
         // Sharing a node that makes an array would give that array two holders.
         let is_shareable = match op {
-            Op::Call(_) => !kinds.iter().any(|kind| matches!(kind, Kind::Array(_) | Kind::Box(_))),
+            Op::Call(_) => kinds.iter().all(|kind| kind.is_scalar()),
             _ => matches!(op, Op::Scalar(_) | Op::Measure(_) | Op::Select | Op::Item | Op::Variant | Op::Open(_)),
         };
         if !is_shareable {

@@ -5,6 +5,7 @@
 //! update. Control structures are nodes with nested [`Region`]s, which may use the values around them.
 
 mod builder;
+mod inline;
 mod print;
 mod prune;
 

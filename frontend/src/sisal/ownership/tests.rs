@@ -49,3 +49,20 @@ fn only_a_callee_that_takes_an_array_makes_it_shared() {
     assert!(!with("for x in a returns array of -x end for").contains("Share"));
     assert!(with("array_addh(a, 0)").contains("Share (v0)"));
 }
+
+#[test]
+fn a_small_reader_shares_its_row_with_the_update_that_it_feeds() {
+    let update = graph(
+        "function cell(a : array[Row]; i, j : integer returns integer) a[i, j] end function
+         function f(a : array[Row]; i, j : integer returns array[Row]) a[i, i: cell(a, i, j)] end function",
+    );
+    insta::assert_snapshot!(update, @r"
+    take (v0, v1, v2)
+    (v3) := Select (v0, v1)
+    (v4) := Select (v3, v2)
+    () := Share (v3, v0)
+    (v6) := Replace (v3, v1, v4)
+    (v7) := Replace (v0, v1, v6)
+    give (v7)
+    ");
+}

@@ -27,6 +27,12 @@ pub(crate) enum Kind {
     Box(TypeId),
 }
 
+impl Kind {
+    pub fn is_scalar(self) -> bool {
+        !matches!(self, Self::Array(_) | Self::Box(_))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Layouts {
     /// `None` while the fields of a record are being laid out.
