@@ -1,11 +1,11 @@
 //! Bound methods.
 
 use super::Checker;
-use super::calls::{Access, Target};
+use super::calls::Target;
 use super::overloads::{Failure, Operand};
 use super::typed::{Expr, ExprKind};
 use crate::sather_k::classes::{MemberId, Signature, Type, TypeId};
-use crate::sather_k::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Name, Qualifier, TypeKind};
+use crate::sather_k::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Qualifier, TypeKind};
 use crate::source::Span;
 
 impl<'a> Checker<'a, '_> {
@@ -23,7 +23,7 @@ impl<'a> Checker<'a, '_> {
         let mut operands: Vec<Operand> = arguments.unwrap_or_default().iter().map(check).collect();
         if !is_open && !operands.is_empty() && self.is_attribute(&target) && self.gives_method(&target) {
             let receiver = self.call_target(target, false, Vec::new(), method.span);
-            target = Target { receiver, name: Name { text: "()", span: method.span }, access: Access::Object };
+            target = Target::call_of(receiver);
         }
         if let [Operand::Value(argument)] = &operands[..] {
             target.receiver = self.widen_receiver(target.receiver, target.name.text, argument);
@@ -39,8 +39,8 @@ impl<'a> Checker<'a, '_> {
             Ok(id) => id,
             Err(failure) => return self.explain(failure, &target, None, &operands),
         };
-        if let Some(error) = self.forbidden_use(&target, id) {
-            return self.refuse(error);
+        if let Err(error) = self.access(&target, id) {
+            return error;
         }
         self.members.push(id);
         self.changes_nothing = false;
@@ -61,14 +61,14 @@ impl<'a> Checker<'a, '_> {
             method.kind
         {
             let receiver = Expr::new(ExprKind::Blank, self.resolve(written), written.span);
-            return (Target { receiver, name, access: Access::Object }, true);
+            return (Target::feature(receiver, name), true);
         }
         let target = self.target(method).unwrap_or_else(|| {
             let mut receiver = self.value(method, None);
             if !matches!(self.universe.ty(receiver.ty), Type::Method(..) | Type::Error) {
                 receiver = self.error(method.span, "only a method can be bound");
             }
-            Target { receiver, name: Name { text: "()", span: method.span }, access: Access::Object }
+            Target::call_of(receiver)
         });
         (target, false)
     }

@@ -1,10 +1,10 @@
 //! Calls of routines and streams, by name or through a value.
 
+use super::Checker;
 use super::overloads::Operand;
 use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
-use super::{Checker, Job};
 use crate::diagnostics::Diagnostic;
-use crate::sather_k::classes::{Constant, Home, Member, MemberId, MemberKind, Type, TypeId};
+use crate::sather_k::classes::{CALL, Constant, Member, MemberId, MemberKind, Type, TypeId};
 use crate::sather_k::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Name, Qualifier};
 use crate::source::Span;
 
@@ -13,6 +13,18 @@ pub(super) struct Target<'a> {
     pub receiver: Expr<'a>,
     pub name: Name<'a>,
     pub access: Access,
+}
+
+impl<'a> Target<'a> {
+    pub fn feature(receiver: Expr<'a>, name: Name<'a>) -> Self {
+        Self { receiver, name, access: Access::Object }
+    }
+
+    /// The call of a bound method or a stream object.
+    pub fn call_of(method: Expr<'a>) -> Self {
+        let name = Name { text: CALL, span: method.span };
+        Self::feature(method, name)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,7 +82,7 @@ impl<'a> Checker<'a, '_> {
     ) -> Expr<'a> {
         let Some(mut target) = self.target(callee) else {
             let method = self.value(callee, None);
-            let operands = self.arguments(arguments, method.ty, "()");
+            let operands = self.arguments(arguments, method.ty, CALL);
             return self.call_value(method, is_stream, operands, span);
         };
         let operands = self.arguments(arguments, target.receiver.ty, target.name.text);
@@ -118,6 +130,7 @@ impl<'a> Checker<'a, '_> {
         if mode.passes_out() { Operand::Place(mode, checked, value) } else { Operand::Value(checked) }
     }
 
+    /// Calls a routine that an operator or an index stands for.
     pub(super) fn call_named(
         &mut self,
         receiver: Expr<'a>,
@@ -125,18 +138,7 @@ impl<'a> Checker<'a, '_> {
         values: Vec<Expr<'a>>,
         span: Span,
     ) -> Expr<'a> {
-        self.call_with(receiver, name, values.into_iter().map(Operand::Value).collect(), span)
-    }
-
-    /// Calls a routine that an operator or an index stands for.
-    pub(super) fn call_with(
-        &mut self,
-        receiver: Expr<'a>,
-        name: Name<'a>,
-        operands: Vec<Operand<'a>>,
-        span: Span,
-    ) -> Expr<'a> {
-        self.call_target(Target { receiver, name, access: Access::Object }, false, operands, span)
+        self.call_target(Target::feature(receiver, name), false, values.into_iter().map(Operand::Value).collect(), span)
     }
 
     pub(super) fn call_target(
@@ -157,8 +159,8 @@ impl<'a> Checker<'a, '_> {
             }
             Err(failure) => return self.explain(failure, &target, Some(is_stream), &operands),
         };
-        if let Some(error) = self.forbidden_use(&target, member) {
-            return self.refuse(error);
+        if let Err(error) = self.access(&target, member) {
+            return error;
         }
         self.call_member(member, target.receiver, operands, target.name.span, span)
     }
@@ -181,8 +183,7 @@ impl<'a> Checker<'a, '_> {
         match self.universe.ty(method.ty) {
             Type::Error => Expr::error(span),
             Type::Method(..) => {
-                let target =
-                    Target { name: Name { text: "()", span: method.span }, receiver: method, access: Access::Object };
+                let target = Target::call_of(method);
                 match self.choose(&target, Some(is_stream), &operands) {
                     Ok(member) => self.call_member(member, target.receiver, operands, span, span),
                     Err(failure) => self.explain(failure, &target, Some(is_stream), &operands),
@@ -190,46 +191,6 @@ impl<'a> Checker<'a, '_> {
             }
             _ => self.error(method.span, format!("a value of type `{}` cannot be called", self.name_of(method.ty))),
         }
-    }
-
-    /// The rule, if any, that forbids reaching `member` as `target` does.
-    pub(super) fn forbidden_use(&mut self, target: &Target<'a>, id: MemberId) -> Option<Diagnostic> {
-        let (member, Name { text, span }) = (self.universe.member(id), target.name);
-        let home = member.attribute().map(|attribute| self.universe.attribute(attribute).home);
-        let needs_object = matches!(home, Some(Home::Object | Home::Bound(_)));
-        let is_method = matches!(self.universe.undispatched(id).kind, MemberKind::Method(_));
-        let is_abstract = self.universe.declaration(member.owner).is_some_and(|class| class.is_abstract);
-        let message = match (target.access, self.job) {
-            _ if text == "init" && is_method && member.signature.parameters.is_empty() => {
-                "`init` runs when an object is created, and must not be called".to_owned()
-            }
-            _ if member.is_deferred() && is_abstract && !self.universe.is_predefined(member.name.span) => {
-                let class = self.name_of(member.owner);
-                let error =
-                    Diagnostic::error(span, format!("`{text}` is deferred in `{class}`, so it cannot be called"));
-                return Some(error.help(format!("a call through `${class}` reaches that of a subtype")));
-            }
-            (Access::Class, _) if needs_object => format!("`{text}` is not shared, so it needs an object"),
-            (Access::Unqualified, Job::Shared(_)) if needs_object => {
-                format!("a shared attribute is set before there is any object, so it cannot use `{text}`")
-            }
-            (_, Job::Shared(own)) if home == Some(Home::Shared) && member.scope == self.scope => {
-                let [own, used] = [own, member.attribute()?].map(|id| self.universe.attribute(id).syntax);
-                let is_earlier = used?.declaration.names[0].span < own?.declaration.names[0].span;
-                (!is_earlier)
-                    .then(|| format!("`{text}` has no value yet: shared attributes are set in textual order"))?
-            }
-            (Access::Unqualified, Job::Member(own))
-                if needs_object && self.universe.member(own).name.text == "main" =>
-            {
-                let warning =
-                    Diagnostic::warning(span, format!("`main` is called with no object, so there is no `{text}`"));
-                self.universe.report(warning.help("make the attribute `shared`"));
-                return None;
-            }
-            _ => return None,
-        };
-        Some(Diagnostic::error(span, message))
     }
 
     /// A backtrace shows the call `at`.

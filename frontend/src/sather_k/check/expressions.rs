@@ -1,8 +1,8 @@
 //! Expressions other than calls and constructors.
 
 use super::Checker;
-use super::overloads::Operand;
-use super::typed::{Block, Expr, ExprKind};
+use super::calls::Target;
+use super::typed::{Block, Expr, ExprKind, LocalId};
 use crate::diagnostics::Diagnostic;
 use crate::sather_k::classes::{Constant, Signature, Type, TypeId};
 use crate::sather_k::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Name, Qualifier};
@@ -190,8 +190,8 @@ impl<'a> Checker<'a, '_> {
         let modes =
             table.named(name.text).iter().filter_map(|&id| self.universe.member(id).signature.parameters.first());
         let mode = modes.map(|parameter| parameter.0).max_by_key(|mode| mode.passes_out()).unwrap_or(Mode::Out);
-        let operand: Operand = self.argument(mode, target, None);
-        self.call_with(source, name, vec![operand], span)
+        let operand = self.argument(mode, target, None);
+        self.call_target(Target::feature(source, name), false, vec![operand], span)
     }
 
     /// Whether `=` compares references and calls nothing. If so, whether the operands can be equal.
@@ -203,6 +203,7 @@ impl<'a> Checker<'a, '_> {
 
     fn compare_references(&mut self, operands: [Expr<'a>; 2], can_be_equal: bool, span: Span) -> Expr<'a> {
         if can_be_equal {
+            self.uses.tests_self |= operands.iter().any(|it| matches!(it.kind, ExprKind::Local(LocalId::SELF)));
             return self.boolean(ExprKind::Identical(Box::new(operands)), span);
         }
         self.constant(Constant::Boolean(false), span).after(operands.map(Expr::into_statement).into())

@@ -5,7 +5,7 @@ use super::calls::{Access, Target};
 use super::overloads::{Failure, Operand};
 use super::typed::Expr;
 use crate::diagnostics::{Diagnostic, closest};
-use crate::sather_k::classes::{Member, MemberId, MemberKind, TypeId};
+use crate::sather_k::classes::{CALL, Member, MemberId, MemberKind, TypeId};
 use crate::sather_k::syntax::tree::{Mode, Name};
 
 /// How many of the members that could have been meant are shown.
@@ -29,7 +29,7 @@ impl<'a> Checker<'a, '_> {
             self.has_error_type = true;
             return Expr::error(span);
         }
-        let called = if text == "()" { self.name_of(target.receiver.ty) } else { text.to_owned() };
+        let called = if text == CALL { self.name_of(target.receiver.ty) } else { text.to_owned() };
         let error = match failure {
             Failure::Ambiguous(best) => {
                 self.list(Diagnostic::error(span, format!("this use of `{called}` is ambiguous")), &best)

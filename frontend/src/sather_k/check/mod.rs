@@ -1,5 +1,6 @@
 //! Makes the typed tree of one body in one instantiation.
 
+mod access;
 mod aggregates;
 mod assignments;
 mod binding;
@@ -11,6 +12,7 @@ mod creation;
 mod expressions;
 mod failures;
 mod locals;
+mod objectless;
 mod overloads;
 mod statements;
 pub(super) mod typed;
@@ -19,6 +21,7 @@ use super::classes::{AttributeId, MemberId, ScopeId, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 pub(super) use bodies::has_fixed_bounds;
+pub(super) use objectless::{Uses, report_objectless_calls};
 use typed::{Body, Expr, LocalId};
 
 /// A clause that names several types is checked once for each, so nesting can multiply the work.
@@ -41,6 +44,7 @@ pub(super) struct Checked<'a> {
     /// What it calls or binds.
     pub members: Vec<MemberId>,
     pub created: Vec<TypeId>,
+    pub uses: Uses,
 }
 
 pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
@@ -59,6 +63,7 @@ pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
         flow: Flow::default(),
         members: Vec::new(),
         created: Vec::new(),
+        uses: Uses::default(),
         changes_nothing: true,
         has_error_type: false,
         steps: 0,
@@ -66,7 +71,7 @@ pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
     let body = checker.body();
     checker.note_instantiation(reported);
     let is_sound = checker.universe.error_count() == errors && !checker.has_error_type;
-    Checked { body: is_sound.then_some(body), members: checker.members, created: checker.created }
+    Checked { body: is_sound.then_some(body), members: checker.members, created: checker.created, uses: checker.uses }
 }
 
 /// What encloses the statement being checked.
@@ -88,6 +93,7 @@ struct Checker<'a, 'u> {
     flow: Flow,
     members: Vec<MemberId>,
     created: Vec<TypeId>,
+    uses: Uses,
     changes_nothing: bool,
     /// Whether it has met a fault that was reported elsewhere.
     has_error_type: bool,

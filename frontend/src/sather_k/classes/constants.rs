@@ -45,6 +45,10 @@ impl<'a> Constant<'a> {
         if let Self::Integer(value) | Self::Bits(value, _) = self { Some(value) } else { None }
     }
 
+    fn boolean(self) -> Option<bool> {
+        if let Self::Boolean(value) = self { Some(value) } else { None }
+    }
+
     pub fn real(&self) -> Option<f64> {
         match self {
             Self::Integer(value) => Some(value.to_f64().value()),
@@ -73,6 +77,8 @@ impl<'a> Constant<'a> {
             (Self::Integer(left), Some(Self::Integer(right))) if name != "quotient" => {
                 comparison(name, Some(left.cmp(right))).or_else(|| integer_operation(name, left, right))
             }
+            (Self::Character(left), Some(Self::Character(right))) => comparison(name, Some(left.cmp(right))),
+            (Self::Boolean(left), Some(Self::Boolean(right))) => comparison(name, Some(left.cmp(right))),
             (left, right) => real_operation(name, left.real()?, right?.real()?),
         }
     }
@@ -143,6 +149,12 @@ impl<'a> Universe<'a> {
             }
             ExprKind::Operator { name, left, right: Some(right) } => {
                 it.evaluate_in(left, class, locals)?.apply(name.text, Some(&it.evaluate_in(right, class, locals)?))
+            }
+            ExprKind::Not(operand) => Some(Constant::Boolean(!it.evaluate_in(operand, class, locals)?.boolean()?)),
+            ExprKind::And(left, right) | ExprKind::Or(left, right) => {
+                let [left, right] = [left, right].map(|operand| it.evaluate_in(operand, class, locals)?.boolean());
+                let is_and = matches!(expression.kind, ExprKind::And(..));
+                Some(Constant::Boolean(if is_and { left? & right? } else { left? | right? }))
             }
             ExprKind::Name(Qualifier::None, name) => locals(name.text).unwrap_or_else(|| it.named(class, name.text)),
             ExprKind::Name(Qualifier::Class(ty), name) => {

@@ -9,6 +9,9 @@ use crate::ir::push;
 use crate::sather_k::syntax::tree::{Attributes, Method, MethodKind, Mode, Name};
 use crate::source::Span;
 
+/// The name of a [`MemberKind::Call`], which no program can write.
+pub(crate) const CALL: &str = "()";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MemberId(usize);
 
@@ -120,6 +123,11 @@ impl<'a> Universe<'a> {
         self.attributes[id.0]
     }
 
+    /// Whether `member` reads or writes an attribute that each object has for itself.
+    pub fn is_in_object(&self, member: &Member) -> bool {
+        member.attribute().is_some_and(|id| matches!(self.attribute(id).home, Home::Object | Home::Bound(_)))
+    }
+
     /// The member of a class that a member of a polymorphic type dispatches for, or else `id` itself.
     pub fn undispatched(&self, id: MemberId) -> Member<'a> {
         if let MemberKind::Dispatch(promise) = self.member(id).kind { self.member(promise) } else { self.member(id) }
@@ -172,13 +180,12 @@ impl<'a> Universe<'a> {
         Member { owner, signature, kind: MemberKind::Dispatch(promise), ..self.member(promise) }
     }
 
-    /// The call has a name that no program can write.
     fn method_type_members(&mut self, owner: TypeId, kind: MethodKind, signature: Signature<'a>) -> Vec<Member<'a>> {
         let scope = self.root_scope(owner);
         let name = |text| Name { text, span: Span::NOWHERE };
         let is_stream = kind != MethodKind::Routine;
         let call =
-            Member { name: name("()"), owner, scope, is_private: false, is_stream, signature, kind: MemberKind::Call };
+            Member { name: name(CALL), owner, scope, is_private: false, is_stream, signature, kind: MemberKind::Call };
         let mut members = vec![call];
         if kind == MethodKind::StreamObject {
             let signature = Signature { parameters: &[], result: Some(self.predefined("BOOL")) };

@@ -22,7 +22,7 @@ use crate::diagnostics::Diagnostic;
 use crate::source::{SourceMap, Span};
 pub(super) use catalog::ClassId;
 pub(super) use constants::Constant;
-pub(super) use members::{ArrayPart, Attribute, AttributeId, Home, Member, MemberId, MemberKind, Table};
+pub(super) use members::{ArrayPart, Attribute, AttributeId, CALL, Home, Member, MemberId, MemberKind, Table};
 pub(super) use numbers::{Number, Scalar};
 pub(super) use resolve::{Scope, ScopeId};
 pub(super) use types::{Instance, Signature, Type, TypeId};

@@ -68,8 +68,7 @@ impl<'a> Universe<'a> {
     fn member_fault(&mut self, class: &Class, member: &Member, table: &Table) -> Option<Diagnostic> {
         let (name, signature) = (member.name, member.signature);
         let is_predefined = self.is_predefined(self.class(self.scope(member.scope).text.class).name.span);
-        let is_in_object =
-            member.attribute().is_some_and(|id| matches!(self.attribute(id).home, Home::Object | Home::Bound(_)));
+        let is_in_object = self.is_in_object(member);
         let fault = match name.text {
             _ if is_predefined => return None,
             _ if member.is_deferred() && !class.is_abstract && !class.is_external => {
@@ -79,6 +78,9 @@ impl<'a> Universe<'a> {
                     self.member_text(member)
                 );
                 return Some(match self.scope(member.scope).heir {
+                    Some(_) if class.inheritances.len() > 1 => Diagnostic::error(class.name.span, message)
+                        .related(name.span, "deferred here")
+                        .note("of two inherited methods with the same parameters the later stays, even if deferred"),
                     Some(_) => Diagnostic::error(class.name.span, message).related(name.span, "deferred here"),
                     None => Diagnostic::error(name.span, message),
                 });

@@ -25,6 +25,7 @@ impl FunctionLowering<'_, '_, '_> {
     pub(super) fn body(&mut self, job: Job) {
         let checked = check::check(self.program.universe, job);
         self.program.note_uses(job, &checked.members);
+        self.program.checked.push((job, checked.uses));
         let Some(body) = checked.body else {
             checked.members.into_iter().for_each(|member| self.program.reach(member));
             checked.created.into_iter().for_each(|class| _ = self.program.request(Task::Body(Job::Creation(class))));

@@ -25,6 +25,7 @@ mod dispatch;
 mod exceptions;
 mod exports;
 mod expressions;
+mod floats;
 mod foreign;
 mod functions;
 mod invariants;
@@ -40,8 +41,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use svm_bytecode::{GlobalId, NameId, RoutineId};
 
-use super::check::Job;
 use super::check::typed::Check;
+use super::check::{Job, Uses, report_objectless_calls};
 use super::classes::{MemberId, TypeId, Universe};
 use crate::ir::{self, BlockId, Builder, Function, Program, Tables, Var};
 use crate::options::Checks;
@@ -66,6 +67,7 @@ pub(super) fn lower(universe: &mut Universe, roots: &Roots, checks: Checks) -> (
         foreign: Default::default(),
         catching: Default::default(),
         source_types: Default::default(),
+        checked: Vec::new(),
         routines: FxHashMap::default(),
         queue: VecDeque::new(),
         invariant_flag: None,
@@ -75,18 +77,14 @@ pub(super) fn lower(universe: &mut Universe, roots: &Roots, checks: Checks) -> (
     roots.exports.iter().for_each(|&class| lowering.export(class));
     lowering.run();
     lowering.refuse_initialization_cycles();
-    let checked = lowering
-        .routines
-        .keys()
-        .filter_map(|task| if let Task::Body(job) = task { Some(*job) } else { None })
-        .collect();
+    report_objectless_calls(lowering.universe, &lowering.checked, roots.main);
     if lowering.universe.error_count() == 0 {
         lowering.fill_class_sets();
         lowering.add_initializer();
         lowering.make_checks_catchable();
         lowering.tables.program.debug.files = lowering.universe.sources.names().map(str::to_owned).collect();
     }
-    (lowering.tables.program, checked)
+    (lowering.tables.program, lowering.checked.iter().map(|checked| checked.0).collect())
 }
 
 /// A function that has an id, and is still to be made.
@@ -138,6 +136,7 @@ struct ProgramLowering<'a, 'u> {
     foreign: foreign::Foreign,
     catching: catchable::Catching,
     source_types: exports::SourceTypes,
+    checked: Vec<(Job, Uses)>,
     routines: FxHashMap<Task, RoutineId>,
     queue: VecDeque<(RoutineId, Task)>,
     /// Set while an invariant or an `init` runs, so that the routines it calls check no invariants.

@@ -16,9 +16,6 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         let scalar = self.program.universe.scalar(ty);
         let result = match (name, scalar) {
             ("type", _) => {
-                if scalar.is_none() {
-                    self.code.emit(Op::Require, &[own.var], &[]);
-                }
                 let name = self.text(self.program.universe.type_name(ty).as_bytes());
                 Some(self.call_class("TYPE", "named", &[name]))
             }

@@ -100,6 +100,13 @@ fn check_warns_of_what_main_does_not_reach() {
 }
 
 #[test]
+fn an_attribute_that_main_comes_to_is_a_warning() {
+    let program = "class MAIN is count: INT; tick is count := 1 end; run is tick end; main is run end end";
+    let warning = "warning: `main` is called with no object, so there is no `count`";
+    Folder::with(&[("app.sa", program)]).svm("check --dialect k app.sa").fails(0, warning);
+}
+
+#[test]
 fn a_file_in_another_dialect_names_the_flag() {
     let folder = Folder::with(&[("k.sa", &main_is("<< 1")), ("later.sa", &main_is("n ::= 1; #OUT + n"))]);
     folder.svm("run k.sa").fails(65, "pass `--dialect k`");
