@@ -22,6 +22,8 @@ enum Arrival {
 pub(super) struct Activation<'p> {
     pub id: RoutineId,
     pub routine: &'p Routine,
+    /// Generated code may have no source positions at all.
+    pub has_positions: bool,
     pub variables: Vec<Variable>,
     /// How many inlined calls lead here.
     pub depth: usize,
@@ -74,6 +76,7 @@ impl<'p> Activation<'p> {
         Self {
             id,
             routine,
+            has_positions: routine.locations.iter().any(Option::is_some),
             variables: types.map(|&ty| builder.declare_var(abi::machine_type(ty))).collect(),
             depth: 0,
             returned: None,

@@ -7,6 +7,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use svm_bytecode::{Storage, Type};
 
 use super::Translator;
+use super::activation::Activation;
 use super::memory::Region;
 use crate::jit::CompileError;
 use crate::jit::abi::POINTER;
@@ -28,8 +29,9 @@ impl Translator<'_, '_> {
     /// In a VM that profiles, says which source routine the current instruction is in, unless that has been said.
     pub(super) fn report_activity(&mut self) {
         let activity = self.program.profiles.then(|| Activity::at(&self.program.module, self.current.position(), true));
-        let has_position = self.current.routine.locations.get(self.current.pc.index()).is_none_or(Option::is_some);
-        if let Some(activity) = activity.filter(|&activity| has_position && self.reported != Some(activity)) {
+        let Activation { routine, pc, has_positions, .. } = self.current;
+        let is_known = !has_positions || routine.locations.get(pc.index()).is_some_and(Option::is_some);
+        if let Some(activity) = activity.filter(|&activity| is_known && self.reported != Some(activity)) {
             let (signals, word) =
                 (self.load_from_thread(offset_of!(Thread, signals)), self.constant(Type::I32, activity.0.into()));
             self.store(
