@@ -6,7 +6,7 @@ use crate::run;
 fn assert_refused(ty: &str, cases: &[(&str, &str)]) {
     let program = format!("define main function main(n : integer; x : {ty} returns integer) n end function");
     for (input, message) in cases {
-        let run = run(&program, &format!("1 % the first\n{input}"), "").fails(70, &format!("standard input:{message}"));
+        let run = run(&program, format!("1 % the first\n{input}"), "").fails(70, &format!("standard input:{message}"));
         assert!(run.output.is_empty() && run.errors.contains("(in argument 2 of `main`, `x`)"), "{run:#?}");
     }
 }
@@ -83,4 +83,32 @@ fn what_follows_the_last_argument_is_not_read() {
         run("define main function main(n : integer returns integer) n end function", "7 ]?", "").succeeds(),
         "7\n"
     );
+}
+
+const SUM: &str = "define main function main(a, b : integer returns integer) a + b end function";
+
+#[test]
+fn a_byte_order_mark_and_any_line_ends_are_understood() {
+    for (mark, end) in [("\u{feff}", "\n"), ("", "\r\n"), ("", "\r"), ("\u{feff}", "\r\n")] {
+        assert_eq!(run(SUM, format!("{mark}3 # first{end}4{end}"), "").succeeds(), "7\n");
+        run(SUM, format!("{mark}3{end}{end} x"), "").fails(70, "standard input:3:2: expected integer");
+        run(SUM, format!("{mark}x"), "").fails(70, "standard input:1:1: expected integer");
+    }
+}
+
+#[test]
+fn other_encodings_are_named() {
+    for utf16 in [b"\xff\xfe3\0", b"\xfe\xff\x003"] {
+        run(SUM, utf16, "").fails(70, "1:1: expected ASCII or UTF-8, found the byte-order mark of UTF-16");
+    }
+    run(SUM, "３ 4", "").fails(70, "1:1: expected ASCII, found a byte with the code 239");
+}
+
+#[test]
+fn a_profile_shows_reading_as_compiled() {
+    let program = "define main function main(a : array[integer] returns integer) array_size(a) end function";
+    let errors = run(program, format!("[1: {}]", "12345 ".repeat(100_000)), "--profile --tier jit").errors;
+    let rows = errors.lines().filter(|line| line.contains("FIBRE_INPUT"));
+    let milliseconds = |row: &str| row.split_whitespace().nth(1).unwrap().parse::<u32>().unwrap();
+    assert!(rows.map(milliseconds).sum::<u32>() > 0, "{errors}");
 }

@@ -12,13 +12,14 @@ mod messages;
 mod units;
 mod workers;
 
-use std::fs::File;
+use std::fs::{self, File};
 
 use folder::{Folder, Run};
 
 /// Runs `program` on `input`.
-fn run(program: &str, input: &str, flags: &str) -> Run {
-    let folder = Folder::with(&[("app.sis", program), ("input", input)]);
+fn run(program: &str, input: impl AsRef<[u8]>, flags: &str) -> Run {
+    let folder = Folder::with(&[("app.sis", program)]);
+    fs::write(folder.path("input"), input).unwrap();
     let mut command = folder.command(&format!("run app.sis {flags}"));
     command.stdin(File::open(folder.path("input")).unwrap()).output().unwrap().into()
 }
