@@ -5,18 +5,24 @@ use std::ops::Range;
 use logos::{Lexer, Logos};
 
 use super::token::{Kind, Token};
+use crate::cursor::Cursor;
 use crate::diagnostics::{Diagnostic, stray_character};
 use crate::source::{Source, SourceId, Span};
 
 /// A file, and its tokens, of which the last is its end.
 pub(crate) struct Tokens {
-    pub(super) source: Source,
+    source: Source,
+    id: SourceId,
     pub(super) list: Vec<Token>,
 }
 
 impl Tokens {
-    pub(super) fn text(&self, token: Token) -> &[u8] {
-        &self.source.bytes()[token.span.start as usize..token.span.end as usize]
+    pub(super) fn cursor(&self) -> Cursor<'_, Kind> {
+        Cursor::new(self.source.bytes(), self.id, self.list.clone())
+    }
+
+    fn text(&self, token: Token) -> &[u8] {
+        &self.source.bytes()[token.start as usize..token.end as usize]
     }
 
     /// The names that follow the word `class`, which are known before any file is parsed.
@@ -26,12 +32,13 @@ impl Tokens {
 
     pub fn places(&self) -> Vec<Range<u32>> {
         let written = self.list.iter().filter(|token| token.kind != Kind::EndOfFile);
-        written.map(|token| token.span.start..token.span.end).collect()
+        written.map(|token| token.start..token.end).collect()
     }
 }
 
 pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnostic>) -> Tokens {
     let span = |range: Range<usize>| Span { source: id, start: range.start as u32, end: range.end as u32 };
+    let token = |kind, range: Range<usize>| Token { kind, start: range.start as u32, end: range.end as u32 };
     let mut lexer = Kind::lexer(source.bytes());
     let mut list = Vec::new();
     while let Some(kind) = lexer.next() {
@@ -40,9 +47,9 @@ pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnosti
             Ok(Kind::Identifier) if let Some(offset) = first_non_letter(lexer.slice()) => {
                 let start = lexer.span().start + offset;
                 errors.push(stray_character(&lexer.slice()[offset..], span(start..lexer.span().end)));
-                list.push(Token { kind: Kind::Identifier, span: span(lexer.span()) });
+                list.push(token(Kind::Identifier, lexer.span()));
             }
-            Ok(kind) => list.push(Token { kind, span: span(lexer.span()) }),
+            Ok(kind) => list.push(token(kind, lexer.span())),
             Err(()) => {
                 let character = lexer.slice().escape_ascii();
                 errors.push(Diagnostic::error(span(lexer.span()), format!("`{character}` is not part of Sather-K")));
@@ -51,9 +58,9 @@ pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnosti
             }
         }
     }
-    let end = list.last().map_or(0, |last: &Token| last.span.end as usize);
-    list.push(Token { kind: Kind::EndOfFile, span: span(end..end) });
-    Tokens { source: source.clone(), list }
+    let end = list.last().map_or(0, |last: &Token| last.end as usize);
+    list.push(token(Kind::EndOfFile, end..end));
+    Tokens { source: source.clone(), id, list }
 }
 
 /// A name may have the letters of any alphabet, in UTF-8 or Latin-1, but the lexer takes every byte beyond ASCII for one.

@@ -1,6 +1,5 @@
 //! The kinds of token.
 
-use crate::source::Span;
 use crate::tokens::tokens;
 
 tokens! {
@@ -28,8 +27,4 @@ tokens! {
         EndOfFile "the end of the file"
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
-    pub kind: Kind,
-    pub span: Span,
-}
+pub(super) type Token = crate::tokens::Token<Kind>;

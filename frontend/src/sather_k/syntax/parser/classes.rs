@@ -9,17 +9,17 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn program(mut self) -> &'a [Class<'a>] {
         let mut classes = Vec::new();
         loop {
-            while self.eat(Kind::Semicolon) {}
+            while self.accept(Kind::Semicolon) {}
             if self.peek() == Kind::EndOfFile {
                 return self.keep_all(&classes);
             }
-            let start = self.next;
+            let start = self.position;
             match self.class() {
                 Ok(class) => classes.push(class),
                 Err(_) => {
-                    self.next = self.next.max(start + 1);
+                    self.position = self.position.max(start + 1);
                     while !self.is_at_class() {
-                        self.next += 1;
+                        self.position += 1;
                     }
                 }
             }
@@ -27,22 +27,22 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn class(&mut self) -> Parsed<Class<'a>> {
-        let is_external = self.eat(Kind::External);
-        let is_abstract = !is_external && self.eat(Kind::Abstract);
-        let is_value = !is_external && self.eat(Kind::Value);
+        let is_external = self.accept(Kind::External);
+        let is_abstract = !is_external && self.accept(Kind::Abstract);
+        let is_value = !is_external && self.accept(Kind::Value);
         self.expect(Kind::Class)?;
         let name = self.name()?;
-        let bounds = self.enclosed(BRACKETS, |it| (!it.eat(Kind::Star)).then(|| it.name()).transpose())?;
+        let bounds = self.enclosed(BRACKETS, |it| (!it.accept(Kind::Star)).then(|| it.name()).transpose())?;
         let parameters = self.after(Kind::OpenParen, Self::class_parameters)?.unwrap_or_default();
         self.class_parameters = parameters.iter().map(|parameter| parameter.name.text).collect();
         self.expect(Kind::Is)?;
         let (mut inheritances, mut features) = (Vec::new(), Vec::new());
         loop {
-            while self.eat(Kind::Semicolon) {}
+            while self.accept(Kind::Semicolon) {}
             if self.peek() == Kind::End || self.is_at_class() {
                 break;
             }
-            let start = self.next;
+            let start = self.position;
             if self.class_element(&mut inheritances, &mut features).is_err() {
                 self.skip_item(start, true)?;
             }
@@ -57,7 +57,7 @@ impl<'a> Parser<'a, '_> {
 
     fn class_parameters(&mut self) -> Parsed<&'a [ClassParameter<'a>]> {
         let mut parameters = Vec::new();
-        while parameters.is_empty() || self.eat(Kind::Semicolon) || self.eat(Kind::Comma) {
+        while parameters.is_empty() || self.accept(Kind::Semicolon) || self.accept(Kind::Comma) {
             parameters.push(ClassParameter { name: self.name()?, bound: self.after(Kind::Less, Self::ty)? });
         }
         self.expect(Kind::CloseParen)?;
@@ -69,12 +69,13 @@ impl<'a> Parser<'a, '_> {
         inheritances: &mut Vec<Inheritance<'a>>,
         features: &mut Vec<Feature<'a>>,
     ) -> Parsed<()> {
-        let (start, is_private) = (self.here(), self.eat(Kind::Private));
-        let is_like = self.is_word("like") && self.ahead(1) == Kind::Identifier;
+        let (start, is_private) = (self.span(), self.accept(Kind::Private));
+        let is_like = self.is_word("like") && self.peek_ahead(1) == Kind::Identifier;
         if is_like || matches!(self.peek(), Kind::Subtype | Kind::Include) {
             inheritances.push(self.inheritance(is_private)?);
             if !features.is_empty() {
-                return self.fail(Diagnostic::error(self.since(start), "inheritance must come before the features"));
+                return self
+                    .fail(Diagnostic::error(self.span_from(start), "inheritance must come before the features"));
             }
         } else {
             features.push(self.feature(is_private)?);
@@ -86,17 +87,17 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn inheritance(&mut self, is_private: bool) -> Parsed<Inheritance<'a>> {
-        let keyword = self.advance();
-        let is_subtype = keyword.kind != Kind::Include;
+        let (keyword, span) = (self.peek(), self.advance());
+        let is_subtype = keyword != Kind::Include;
         if is_subtype && is_private {
-            return self.fail(Diagnostic::error(keyword.span, "only `include` can be private"));
+            return self.fail(Diagnostic::error(span, "only `include` can be private"));
         }
-        if keyword.kind == Kind::Subtype {
+        if keyword == Kind::Subtype {
             self.expect(Kind::Of)?;
         }
         let class = self.class_specifier()?;
-        let is_selective = !is_subtype && self.eat(Kind::DoubleColon);
-        let modifications = if is_selective || self.eat(Kind::Colon) { self.list(Self::modification)? } else { &[] };
+        let is_selective = !is_subtype && self.accept(Kind::DoubleColon);
+        let modifications = if is_selective || self.accept(Kind::Colon) { self.list(Self::modification)? } else { &[] };
         Ok(Inheritance { is_subtype, is_private, class, is_selective, modifications })
     }
 
@@ -108,7 +109,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn feature(&mut self, is_private: bool) -> Parsed<Feature<'a>> {
-        let (is_shared, is_readonly) = (self.eat(Kind::Shared), self.eat(Kind::Readonly));
+        let (is_shared, is_readonly) = (self.accept(Kind::Shared), self.accept(Kind::Readonly));
         if !is_shared && !is_readonly && self.is_at_method() {
             return self.method(is_private).map(Feature::Method);
         }
@@ -120,13 +121,13 @@ impl<'a> Parser<'a, '_> {
 
     /// `a: T` may still become either an attribute or a method, so this looks past the type.
     fn is_at_method(&self) -> bool {
-        match (self.peek(), self.ahead(1)) {
+        match (self.peek(), self.peek_ahead(1)) {
             (Kind::Stream, _) => true,
             (Kind::Identifier, Kind::Colon) => {
                 let is_in_type = |kind: &Kind| {
                     !matches!(kind, Kind::Is | Kind::Semicolon | Kind::Becomes | Kind::End | Kind::EndOfFile)
                 };
-                (2..).map(|distance| self.ahead(distance)).find(|kind| !is_in_type(kind)) == Some(Kind::Is)
+                (2..).map(|distance| self.peek_ahead(distance)).find(|kind| !is_in_type(kind)) == Some(Kind::Is)
             }
             (Kind::Identifier, next) => next != Kind::Comma,
             _ => false,
@@ -134,28 +135,28 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn method(&mut self, is_private: bool) -> Parsed<Method<'a>> {
-        let (is_stream, name) = (self.eat(Kind::Stream), self.name()?);
+        let (is_stream, name) = (self.accept(Kind::Stream), self.name()?);
         let (mut names, mut parameters) = (Vec::new(), Vec::new());
-        if self.eat(Kind::OpenParen) {
+        if self.accept(Kind::OpenParen) {
             self.parameters(&mut names, &mut parameters)?;
         }
         let result = self.after(Kind::Colon, Self::ty)?.map(|ty| self.keep(ty));
         self.expect(Kind::Is)?;
-        let is_deferred = self.eat(Kind::Deferred) || self.eat(Kind::Abstract);
+        let is_deferred = self.accept(Kind::Deferred) || self.accept(Kind::Abstract);
         let body = (!is_deferred).then(|| self.block()).transpose()?;
-        self.eat(Kind::Semicolon);
+        self.accept(Kind::Semicolon);
         self.end_of(name.span)?;
         let signature = MethodType { parameters: self.keep_all(&parameters), result };
         Ok(Method { is_private, is_stream, name, parameter_names: self.keep_all(&names), signature, body })
     }
 
     fn parameters(&mut self, names: &mut Vec<Name<'a>>, types: &mut Vec<(Mode, Type<'a>)>) -> Parsed<()> {
-        while names.is_empty() || self.eat(Kind::Semicolon) {
+        while names.is_empty() || self.accept(Kind::Semicolon) {
             let mode = self.mode();
             names.extend(self.list(Self::name)?);
             self.expect(Kind::Colon)?;
             types.resize(names.len(), (mode, self.ty()?));
         }
-        if self.eat(Kind::CloseParen) { Ok(()) } else { self.expected("`;` or `)`") }
+        if self.accept(Kind::CloseParen) { Ok(()) } else { self.expected("`;` or `)`") }
     }
 }

@@ -55,12 +55,12 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn finish(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
-        Expr { kind, span: self.since(start) }
+        Expr { kind, span: self.span_from(start) }
     }
 
     /// An expression whose operators bind at least as tightly as `lowest`.
     fn binary(&mut self, lowest: u8) -> Parsed<Expr<'a>> {
-        let start = self.here();
+        let start = self.span();
         let mut expression = match self.peek() {
             Kind::Put if lowest == LOOSEST => Expr { kind: ExprKind::StandardText("sout"), span: start },
             Kind::Get if lowest == LOOSEST => Expr { kind: ExprKind::StandardText("sin"), span: start },
@@ -68,11 +68,11 @@ impl<'a> Parser<'a, '_> {
         };
         while let Some((priority, text)) = binary_operator(self.peek()).filter(|operator| operator.0 >= lowest) {
             self.deepen()?;
-            let token = self.advance();
-            let right = self.nested(|it| it.binary(priority + u8::from(token.kind != Kind::Caret)))?;
-            let (name, left, right) = (Name { text, span: token.span }, self.keep(expression), self.keep(right));
+            let (operator, span) = (self.peek(), self.advance());
+            let right = self.nested(|it| it.binary(priority + u8::from(operator != Kind::Caret)))?;
+            let (name, left, right) = (Name { text, span }, self.keep(expression), self.keep(right));
             let call = ExprKind::Operator { name, left, right: Some(right) };
-            let kind = match token.kind {
+            let kind = match operator {
                 Kind::And => ExprKind::And(left, right),
                 Kind::Or => ExprKind::Or(left, right),
                 Kind::NotEqual => ExprKind::Not(self.keep(self.finish(call, start))),
@@ -84,7 +84,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     pub(super) fn unary(&mut self) -> Parsed<Expr<'a>> {
-        let (start, kind) = (self.here(), self.peek());
+        let (start, kind) = (self.span(), self.peek());
         let routine = if kind == Kind::Minus { Some("minus") } else { spare_operator(kind) };
         if routine.is_none() && kind != Kind::Not {
             return self.nested(Self::postfix);
@@ -96,13 +96,13 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn postfix(&mut self) -> Parsed<Expr<'a>> {
-        let start = self.here();
-        match (self.peek(), self.ahead(1)) {
+        let start = self.span();
+        match (self.peek(), self.peek_ahead(1)) {
             (Kind::Bind, _) => return self.bind(),
             (Kind::Hash | Kind::DoubleHash | Kind::OpenBrace, _) | (Kind::Identifier, Kind::At) => {
                 let constructor = self.constructor()?;
                 if self.peek() == Kind::Dot {
-                    let error = Diagnostic::error(self.here(), "a constructor cannot be qualified");
+                    let error = Diagnostic::error(self.span(), "a constructor cannot be qualified");
                     return self.fail(error.help("assign the new object to a variable first"));
                 }
                 return Ok(constructor);
@@ -125,15 +125,15 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn designator_until(&mut self, is_done: fn(&Self) -> bool) -> Parsed<Expr<'a>> {
-        let start = self.here();
+        let start = self.span();
         let mut expression = self.primary()?;
         while !is_done(self) {
             let before = self.keep(expression);
             let kind = match self.peek() {
-                _ if self.eat(Kind::Dot) => ExprKind::Name(Qualifier::Object(before), self.name()?),
+                _ if self.accept(Kind::Dot) => ExprKind::Name(Qualifier::Object(before), self.name()?),
                 Kind::OpenBracket => ExprKind::Index(before, self.enclosed(BRACKETS, Self::expression)?),
                 Kind::Bang | Kind::OpenParen => {
-                    let is_stream = self.eat(Kind::Bang);
+                    let is_stream = self.accept(Kind::Bang);
                     ExprKind::Call { callee: before, is_stream, arguments: self.enclosed(PARENTHESES, Self::argument)? }
                 }
                 _ => break,
@@ -150,12 +150,12 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn primary(&mut self) -> Parsed<Expr<'a>> {
-        let start = self.here();
+        let start = self.span();
         let kind = match self.peek() {
             Kind::Identifier if !self.is_at_type() => ExprKind::Name(Qualifier::None, self.name()?),
             Kind::Identifier | Kind::Dollar | Kind::Routine | Kind::Stream => self.after_type()?,
-            _ if self.eat(Kind::Void) => ExprKind::Void,
-            _ if self.eat(Kind::OpenParen) => {
+            _ if self.accept(Kind::Void) => ExprKind::Void,
+            _ if self.accept(Kind::OpenParen) => {
                 let inner = self.expression()?;
                 self.expect(Kind::CloseParen)?;
                 inner.kind
@@ -168,8 +168,8 @@ impl<'a> Parser<'a, '_> {
     /// `T::name` or `T<-x`.
     fn after_type(&mut self) -> Parsed<ExprKind<'a>> {
         let ty = self.ty().map(|ty| self.keep(ty))?;
-        if self.is_coercion_arrow(self.next) {
-            self.next += 2;
+        if self.is_coercion_arrow(self.position) {
+            self.position += 2;
             return Ok(ExprKind::Coerce(ty, self.nested(Self::unary).map(|operand| self.keep(operand))?));
         }
         self.expect(Kind::DoubleColon)?;
@@ -177,13 +177,13 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn literal(&mut self) -> Parsed<Literal<'a>> {
-        let (token, arena) = (self.token_at(self.next), self.arena);
-        let literal = match token.kind {
-            Kind::True | Kind::False => Ok(Literal::Boolean(token.kind == Kind::True)),
+        let (span, arena) = (self.span(), self.arena);
+        let literal = match self.peek() {
+            Kind::True | Kind::False => Ok(Literal::Boolean(self.peek() == Kind::True)),
             Kind::Infinity => Ok(Literal::Real(f64::INFINITY)),
             Kind::NotANumber => Ok(Literal::Real(f64::NAN)),
-            Kind::Number => literal::number(self.tokens.text(token), |digits| arena.alloc_str(digits)),
-            Kind::Character => literal::unquote(self.tokens.text(token)).and_then(|bytes| match bytes[..] {
+            Kind::Number => literal::number(self.bytes(span), |digits| arena.alloc_str(digits)),
+            Kind::Character => literal::unquote(self.bytes(span)).and_then(|bytes| match bytes[..] {
                 [byte] => Ok(Literal::Character(byte)),
                 _ => Err("a character constant holds exactly one byte".to_owned()),
             }),
@@ -191,27 +191,27 @@ impl<'a> Parser<'a, '_> {
             _ => return self.expected("an expression"),
         };
         self.advance();
-        literal.or_else(|message| self.fail(Diagnostic::error(token.span, message)))
+        literal.or_else(|message| self.fail(Diagnostic::error(span, message)))
     }
 
     /// Strings that follow one another are one.
     fn strings(&mut self) -> Parsed<Literal<'a>> {
         let mut bytes = Vec::new();
         while self.peek() == Kind::String {
-            let token = self.token_at(self.next);
-            let part = literal::unquote(self.tokens.text(token));
-            bytes.extend(part.or_else(|message| self.fail(Diagnostic::error(token.span, message)))?);
+            let span = self.span();
+            let part = literal::unquote(self.bytes(span));
+            bytes.extend(part.or_else(|message| self.fail(Diagnostic::error(span, message)))?);
             self.advance();
         }
         Ok(Literal::String(self.keep_all(&bytes)))
     }
 
     pub(super) fn constructor(&mut self) -> Parsed<Expr<'a>> {
-        let start = self.here();
-        let kind = if self.eat(Kind::DoubleHash) {
+        let start = self.span();
+        let kind = if self.accept(Kind::DoubleHash) {
             ExprKind::CreateLike(self.designator().map(|model| self.keep(model))?)
         } else {
-            match (self.after(Kind::Hash, Self::class_specifier)?, self.peek(), self.ahead(1)) {
+            match (self.after(Kind::Hash, Self::class_specifier)?, self.peek(), self.peek_ahead(1)) {
                 (Some(class), kind, next) if kind != Kind::OpenBrace && next != Kind::At => {
                     ExprKind::Create(self.keep(class))
                 }
@@ -228,25 +228,25 @@ impl<'a> Parser<'a, '_> {
         }
         let braces = [Kind::OpenBrace, Kind::CloseBrace];
         let elements = self.enclosed(braces, |it| Ok((it.name_before(Kind::Becomes)?, it.expression()?)))?;
-        Ok(ExprKind::Aggregate(self.keep(Aggregate { class, label, elements, span: self.since(start) })))
+        Ok(ExprKind::Aggregate(self.keep(Aggregate { class, label, elements, span: self.span_from(start) })))
     }
 
     /// Takes a name and the `mark` after it, if they are next.
     fn name_before(&mut self, mark: Kind) -> Parsed<Option<Name<'a>>> {
-        let name = (self.peek() == Kind::Identifier && self.ahead(1) == mark).then(|| self.name()).transpose()?;
-        self.next += usize::from(name.is_some());
+        let name = (self.peek() == Kind::Identifier && self.peek_ahead(1) == mark).then(|| self.name()).transpose()?;
+        self.position += usize::from(name.is_some());
         Ok(name)
     }
 
     fn bind(&mut self) -> Parsed<Expr<'a>> {
-        let start = self.advance().span;
+        let start = self.advance();
         // Earlier parentheses, as in `bind a.b(1).c(, 2)`, belong to ordinary calls.
         let method = self.designator_until(|it| {
-            let open = it.next + usize::from(it.peek() == Kind::Bang);
-            let after = if it.token_at(open).kind == Kind::OpenParen { it.closers[open] + 1 } else { open };
-            !matches!(it.token_at(after).kind, Kind::Dot | Kind::OpenBracket)
+            let open = it.position + usize::from(it.peek() == Kind::Bang);
+            let after = if it.kind_at(open) == Kind::OpenParen { it.closers[open] + 1 } else { open };
+            !matches!(it.kind_at(after), Kind::Dot | Kind::OpenBracket)
         })?;
-        self.eat(Kind::Bang);
+        self.accept(Kind::Bang);
         let gap_or_value =
             |it: &mut Self| (!matches!(it.peek(), Kind::Comma | Kind::CloseParen)).then(|| it.expression()).transpose();
         let arguments = Some(self.enclosed(PARENTHESES, gap_or_value)?).filter(|arguments| !arguments.is_empty());

@@ -6,14 +6,17 @@ mod recovery;
 mod statements;
 mod types;
 
+use std::ops::{Deref, DerefMut};
+
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
 use super::lexer::Tokens;
 use super::token::{Kind, Token};
 use super::tree::{Class, Name};
+use crate::cursor::Cursor;
 use crate::diagnostics::Diagnostic;
-use crate::source::{Span, decode};
+use crate::source::decode;
 
 /// How deep a tree may be, which bounds every recursion over it. Each link of a chain such as `a + b + c` counts.
 const MAX_DEPTH: usize = 2000;
@@ -30,9 +33,8 @@ pub(crate) fn parse<'a>(
     arena: &'a Bump,
     errors: &mut Vec<Diagnostic>,
 ) -> &'a [Class<'a>] {
-    let closers = closing_brackets(&tokens.list);
-    Parser { tokens, closers, class_names, class_parameters: Vec::new(), arena, errors, next: 0, depth: 0, deepest: 0 }
-        .program()
+    let (cursor, closers) = (tokens.cursor(), closing_brackets(&tokens.list));
+    Parser { cursor, closers, class_names, class_parameters: Vec::new(), arena, errors, depth: 0, deepest: 0 }.program()
 }
 
 /// For each `(` or `[`, the position of the token that closes it.
@@ -49,65 +51,46 @@ fn closing_brackets(tokens: &[Token]) -> Vec<usize> {
 }
 
 struct Parser<'a, 't> {
-    tokens: &'t Tokens,
+    cursor: Cursor<'t, Kind>,
     closers: Vec<usize>,
     class_names: &'t FxHashSet<&'t [u8]>,
     class_parameters: Vec<&'a str>,
     arena: &'a Bump,
     errors: &'t mut Vec<Diagnostic>,
-    next: usize,
     depth: usize,
     /// How far down the construct being parsed reaches so far.
     deepest: usize,
 }
 
+impl<'t> Deref for Parser<'_, 't> {
+    type Target = Cursor<'t, Kind>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.cursor
+    }
+}
+
+impl DerefMut for Parser<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.cursor
+    }
+}
+
 impl<'a> Parser<'a, '_> {
-    fn token_at(&self, position: usize) -> Token {
-        self.tokens.list[position.min(self.tokens.list.len() - 1)]
-    }
-
-    fn ahead(&self, distance: usize) -> Kind {
-        self.token_at(self.next + distance).kind
-    }
-
-    fn peek(&self) -> Kind {
-        self.ahead(0)
-    }
-
-    fn here(&self) -> Span {
-        self.token_at(self.next).span
-    }
-
-    /// From `start` to the last token taken.
-    fn since(&self, start: Span) -> Span {
-        start.to(self.token_at(self.next.saturating_sub(1)).span)
-    }
-
-    fn advance(&mut self) -> Token {
-        self.next += 1;
-        self.token_at(self.next - 1)
-    }
-
-    fn eat(&mut self, kind: Kind) -> bool {
-        let is_next = self.peek() == kind;
-        self.next += usize::from(is_next);
-        is_next
-    }
-
     fn expect(&mut self, kind: Kind) -> Parsed<()> {
-        if self.eat(kind) { Ok(()) } else { self.expected(kind.description()) }
+        if self.accept(kind) { Ok(()) } else { self.expected(kind.description()) }
     }
 
     fn is_word(&self, word: &str) -> bool {
-        self.tokens.text(self.token_at(self.next)) == word.as_bytes()
+        self.bytes(self.span()) == word.as_bytes()
     }
 
     fn name(&mut self) -> Parsed<Name<'a>> {
         if self.peek() != Kind::Identifier {
             return self.expected("a name");
         }
-        let token = self.advance();
-        Ok(Name { text: self.arena.alloc_str(&decode(self.tokens.text(token))), span: token.span })
+        let span = self.advance();
+        Ok(Name { text: self.arena.alloc_str(&decode(self.bytes(span))), span })
     }
 
     fn fail<T>(&mut self, error: Diagnostic) -> Parsed<T> {
@@ -126,7 +109,7 @@ impl<'a> Parser<'a, '_> {
     /// One or more items with commas between them.
     fn list<T: Copy>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
         let mut items = vec![item(self)?];
-        while self.eat(Kind::Comma) {
+        while self.accept(Kind::Comma) {
             items.push(item(self)?);
         }
         Ok(self.keep_all(&items))
@@ -138,16 +121,16 @@ impl<'a> Parser<'a, '_> {
         [open, close]: [Kind; 2],
         item: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<&'a [T]> {
-        if !self.eat(open) {
+        if !self.accept(open) {
             return Ok(&[]);
         }
         let items = self.list(item)?;
-        if self.eat(close) { Ok(items) } else { self.expected(&format!("`,` or {}", close.description())) }
+        if self.accept(close) { Ok(items) } else { self.expected(&format!("`,` or {}", close.description())) }
     }
 
     /// What follows `kind`, if that is next.
     fn after<T>(&mut self, kind: Kind, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        self.eat(kind).then(|| item(self)).transpose()
+        self.accept(kind).then(|| item(self)).transpose()
     }
 
     /// Parses a construct one level down.
@@ -166,7 +149,7 @@ impl<'a> Parser<'a, '_> {
         if self.deepest <= MAX_DEPTH {
             return Ok(());
         }
-        let error = Diagnostic::error(self.here(), "this is nested too deeply");
+        let error = Diagnostic::error(self.span(), "this is nested too deeply");
         self.fail(error.help("split it into several statements or routines"))
     }
 }

@@ -11,14 +11,14 @@ impl Parser<'_, '_> {
     }
 
     fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let token = self.token_at(self.next);
-        let found = match token.kind {
-            Kind::Identifier => format!("`{}`", decode(self.tokens.text(token))),
+        let span = self.span();
+        let found = match self.peek() {
+            Kind::Identifier => format!("`{}`", decode(self.bytes(span))),
             kind => kind.description().to_owned(),
         };
-        let error = Diagnostic::error(token.span, format!("expected {wanted}, found {found}"));
-        let previous = self.tokens.text(self.token_at(self.next.saturating_sub(1)));
-        match (previous, token.kind, self.ahead(1)) {
+        let error = Diagnostic::error(span, format!("expected {wanted}, found {found}"));
+        let previous = self.bytes(self.previous_span());
+        match (previous, self.peek(), self.peek_ahead(1)) {
             (b"until", ..) => error.help("write `while not ... loop`, or call `until!(...)` inside the loop"),
             (b"return", ..) => error.help("`return` takes no value: assign the result to `res`"),
             (b"!", Kind::Equal, _) => error.help("inequality is `/=`"),
@@ -38,7 +38,7 @@ impl Parser<'_, '_> {
 
     /// Takes the `end` of the construct that starts at `opener`.
     pub(super) fn end_of(&mut self, opener: Span) -> Parsed<()> {
-        if self.eat(Kind::End) {
+        if self.accept(Kind::End) {
             return Ok(());
         }
         let error = self.unexpected("`end`").related(opener, "to close this");
@@ -47,7 +47,7 @@ impl Parser<'_, '_> {
 
     pub(super) fn is_at_class(&self) -> bool {
         (0..3)
-            .map(|distance| self.ahead(distance))
+            .map(|distance| self.peek_ahead(distance))
             .find(|kind| !matches!(kind, Kind::External | Kind::Abstract | Kind::Value))
             == Some(Kind::Class)
             || self.peek() == Kind::EndOfFile
@@ -59,22 +59,24 @@ impl Parser<'_, '_> {
         if self.is_at_class() {
             return Err(Failed);
         }
-        let error_at = std::mem::replace(&mut self.next, start);
+        let error_at = std::mem::replace(&mut self.position, start);
         let (mut open, mut may_start_method) = (0, is_feature);
         while !self.is_at_class() {
             match self.peek() {
                 Kind::Is if !std::mem::take(&mut may_start_method) => {
-                    if let Some(error) = self.errors.last_mut().filter(|_| self.next >= error_at) {
+                    if self.position >= error_at
+                        && let Some(error) = self.errors.last_mut()
+                    {
                         *error = error.clone().help("a method starts here, so an `end` may be missing above");
                     }
                     break;
                 }
                 Kind::Is | Kind::If | Kind::Loop | Kind::Case | Kind::Typecase | Kind::Begin => open += 1,
-                Kind::OpenParen if self.token_at(self.closers[self.next]).kind == Kind::CloseParen => {
-                    self.next = self.closers[self.next];
+                Kind::OpenParen if self.kind_at(self.closers[self.position]) == Kind::CloseParen => {
+                    self.position = self.closers[self.position];
                 }
                 Kind::Semicolon | Kind::End | Kind::Else | Kind::Elsif | Kind::When | Kind::Except if open == 0 => {
-                    if self.next >= error_at && self.next > start {
+                    if self.position >= error_at && self.position > start {
                         return Ok(());
                     }
                     break;
@@ -82,11 +84,11 @@ impl Parser<'_, '_> {
                 Kind::End => open -= 1,
                 _ => {}
             }
-            self.next += 1;
+            self.position += 1;
         }
         // Nothing around the item can be trusted to end either.
         while !self.is_at_class() {
-            self.next += 1;
+            self.position += 1;
         }
         Err(Failed)
     }

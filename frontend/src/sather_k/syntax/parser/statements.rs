@@ -9,11 +9,11 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn block(&mut self) -> Parsed<Block<'a>> {
         let mut statements = Vec::new();
         loop {
-            while self.eat(Kind::Semicolon) {}
+            while self.accept(Kind::Semicolon) {}
             if self.is_at_block_end() {
                 return Ok(self.keep_all(&statements));
             }
-            let start = self.next;
+            let start = self.position;
             match self.nested(Self::statement) {
                 Ok(statement) => statements.push(statement),
                 Err(_) => self.skip_item(start, false)?,
@@ -30,8 +30,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn statement(&mut self) -> Parsed<Statement<'a>> {
-        let start = self.here();
-        let kind = match (self.peek(), self.ahead(1)) {
+        let start = self.span();
+        let kind = match (self.peek(), self.peek_ahead(1)) {
             (Kind::Const, _) | (Kind::Identifier, Kind::Colon | Kind::Comma) => {
                 self.declaration().map(|declaration| StatementKind::Declare(self.keep(declaration)))?
             }
@@ -41,11 +41,11 @@ impl<'a> Parser<'a, '_> {
                 self.end_of(start)?;
                 compound
             }
-            _ if self.eat(Kind::Break) => StatementKind::Break,
-            _ if self.eat(Kind::Resume) => StatementKind::Resume,
-            _ if self.eat(Kind::Return) => StatementKind::Return,
-            _ if self.eat(Kind::Assert) => StatementKind::Assert(self.operand()?),
-            _ if self.eat(Kind::Raise) => {
+            _ if self.accept(Kind::Break) => StatementKind::Break,
+            _ if self.accept(Kind::Resume) => StatementKind::Resume,
+            _ if self.accept(Kind::Return) => StatementKind::Return,
+            _ if self.accept(Kind::Assert) => StatementKind::Assert(self.operand()?),
+            _ if self.accept(Kind::Raise) => {
                 let ty = (!self.is_at_statement_end()).then(|| self.ty()).transpose()?;
                 StatementKind::Raise(ty.map(|ty| self.keep(ty)))
             }
@@ -57,11 +57,15 @@ impl<'a> Parser<'a, '_> {
                 }
             }
         };
-        if self.is_at_statement_end() { Ok(Statement { kind, span: self.since(start) }) } else { self.expected("`;`") }
+        if self.is_at_statement_end() {
+            Ok(Statement { kind, span: self.span_from(start) })
+        } else {
+            self.expected("`;`")
+        }
     }
 
     pub(super) fn declaration(&mut self) -> Parsed<Declaration<'a>> {
-        let (is_const, names) = (self.eat(Kind::Const), self.list(Self::name)?);
+        let (is_const, names) = (self.accept(Kind::Const), self.list(Self::name)?);
         self.expect(Kind::Colon)?;
         let (ty, value) = if matches!(self.peek(), Kind::Hash | Kind::DoubleHash) {
             let constructor = self.constructor().map(|constructor| self.keep(constructor))?;
@@ -81,9 +85,9 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn stream_declaration(&mut self) -> Parsed<StatementKind<'a>> {
-        let (start, name) = (self.advance().span, self.name()?);
+        let (start, name) = (self.advance(), self.name()?);
         let kind = TypeKind::Method(MethodKind::StreamObject, self.method_type()?);
-        let ty = Some(Type { kind, span: self.since(start) });
+        let ty = Some(Type { kind, span: self.span_from(start) });
         self.expect(Kind::Becomes)?;
         let declaration =
             Declaration { is_const: false, names: self.keep_all(&[name]), ty, value: Some(self.operand()?) };
@@ -92,14 +96,16 @@ impl<'a> Parser<'a, '_> {
 
     /// All but its `end`.
     fn compound_statement(&mut self) -> Parsed<StatementKind<'a>> {
-        Ok(match self.advance().kind {
+        let keyword = self.peek();
+        self.advance();
+        Ok(match keyword {
             Kind::Begin => StatementKind::Begin(
                 self.block()?,
                 self.after(Kind::Except, |it| Ok((it.name()?, it.choice(Self::ty)?)))?,
             ),
             Kind::If => {
                 let mut branches = Vec::new();
-                while branches.is_empty() || self.eat(Kind::Elsif) {
+                while branches.is_empty() || self.accept(Kind::Elsif) {
                     let condition = self.expression()?;
                     self.expect(Kind::Then)?;
                     branches.push((condition, self.block()?));
@@ -110,12 +116,12 @@ impl<'a> Parser<'a, '_> {
             Kind::Typecase => {
                 let names = self.name().map(|name| self.keep_all(&[name]))?;
                 let declaration = if self.peek() == Kind::Colon {
-                    self.next -= 1;
+                    self.position -= 1;
                     self.declaration()?
                 } else {
                     Declaration { is_const: false, names, ty: None, value: self.after(Kind::Becomes, Self::operand)? }
                 };
-                self.eat(Kind::Semicolon);
+                self.accept(Kind::Semicolon);
                 StatementKind::Typecase(self.keep(declaration), self.choice(Self::ty)?)
             }
             Kind::While => {
@@ -129,7 +135,7 @@ impl<'a> Parser<'a, '_> {
 
     fn choice<T: Copy>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Choice<'a, T>> {
         let mut clauses = Vec::new();
-        while self.eat(Kind::When) {
+        while self.accept(Kind::When) {
             let items = self.list(item)?;
             self.expect(Kind::Then)?;
             clauses.push((items, self.block()?));

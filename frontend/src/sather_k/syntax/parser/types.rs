@@ -5,21 +5,21 @@ use crate::sather_k::syntax::tree::{ClassSpecifier, MethodKind, MethodType, Mode
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn ty(&mut self) -> Parsed<Type<'a>> {
-        let start = self.here();
+        let start = self.span();
         let kind = self.nested(|it| {
             if it.peek() == Kind::Routine || it.is_word("procedure") {
                 it.advance();
                 Ok(TypeKind::Method(MethodKind::Routine, it.method_type()?))
-            } else if it.eat(Kind::Stream) {
-                let kind = if it.eat(Kind::Bang) { MethodKind::StreamObject } else { MethodKind::Stream };
+            } else if it.accept(Kind::Stream) {
+                let kind = if it.accept(Kind::Bang) { MethodKind::StreamObject } else { MethodKind::Stream };
                 Ok(TypeKind::Method(kind, it.method_type()?))
-            } else if it.eat(Kind::Dollar) {
+            } else if it.accept(Kind::Dollar) {
                 it.class_specifier().map(TypeKind::Polymorphic)
             } else {
                 it.class_specifier().map(TypeKind::Exact)
             }
         })?;
-        Ok(Type { kind, span: self.since(start) })
+        Ok(Type { kind, span: self.span_from(start) })
     }
 
     pub(super) fn class_specifier(&mut self) -> Parsed<ClassSpecifier<'a>> {
@@ -27,9 +27,9 @@ impl<'a> Parser<'a, '_> {
             return self.expected("a type");
         }
         let name = self.name()?;
-        let bounds = self.enclosed(BRACKETS, |it| (!it.eat(Kind::Star)).then(|| it.expression()).transpose())?;
+        let bounds = self.enclosed(BRACKETS, |it| (!it.accept(Kind::Star)).then(|| it.expression()).transpose())?;
         let arguments = self.enclosed(PARENTHESES, Self::ty)?;
-        Ok(ClassSpecifier { name, bounds, arguments, span: self.since(name.span) })
+        Ok(ClassSpecifier { name, bounds, arguments, span: self.span_from(name.span) })
     }
 
     pub(super) fn method_type(&mut self) -> Parsed<MethodType<'a>> {
@@ -50,20 +50,20 @@ impl<'a> Parser<'a, '_> {
 
     /// Whether the identifier that is next starts a type, which only `::` or `<-` after it can show.
     pub(super) fn is_at_type(&self) -> bool {
-        let mut after = self.next + 1;
+        let mut after = self.position + 1;
         for bracket in [Kind::OpenBracket, Kind::OpenParen] {
-            if self.token_at(after).kind == bracket {
+            if self.kind_at(after) == bracket {
                 after = self.closers[after] + 1;
             }
         }
-        let name = self.tokens.text(self.token_at(self.next));
+        let name = self.bytes(self.span());
         let is_class =
             || self.class_names.contains(name) || self.class_parameters.iter().any(|it| it.as_bytes() == name);
-        self.token_at(after).kind == Kind::DoubleColon || (self.is_coercion_arrow(after) && is_class())
+        self.kind_at(after) == Kind::DoubleColon || (self.is_coercion_arrow(after) && is_class())
     }
 
     pub(super) fn is_coercion_arrow(&self, position: usize) -> bool {
-        let (less, minus) = (self.token_at(position), self.token_at(position + 1));
-        (less.kind, minus.kind) == (Kind::Less, Kind::Minus) && less.span.end == minus.span.start
+        (self.kind_at(position), self.kind_at(position + 1)) == (Kind::Less, Kind::Minus)
+            && self.span_at(position).end == self.span_at(position + 1).start
     }
 }
