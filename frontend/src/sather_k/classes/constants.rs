@@ -69,6 +69,18 @@ impl<'a> Constant<'a> {
         })
     }
 
+    /// The same number as a `number`, if it fits and keeps any fraction.
+    fn coerced(self, number: Number) -> Option<Self> {
+        match (number, &self) {
+            (Number::Float(bits), _) => {
+                let value = self.real().filter(|&value| number.holds_real(value))?;
+                Some(Self::Real(if bits == 32 { (value as f32).into() } else { value }))
+            }
+            (_, Self::Integer(value)) => number.holds_integer(value).then_some(self),
+            _ => None,
+        }
+    }
+
     /// The result of the operator whose routine is `name`. Gives nothing where that would raise an exception.
     pub fn apply(&self, name: &str, argument: Option<&Self>) -> Option<Self> {
         match (self, argument) {
@@ -155,6 +167,12 @@ impl<'a> Universe<'a> {
                 let [left, right] = [left, right].map(|operand| it.evaluate_in(operand, class, locals)?.boolean());
                 let is_and = matches!(expression.kind, ExprKind::And(..));
                 Some(Constant::Boolean(if is_and { left? & right? } else { left? | right? }))
+            }
+            ExprKind::Coerce(ty, operand) => {
+                let TypeKind::Exact(to) = ty.kind else { return None };
+                let name = it.predefined_name(it.find_class(to.name.text, 0, to.span)?)?;
+                let Scalar::Number(number) = Scalar::of_predefined(name)? else { return None };
+                it.evaluate_in(operand, class, locals)?.coerced(number)
             }
             ExprKind::Name(Qualifier::None, name) => locals(name.text).unwrap_or_else(|| it.named(class, name.text)),
             ExprKind::Name(Qualifier::Class(ty), name) => {
