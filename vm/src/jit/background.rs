@@ -66,6 +66,13 @@ impl Background {
         }
     }
 
+    /// Offers the caller's core to the compiler, unless there is none to answer its requests.
+    pub fn make_way(&self) {
+        if self.worker.get().and_then(Option::as_ref).is_some_and(|(_, handle)| !handle.is_finished()) {
+            thread::yield_now();
+        }
+    }
+
     pub fn report(&self, stats: &mut Stats) {
         let Stats { compiled_routines, compiled_loops, compile_time, .. } = *self.shared.stats.lock();
         *stats = Stats { compiled_routines, compiled_loops, compile_time, ..stats.clone() };

@@ -113,7 +113,7 @@ impl<'a> Sample<'a> {
         }
         // The workers may have every core, and the compiler will speed them up more than their own work can.
         if thread.runtime.topology.workers() > 1 && state.open_requests.load(Relaxed) > 0 {
-            std::thread::yield_now();
+            tiering.compiler.make_way();
         }
         let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { tiering.tier };
         let ticks = if is_eager { 1 } else { SAMPLE_INTERVAL };
