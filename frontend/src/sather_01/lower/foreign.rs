@@ -1,12 +1,12 @@
 //! The functions and variables of the class `C`, and the routines that C can call.
 
 use svm_bytecode::{
-    Callback, Conversion, ForeignId, ForeignImport, ForeignParam, ForeignType, Passing, Prototype, Type,
+    BinaryOp, Callback, Conversion, ForeignId, ForeignImport, ForeignParam, ForeignType, Passing, Prototype, Type,
 };
 
 use super::{Lowering, Task, Writer};
-use crate::ir::{Op, Var, push};
-use crate::sather_01::classes::{Basic, FeatureId, Operation, TypeId};
+use crate::ir::{Callee, Op, Var, push};
+use crate::sather_01::classes::{Basic, FeatureId, Known, Operation, TypeId};
 use crate::sather_01::syntax::tree::FeatureKind;
 
 fn by_value(types: impl IntoIterator<Item = ForeignType>, result: Option<ForeignType>) -> Prototype {
@@ -74,6 +74,20 @@ impl Writer<'_, '_, '_> {
         let import = self.program.import(id, Some(by_value(types, result.map(|(ty, _)| ty))));
         let value = self.invoke(Op::CallForeign(import), &passed, result.map(|(_, register)| register));
         signature.parameters.iter().zip(arguments).for_each(|(&ty, &argument)| self.forget_length(ty, argument));
+        value.map(|value| self.terminated(value))
+    }
+
+    /// `value`, which has come from C. The VM copies a string without its NUL, which code may look for.
+    fn terminated(&mut self, value: Var) -> Var {
+        if self.code.type_of(value).is_reference() {
+            let (str, exists) = (self.program.universe.known(Known::Str), self.exists(value));
+            self.when(exists, |writer| {
+                let (length, one) = (writer.size(str, value, None), writer.code.int(1));
+                let size = writer.code.binary(BinaryOp::Add, length, one);
+                let extend = Callee::Direct(writer.program.request(Task::Extend(str)));
+                writer.code.emit(Op::Call(extend), &[value, size], &[value]);
+            });
+        }
         value
     }
 
@@ -110,7 +124,7 @@ impl Writer<'_, '_, '_> {
         let mut values = vec![self.variable(feature.scope.self_type)];
         for (&value, ty) in received[1..].iter().zip(signature.parameters) {
             values.extend(match self.program.register_type(ty) {
-                text @ Type::Ref(_) => self.native("memory_string", &[value], Some(text)),
+                text @ Type::Ref(_) => self.native("memory_string", &[value], Some(text)).map(|it| self.terminated(it)),
                 _ => Some(value),
             });
         }
