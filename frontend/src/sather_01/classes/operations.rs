@@ -87,7 +87,7 @@ impl<'a> Universe<'a> {
         let (int, array) = (self.known(Known::Int), self.shape(ty).array);
         let giving = |result, indices| Signature { parameters: vec![int; indices], result: Some(result) };
         let indexed = |indices: usize| array.filter(|array| indices == 1 || indices == array.dimensions);
-        let makes_objects = self.basic(ty).is_none() && !self.is_c_class(ty) && !self.is_any_object(ty);
+        let has_new = !self.is_c_class(ty) && !self.is_any_object(ty);
         Some(match operation {
             Operation::Offer(_) | Operation::Relink if self.is_any_object(ty) => Signature::default(),
             Operation::Relink => Signature::default(),
@@ -102,7 +102,7 @@ impl<'a> Universe<'a> {
                 let variable = self.target(ty, operation).map(|id| self.feature_signature(id))?;
                 Signature { parameters: vec![variable.result?], result: None }
             }
-            Operation::New => makes_objects.then(|| giving(ty, array.map_or(0, |array| array.dimensions)))?,
+            Operation::New => has_new.then(|| giving(ty, array.map_or(0, |array| array.dimensions)))?,
             Operation::Copy => giving(ty, 0),
             Operation::Extend => giving(ty, array?.dimensions),
             Operation::Type => giving(self.known(Known::ClassType), 0),

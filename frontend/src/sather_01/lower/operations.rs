@@ -26,6 +26,9 @@ impl<'a> Writer<'a, '_, '_> {
                 let feature = self.program.universe.target(class, operation)?;
                 self.use_feature(class, feature, values)
             }
+            Operation::New if self.program.universe.basic(class).is_some() => {
+                Some(self.code.zero(self.program.register_type(class)))
+            }
             Operation::New => Some(self.allocate(class, arguments)),
             Operation::Copy if self.program.universe.basic(class).is_some() => Some(receiver),
             Operation::Copy => self.call(Task::Copy(class), values, exact),

@@ -98,7 +98,7 @@ impl<'a, 's> Search<'a, 's> {
         }
         match (operation, self.universe.target(ty, operation)) {
             (_, Some(feature)) => self.use_feature(feature, span),
-            (Operation::New, _) => self.make(ty),
+            (Operation::New, _) if self.universe.basic(ty).is_none() => self.make(ty),
             (Operation::Relink, _) => {
                 self.pending
                     .push_back((Need::Apply(self.universe.known(Known::Copier), Operation::Call("image")), span));

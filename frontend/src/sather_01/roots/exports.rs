@@ -12,7 +12,7 @@ use crate::sather_01::syntax::tree::FeatureKind;
 pub(super) fn exports<'a>(universe: &mut Universe<'a>, keys: &[String]) -> Vec<(TypeId, Operation<'a>)> {
     let mut exports = Vec::new();
     for class in own_classes(universe) {
-        exports.extend(universe.signature(class, Operation::New).map(|_| (class, Operation::New)));
+        exports.extend(universe.basic(class).is_none().then_some((class, Operation::New)));
     }
     for id in usable_features(universe, keys) {
         let feature = universe.feature(id);
