@@ -16,6 +16,11 @@ pub(crate) trait Language: Sync {
 
     fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics>;
 
+    /// Whether `source` has words that point to this language, even though it parses as another.
+    fn has_telltales(&self, _source: &Source) -> bool {
+        false
+    }
+
     /// The files among `sources`, which have compiled, in the form that a library module keeps: see [`crate::packing`].
     fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics>;
 
@@ -53,8 +58,7 @@ pub(crate) fn with_front_end<T: Send>(
     }
     let front_end = front_end_of(dialect);
     let advice = |source: &Source| {
-        front_end.check_syntax(std::slice::from_ref(source)).err()?;
-        let other = dialect_that_parses(source)?;
+        let other = likelier_dialect(front_end, source, sources)?;
         Some(format!("this file reads as {}: {}", other.title(), other.how_to_choose()))
     };
     on_large_stack(|| work(front_end).map_err(|errors| errors.with_advice_on_first(advice)))
@@ -70,7 +74,23 @@ fn dialect_of(source: &Source) -> Dialect {
     dialect.filter(|&dialect| dialect != Dialect::Sather10).unwrap_or(Dialect::Sather12)
 }
 
-fn dialect_that_parses(source: &Source) -> Option<Dialect> {
-    let parses = |&dialect: &Dialect| front_end_of(dialect).check_syntax(&[source.clone().written_in(dialect)]).is_ok();
-    DISTINCT.into_iter().find(parses)
+/// The other dialect that the user seems to have meant, now that `front_end` has found an error in `faulty`.
+///
+/// The grammars overlap, so one in which all the `sources` are correct comes before one in which the file only parses.
+/// The second kind is too weak a guess to set against a dialect that the user has named.
+fn likelier_dialect(front_end: &dyn Language, faulty: &Source, sources: &[Source]) -> Option<Dialect> {
+    let parses_as_given = front_end.check_syntax(std::slice::from_ref(faulty)).is_ok();
+    let is_candidate = |&dialect: &Dialect| {
+        let other = front_end_of(dialect);
+        dialect != dialect_of(faulty)
+            && (!parses_as_given || other.has_telltales(faulty))
+            && other.check_syntax(&[faulty.clone().written_in(dialect)]).is_ok()
+    };
+    let is_correct = |&dialect: &Dialect| {
+        let sources: Vec<Source> = sources.iter().map(|source| source.clone().written_in(dialect)).collect();
+        front_end_of(dialect).check(&sources, &Options::default()).is_ok()
+    };
+    let candidates: Vec<Dialect> = DISTINCT.into_iter().filter(is_candidate).collect();
+    let guess = candidates.first().copied().filter(|_| !parses_as_given && faulty.dialect().is_none());
+    candidates.into_iter().find(is_correct).or(guess)
 }

@@ -68,6 +68,10 @@ impl Language for Frontend {
         with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
     }
 
+    fn has_telltales(&self, source: &Source) -> bool {
+        syntax::has_telltales(source.bytes())
+    }
+
     fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
         let pack = |universe: &mut Universe| {
             let files = universe.sources.iter().filter(|source| !source.is_precompiled());

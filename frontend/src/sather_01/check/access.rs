@@ -101,31 +101,31 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Expr<'a> {
         let ty = subject.value.ty;
-        let error = match self.universe.signature(ty, operation).filter(|_| self.universe.get(ty).is_some()) {
-            None if ty == TypeId::VOID => Some(Diagnostic::error(span, "`void` has no class, and so no features")),
-            None if self.universe.shape(ty).is_incomplete => None,
-            None => Some(self.lack(subject, operation, span)),
-            Some(signature) => {
-                let misuse = self.misuse(subject, operation, span);
-                let wrong_count = (arguments.len() != signature.parameters.len())
-                    .then(|| self.wrong_count(ty, operation, [signature.parameters.len(), arguments.len()], span));
-                let error = misuse.or(wrong_count);
-                if error.is_none() {
-                    let pairs = arguments.iter().zip(signature.parameters);
-                    let arguments: Vec<_> = pairs.map(|(argument, ty)| self.value_as(argument, ty)).collect();
-                    return self.apply(
-                        subject.value,
-                        operation,
-                        &arguments,
-                        signature.result.unwrap_or(TypeId::VOID),
-                        span,
-                    );
-                }
-                error
-            }
+        let Some(signature) = self.universe.signature(ty, operation).filter(|_| self.universe.get(ty).is_some()) else {
+            let error = match ty {
+                TypeId::VOID => Some(Diagnostic::error(span, "`void` has no class, and so no features")),
+                _ if self.universe.shape(ty).is_incomplete => None,
+                _ => Some(self.lack(subject, operation, span)),
+            };
+            return self.refuse(error, arguments, span);
         };
+        let [wanted, found] = [signature.parameters.len(), arguments.len()];
+        let error = self.misuse(subject, operation, span);
+        let error = error.or_else(|| (wanted != found).then(|| self.wrong_count(ty, operation, [wanted, found], span)));
+        if error.is_some() {
+            return self.refuse(error, arguments, span);
+        }
+        let pairs = arguments.iter().zip(signature.parameters);
+        let arguments: Vec<_> = pairs.map(|(argument, ty)| self.value_as(argument, ty)).collect();
+        self.apply(subject.value, operation, &arguments, signature.result.unwrap_or(TypeId::VOID), span)
+    }
+
+    /// Gives up on a call, with no `error` if an earlier one explains it. Its arguments may have errors of their own.
+    fn refuse(&mut self, error: Option<Diagnostic>, arguments: &[tree::Expr<'a>], span: Span) -> Expr<'a> {
         self.universe.diagnostics.extend(error);
-        arguments.iter().for_each(|argument| _ = self.value(argument));
+        for argument in arguments {
+            self.value(argument);
+        }
         self.zero(TypeId::ERROR, span)
     }
 

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::typed::{Expr, ExprKind, LocalId, Need};
 use crate::diagnostics::Diagnostic;
-use crate::sather_01::classes::{Basic, Known, TypeId};
+use crate::sather_01::classes::{Basic, Known, Operation, TypeId};
 use crate::sather_01::syntax::tree::{self, FeatureKind, Literal};
 use crate::source::Span;
 
@@ -30,6 +30,10 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn value(&mut self, expr: &tree::Expr<'a>) -> Expr<'a> {
         let value = self.expression(expr);
         match value.kind {
+            ExprKind::Apply { operation: Operation::Offer(name), .. } => self.fail(
+                Diagnostic::error(value.span, format!("`{name}` gives no value through a `$OB`"))
+                    .help("first assign the object to a variable of its class"),
+            ),
             ExprKind::Apply { operation, .. } if value.ty == TypeId::VOID => {
                 self.fail(Diagnostic::error(value.span, format!("`{}` has no result", operation.title())))
             }

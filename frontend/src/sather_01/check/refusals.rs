@@ -3,8 +3,9 @@
 use super::Checker;
 use super::access::Subject;
 use crate::diagnostics::Diagnostic;
-use crate::sather_01::classes::{FeatureId, Operation, TypeId, counted};
+use crate::sather_01::classes::{Basic, FeatureId, Operation, TypeId, counted};
 use crate::sather_01::syntax::tree::FeatureKind;
+use crate::sather_01::syntax::{EXPONENT_ADVICE, is_exponent};
 use crate::source::Span;
 
 impl Checker<'_, '_> {
@@ -77,6 +78,9 @@ impl Checker<'_, '_> {
         let locals = self.locals.names().filter(|_| subject.is_implicit);
         match (self.universe.closest(name, features.chain(locals).chain(["new", "copy", "type"])), name) {
             (_, "size" | "length") if shape.array.is_some() => error.help("the number of elements is `asize`"),
+            _ if is_exponent(name) && self.universe.basic(ty) == Some(Basic::Int) && !subject.is_implicit => {
+                error.help(EXPONENT_ADVICE)
+            }
             (None, _) if self.universe.is_dispatched(ty) => {
                 error.help("for a feature of a descendant, first assign the object to a variable of that class")
             }

@@ -77,6 +77,9 @@ impl<'a> Checker<'a, '_> {
         otherwise: tree::Block<'a>,
     ) -> Statement<'a> {
         let (arena, mut subject) = (self.universe.arena, self.value(subject));
+        if subject.ty == TypeId::VOID {
+            subject = self.fail(Diagnostic::error(subject.span, "`void` has no class, and so nothing to switch on"));
+        }
         let basic = self.universe.basic(subject.ty);
         if basic == Some(Basic::Real) {
             // A literal is a DOUBLE, and `=` would compare as one.

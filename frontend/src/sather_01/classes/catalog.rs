@@ -171,6 +171,7 @@ impl<'a> Universe<'a> {
         match name.text {
             "UNDEFINE" => Diagnostic::error(name.span, "`UNDEFINE` is not a type")
                 .note("it removes a feature from a class, as in `name:UNDEFINE`"),
+            "STR_SCAN" => error.note("the report names this class, but does not define it"),
             "SAME" => error.help("write `SELF_TYPE`"),
             "FLT" => error.help("write `REAL`"),
             "FLTD" => error.help("write `DOUBLE`"),

@@ -35,12 +35,19 @@ pub(crate) fn token_places(text: &[u8]) -> Vec<Range<u32>> {
     tokenize(text).into_iter().filter(|token| token.kind != Kind::EndOfFile).map(|it| it.start..it.end).collect()
 }
 
+/// Whether `text` uses a name that is predefined in Sather 0.1 alone, or its way of reading and writing.
+pub(crate) fn has_telltales(text: &[u8]) -> bool {
+    tokenize(text).array_windows().any(|[first, second]| match &text[first.start as usize..first.end as usize] {
+        b"res" | b"SELF_TYPE" | b"REAL" | b"DOUBLE" | b"UNDEFINE" => true,
+        b"OUT" | b"ERR" | b"IN" => second.kind == Kind::DoubleColon,
+        _ => false,
+    })
+}
+
 /// Explains why `text` starts with no token.
 pub(super) fn invalid(text: &[u8], span: Span) -> Diagnostic {
     let unexpected = || stray_character(text, span);
     match text {
-        [b'"', ..] => Diagnostic::error(span, "this string has no closing quote")
-            .help("a string ends on its line, unless that ends in `\\`"),
         [b'\'', ..] => Diagnostic::error(span, "this character has no closing quote"),
         [b'&' | b'|' | b'~', ..] => unexpected().help("the logical operators are `and`, `or` and `not`"),
         [b'!', b'=', ..] => unexpected().help("write `/=`"),
@@ -51,6 +58,12 @@ pub(super) fn invalid(text: &[u8], span: Span) -> Diagnostic {
     }
 }
 
+/// The error for the string `text`, placed on its first line.
+pub(super) fn unclosed_string(text: &[u8], span: Span) -> Diagnostic {
+    let length = text.iter().take_while(|byte| !b"\r\n".contains(byte)).count();
+    Diagnostic::error(Span { end: span.start + length as u32, ..span }, "this string has no closing quote")
+}
+
 fn skip_while(lexer: &mut Lexer, belongs: impl Fn(&u8) -> bool) {
     lexer.bump(lexer.remainder().iter().take_while(|byte| belongs(byte)).count());
 }
@@ -59,12 +72,13 @@ pub(super) fn comment(lexer: &mut Lexer) {
     skip_while(lexer, |&byte| byte != b'\n');
 }
 
-/// Takes the rest of a string or a character, and tells whether it is closed.
+/// Takes the rest of a string or a character, and tells whether it is closed. Only a string may run over its line.
 pub(super) fn quoted(lexer: &mut Lexer) -> bool {
     let quote = lexer.slice()[0];
     loop {
         match *lexer.remainder() {
-            [] | [b'\n', ..] => return false,
+            [] => return false,
+            [b'\n', ..] if quote == b'\'' => return false,
             [b'\\', b'\r', b'\n', ..] => lexer.bump(3),
             [b'\\', _, ..] => lexer.bump(2),
             [byte, ..] => {

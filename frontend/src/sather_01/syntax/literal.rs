@@ -14,6 +14,18 @@ pub(super) fn number(text: &str) -> Option<Literal<'static>> {
     bits.ok().map(|bits| Literal::Int(bits.cast_signed()))
 }
 
+pub(crate) const EXPONENT_ADVICE: &str = "a number with an exponent has digits after its point, as in `1.0e3`";
+
+/// Whether the name `word` may be the exponent of the number before it, as in `1e3`, `1.e3` or `1e-3`.
+pub(crate) fn is_exponent(word: &str) -> bool {
+    word.strip_prefix(['e', 'E']).is_some_and(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// Whether the string `quoted` holds the end of a line that is not escaped.
+pub(super) fn runs_over_line(quoted: &[u8]) -> bool {
+    quoted.rsplit(|&byte| byte == b'\n').skip(1).any(|line| !line.trim_ascii_end().ends_with(b"\\"))
+}
+
 /// What the text between the quotes of `quoted` stands for, by the rules of C.
 pub(super) fn unquote(quoted: &[u8]) -> Vec<u8> {
     let (mut bytes, mut rest) = (Vec::new(), &quoted[1..quoted.len() - 1]);

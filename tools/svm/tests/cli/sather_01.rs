@@ -102,7 +102,7 @@ fn c_calls_the_routines_that_a_control_file_names() {
             "app.sa",
             "class C is twice:INT is end end;
              class MAIN is
-                size(text:STR; extra:INT):INT is res := text.length + extra end;
+                size(text:STR; extra:INT):INT is res := text.length + text[4].to_i + extra end;
                 main is OUT::i(C::twice) end
              end",
         ),
@@ -172,6 +172,43 @@ fn independent_errors_are_reported_in_one_run() {
     let run = Folder::with(&[("app.sa", program)]).svm("run --dialect 0.1 app.sa").fails(65, "did you mean `abs`?");
     let places: Vec<_> = run.errors.lines().filter_map(|line| line.trim().strip_prefix("--> app.sa:")).collect();
     assert_eq!(places, ["2:27", "2:38", "3:35", "5:26", "6:12", "6:26"]);
+}
+
+#[test]
+fn a_common_slip_gets_one_error_that_explains_it() {
+    let folder = Folder::with(&[]);
+    for (body, message) in [
+        ("OUT::d(1e3)", "digits after its point"),
+        ("OUT::d(1.e-3)", "digits after its point"),
+        ("OUT::i(SYS::deep_copy(self).size)", "`size` gives no value through a `$OB`"),
+        ("OUT::s(\"a);\n OUT::s(\"b c\");\n OUT::s(\"class\")", "this string has no closing quote"),
+        ("OUT::s(\"a);\n OUT::s(\"-- b\")\n", "this string has no closing quote"),
+        ("OUT::s(\"a);\n OUT::s(\" + \").s(\" = \").s(\".\")", "app.sa:1:30"),
+        ("\n    if true then\n    else if false then\n    end\n  end;\n  other is", "write `elsif`"),
+    ] {
+        folder.write("app.sa", main_is(body));
+        let errors = folder.svm("run --dialect 0.1 app.sa").fails(65, message).errors;
+        assert_eq!(errors.matches("error:").count(), 1, "{errors}");
+    }
+}
+
+#[test]
+fn the_flag_is_named_only_for_a_program_that_needs_it() {
+    let folder = Folder::with(&[]);
+    for (body, flags, is_meant) in [
+        // The first parses as 1.2, and the second as Sather-K.
+        ("OUT::s(\"hello\").nl", "", true),
+        ("if not false then OUT::i(1) end", "", true),
+        ("x:REAL := 1.5; OUT::r(x)", "--dialect k", true),
+        ("OUT::s(1)", "", false),
+        // Correct in 0.1, but with nothing to suggest that it was meant so.
+        ("n:INT; n:INT", "", false),
+        ("while true loop OUT::nl end", "--dialect 0.1", false),
+    ] {
+        folder.write("app.sa", main_is(body));
+        let errors = folder.svm(&format!("run app.sa {flags}")).fails(65, "error").errors;
+        assert_eq!(errors.contains(if is_meant { "pass `--dialect 0.1`" } else { "--dialect" }), is_meant, "{errors}");
+    }
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! A recursive-descent parser, with one file for each part of the grammar.
 //!
-//! This file has the rules that all parts share. What happens at an error is in [`recovery`].
+//! This file has the rules that all parts share. What happens at an error is in [`recovery`] and [`slips`].
 
 mod classes;
 mod expressions;
 mod recovery;
+mod slips;
 mod statements;
 
 use std::ops::{Deref, DerefMut};

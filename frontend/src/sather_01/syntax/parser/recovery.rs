@@ -17,6 +17,8 @@ pub(super) struct Recovery {
     pub is_lost: bool,
     /// The first block of the current class whose `end` is indented less than its start.
     pub suspect: Option<Span>,
+    /// The latest `if` that follows an `else` on its line.
+    pub else_if: Option<Span>,
     /// The position of the token last complained of. Further errors there only follow from the first.
     last_error: Option<usize>,
 }
@@ -27,7 +29,10 @@ impl<'a> Parser<'a, '_> {
         let is_structural = matches!(self.peek(), Kind::Is | Kind::Class | Kind::EndOfFile | Kind::Colon)
             || matches!(self.peek(), Kind::Private | Kind::Shared | Kind::Constant);
         let suspect = self.recovery.suspect.filter(|_| is_structural);
-        if self.peek() == Kind::Invalid {
+        let runaway = self.runaway_string();
+        if let Some(string) = runaway {
+            error = lexer::unclosed_string(self.bytes(string), string);
+        } else if self.peek() == Kind::Invalid {
             error = lexer::invalid(self.bytes(self.span()), self.span());
         } else if let Some(opener) = suspect {
             let place = format!("the text stops making sense at `{}`", self.word(self.span()));
@@ -35,12 +40,19 @@ impl<'a> Parser<'a, '_> {
             if self.peek() != Kind::EndOfFile {
                 error = error.related(self.span(), place);
             }
+            if self.word(opener) == "if" && self.recovery.else_if.is_some_and(|it| it.start > opener.start) {
+                error = error.help("`else if` opens a second `if`; write `elsif`");
+            }
         }
         if self.recovery.last_error.replace(self.position) != Some(self.position) && !self.recovery.is_lost {
             self.diagnostics.push(error);
         }
         self.recovery.is_spoilt = true;
-        self.recovery.is_lost |= suspect.is_some();
+        self.recovery.is_lost |= suspect.or(runaway).is_some();
+        // After a lost quote, code and strings have changed places.
+        while runaway.is_some() && self.peek() != Kind::EndOfFile {
+            self.advance();
+        }
         Stop
     }
 
@@ -72,25 +84,6 @@ impl<'a> Parser<'a, '_> {
         }
         let error = Diagnostic::error(self.previous_span(), format!("expected {wanted}"));
         self.report(error.label(format!("add {wanted} after this")))
-    }
-
-    /// What to write instead, if the tokens here are a habit from another Sather or another language.
-    fn advice(&self) -> Option<&'static str> {
-        let previous = self.kind_at(self.position.saturating_sub(1));
-        Some(match (self.bytes(self.previous_span()), self.peek()) {
-            (b"(", Kind::RightParen) => "a routine that has no arguments is written without parentheses",
-            (b"=", Kind::Equal) => "equality is written `=`",
-            (b"<", Kind::Greater) => "inequality is written `/=`",
-            (b"::", Kind::Equal) => "a local variable needs its type: `name:TYPE := value`",
-            (b"attr", Kind::Identifier) => "an attribute is declared as `name:TYPE`",
-            (b"const", Kind::Identifier) => "write `constant`",
-            (b"include" | b"inherit", Kind::Identifier) => "a class is inherited by its name alone",
-            (b"while", _) => "a loop is written `until test loop ... end`",
-            (b"case", _) => "write `switch`",
-            (b"return", _) if !self.starts_line() => "assign the result to `res`; `return` takes no value",
-            (_, Kind::Assign) if previous != Kind::Assign => "`:=` makes a statement; `=` compares",
-            _ => return None,
-        })
     }
 
     /// Takes the `end` of the block that the keyword at `opener` starts.

@@ -77,7 +77,13 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn else_part(&mut self) -> Parsed<Block<'a>> {
-        if self.accept(Kind::Else) { self.block(&[Kind::End]) } else { Ok(&[]) }
+        if !self.accept(Kind::Else) {
+            return Ok(&[]);
+        }
+        if self.peek() == Kind::If && !self.starts_line() {
+            self.recovery.else_if = Some(self.span());
+        }
+        self.block(&[Kind::End])
     }
 
     fn until_loop(&mut self) -> Parsed<Statement<'a>> {
