@@ -8,6 +8,8 @@ const SMALLEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 32 << 20;
 /// The old objects may always grow to this before a major collection.
 const SMALLEST_OLD_LIMIT: usize = 8 << 20;
+/// Empty memory that is kept beyond the expected need. Blocks are seldom full, and taking pages back is slow.
+const SPARE_MEMORY: usize = 16 << 20;
 /// A collection that scans fewer objects than this costs less than a nursery that does not fit the cache.
 const FEW_OBJECTS: usize = 128;
 /// Under stress, this many collections come one allocation apart. Then they thin out, so that long programs end.
@@ -99,7 +101,7 @@ impl Pacer {
     /// The empty memory worth keeping, because it will be filled before the next major collection. The old objects
     /// may pass their limit by a nursery, and then one more is filled.
     pub fn expected_growth(&self) -> usize {
-        self.old_limit.saturating_sub(self.old_bytes) + 2 * self.nursery * self.workers
+        self.old_limit.saturating_sub(self.old_bytes) + 2 * self.nursery * self.workers + SPARE_MEMORY
     }
 
     pub fn plan(&mut self, survey: &Survey) {
