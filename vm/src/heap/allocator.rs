@@ -23,6 +23,7 @@ pub(crate) struct Run {
 #[repr(C, align(128))]
 pub(crate) struct Allocator {
     runs: [Run; SIZE_CLASSES],
+    pub(super) worker: usize,
     pub(super) cluster: ClusterId,
     /// The objects with a payload that it has made since the last collection.
     pub(super) payloads: Vec<Object>,
@@ -36,10 +37,10 @@ pub(crate) struct Allocator {
 const _: () = assert!(offset_of!(Allocator, runs) == 0, "compiled code finds the runs at the allocator's address");
 
 impl Allocator {
-    pub(super) fn new(cluster: ClusterId) -> Self {
+    pub(super) fn new(worker: usize, cluster: ClusterId) -> Self {
         let run = |index| Run { cursor: 0, limit: 0, cell_size: SizeClass::at(index).cell_size(), block: None };
         let (runs, remembered) = (std::array::from_fn(run), RememberedSet::default());
-        Self { runs, cluster, payloads: Vec::new(), remembered, taken_bytes: 0, owed_bytes: 0 }
+        Self { runs, worker, cluster, payloads: Vec::new(), remembered, taken_bytes: 0, owed_bytes: 0 }
     }
 
     /// Has the payload of a new object dropped when the object dies.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU16, AtomicU64, AtomicUsize};
 
 use super::size_class::SizeClass;
 use super::{ClusterId, Object, POISON, WORD};
@@ -28,6 +28,8 @@ struct Header {
     live_bytes: AtomicUsize,
     /// Numbers the blocks of a heap.
     serial: AtomicUsize,
+    /// The worker that took the block when it was last empty.
+    worker: AtomicU16,
     size_class: AtomicU8,
     cluster: AtomicU8,
 }
@@ -60,7 +62,8 @@ impl Block {
     }
 
     /// Prepares a block that has no marks for cells of `size_class`.
-    pub fn format(self, size_class: SizeClass, serial: usize, cluster: ClusterId) {
+    pub fn format(self, size_class: SizeClass, serial: usize, cluster: ClusterId, worker: usize) {
+        self.header().worker.store(worker as u16, Relaxed);
         self.header().cluster.store(cluster.index() as u8, Relaxed);
         self.header().size_class.store(size_class.index() as u8, Relaxed);
         self.header().serial.store(serial, Relaxed);
@@ -68,6 +71,10 @@ impl Block {
 
     pub fn cluster(self) -> ClusterId {
         ClusterId::new(self.header().cluster.load(Relaxed).into())
+    }
+
+    pub fn worker(self) -> usize {
+        self.header().worker.load(Relaxed).into()
     }
 
     pub fn size_class(self) -> SizeClass {

@@ -15,29 +15,33 @@ struct Chunk {
     serial: usize,
 }
 
-#[derive(Default)]
 pub(super) struct Chunks {
     /// In order of address.
     chunks: Vec<Chunk>,
-    /// Empty blocks that are in memory. The last was used most recently.
-    warm: Vec<Block>,
+    /// For each worker, the empty blocks that it has used and may still have in its cache. The last is the most recent.
+    warm: Box<[Vec<Block>]>,
     /// Empty blocks that the system has not backed, or has taken back.
     cold: Vec<Block>,
 }
 
 impl Chunks {
-    /// An empty block and its serial number, unless the system has no more memory.
-    pub fn take(&mut self) -> Option<(Block, usize)> {
-        if self.warm.is_empty() && self.cold.is_empty() {
+    pub fn new(workers: usize) -> Self {
+        Self { chunks: Vec::new(), warm: vec![Vec::new(); workers].into(), cold: Vec::new() }
+    }
+
+    /// An empty block for `worker` and its serial number, unless the system has no more memory.
+    pub fn take(&mut self, worker: usize) -> Option<(Block, usize)> {
+        let warm = self.warm[worker].pop().or_else(|| self.warm.iter_mut().max_by_key(|blocks| blocks.len())?.pop());
+        if warm.is_none() && self.cold.is_empty() {
             self.grow()?;
         }
-        let block = self.warm.pop().or_else(|| self.cold.pop())?;
+        let block = warm.or_else(|| self.cold.pop())?;
         let chunk = self.chunk_around(block.address())?;
         Some((block, chunk.serial * BLOCKS_PER_CHUNK + (block.address() - chunk.start) / BLOCK_SIZE))
     }
 
     pub fn give_back(&mut self, block: Block) {
-        self.warm.push(block);
+        self.warm[block.worker()].push(block);
     }
 
     fn grow(&mut self) -> Option<()> {
@@ -57,14 +61,17 @@ impl Chunks {
 
     /// Returns the memory of empty blocks to the system, but for `keep` bytes of them.
     pub fn trim(&mut self, keep: usize) {
-        let surplus = self.warm.len().saturating_sub(keep / BLOCK_SIZE);
-        for &block in &self.warm[..surplus] {
+        let total: usize = self.warm.iter().map(Vec::len).sum();
+        let (surplus, already_cold) = (total.saturating_sub(keep / BLOCK_SIZE), self.cold.len());
+        for blocks in self.warm.iter_mut().filter(|blocks| !blocks.is_empty()) {
+            self.cold.extend(blocks.drain(..(blocks.len() * surplus).div_ceil(total)));
+        }
+        for &block in &self.cold[already_cold..] {
             let Some(Chunk { mapping, .. }) = self.chunk_around(block.address()) else { continue };
             let offset = block.address() - mapping.as_ptr() as usize;
             // SAFETY: the block is empty, and so is one that reads as zeros. If the call fails, it stays as it is.
             let _ = unsafe { mapping.unchecked_advise_range(UncheckedAdvice::DontNeed, offset, BLOCK_SIZE) };
         }
-        self.cold.extend(self.warm.drain(..surplus));
     }
 
     fn chunk_around(&self, address: usize) -> Option<&Chunk> {

@@ -91,7 +91,7 @@ struct Spaces {
 impl Heap {
     pub fn new(layouts: Arc<[Layout]>, topology: Topology, config: &Config) -> Self {
         let spaces = Spaces {
-            chunks: Chunks::default(),
+            chunks: Chunks::new(topology.workers()),
             small: (0..topology.clusters()).map(|index| Space::new(ClusterId::new(index))).collect(),
             large: LargeObjects::default(),
             old_payloads: Vec::new(),
@@ -112,7 +112,7 @@ impl Heap {
         // SAFETY: the caller has the worker.
         let allocators = unsafe { &mut *self.allocators[worker].0.get() };
         let index = allocators.iter().position(|allocator| allocator.cluster == cluster).unwrap_or_else(|| {
-            allocators.push(Box::new(Allocator::new(cluster)));
+            allocators.push(Box::new(Allocator::new(worker, cluster)));
             allocators.len() - 1
         });
         &raw mut *allocators[index]
@@ -163,7 +163,7 @@ impl Heap {
         }
         while !allocator.advance(size_class, self.is_stressed) {
             let mut spaces = if self.is_stressed { self.spaces.lock() } else { lock()? };
-            let block = spaces.take_block(size_class, allocator.cluster)?;
+            let block = spaces.take_block(size_class, allocator)?;
             if !self.is_stressed {
                 spaces.pacer.charge(block.free_bytes());
             }
@@ -257,10 +257,11 @@ impl Spaces {
         Some(())
     }
 
-    fn take_block(&mut self, size_class: SizeClass, cluster: ClusterId) -> Option<Block> {
+    fn take_block(&mut self, size_class: SizeClass, allocator: &Allocator) -> Option<Block> {
+        let Allocator { worker, cluster, .. } = *allocator;
         self.small[cluster.index()].reuse(size_class).or_else(|| {
             self.make_room(BLOCK_SIZE)?;
-            self.small[cluster.index()].extend(size_class, &mut self.chunks)
+            self.small[cluster.index()].extend(size_class, worker, &mut self.chunks)
         })
     }
 

@@ -39,10 +39,10 @@ impl Space {
         self.reusable[size_class.index()].pop().inspect(|&block| self.active.push(block))
     }
 
-    /// An empty block.
-    pub fn extend(&mut self, size_class: SizeClass, chunks: &mut Chunks) -> Option<Block> {
-        let (block, serial) = chunks.take()?;
-        block.format(size_class, serial, self.cluster);
+    /// An empty block for `worker`.
+    pub fn extend(&mut self, size_class: SizeClass, worker: usize, chunks: &mut Chunks) -> Option<Block> {
+        let (block, serial) = chunks.take(worker)?;
+        block.format(size_class, serial, self.cluster, worker);
         self.active.push(block);
         self.block_count += 1;
         Some(block)
