@@ -10,6 +10,10 @@ use crate::load::Layout;
 
 /// Runs are zeroed just before use, in pieces that stay in the first-level cache.
 const LONGEST_RUN: usize = 8 << 10;
+/// The heap's lock guards several cache lines, which are slow to fetch from another core. So a worker that has filled
+/// many blocks of a size since the last collection takes more in advance: one for so many, up to a limit.
+const FILLED_FOR_EACH_RESERVED: u8 = 2;
+const MOST_RESERVED: u8 = 7;
 
 /// Compiled code bumps `cursor` itself.
 #[repr(C)]
@@ -23,6 +27,10 @@ pub(crate) struct Run {
 #[repr(C, align(128))]
 pub(crate) struct Allocator {
     runs: [Run; SIZE_CLASSES],
+    /// Blocks that it has taken and not started on.
+    reserved: Vec<Block>,
+    /// For each size class, the blocks that it has started on since the last collection.
+    adopted: [u8; SIZE_CLASSES],
     pub(super) worker: usize,
     pub(super) cluster: ClusterId,
     /// The objects with a payload that it has made since the last collection.
@@ -40,7 +48,18 @@ impl Allocator {
     pub(super) fn new(worker: usize, cluster: ClusterId) -> Self {
         let run = |index| Run { cursor: 0, limit: 0, cell_size: SizeClass::at(index).cell_size(), block: None };
         let (runs, remembered) = (std::array::from_fn(run), RememberedSet::default());
-        Self { runs, worker, cluster, payloads: Vec::new(), remembered, taken_bytes: 0, owed_bytes: 0 }
+        let (reserved, adopted) = (Vec::new(), [0; SIZE_CLASSES]);
+        Self {
+            runs,
+            reserved,
+            adopted,
+            worker,
+            cluster,
+            payloads: Vec::new(),
+            remembered,
+            taken_bytes: 0,
+            owed_bytes: 0,
+        }
     }
 
     /// Has the payload of a new object dropped when the object dies.
@@ -86,16 +105,32 @@ impl Allocator {
         true
     }
 
-    /// Starts on `block`, after `advance` has failed for its size class.
-    pub(super) fn adopt(&mut self, block: Block) {
-        let run = &mut self.runs[block.size_class().index()];
-        let start = block.cells().start;
+    /// How many blocks to take, besides the one that is needed now.
+    pub(super) fn blocks_to_reserve(&self, size_class: SizeClass) -> u8 {
+        (self.adopted[size_class.index()] / FILLED_FOR_EACH_RESERVED).min(MOST_RESERVED)
+    }
+
+    pub(super) fn reserve(&mut self, block: Block) {
+        self.reserved.push(block);
+    }
+
+    /// Starts on a reserved block, if there is one, after `advance` has failed for its size class.
+    pub(super) fn adopt(&mut self, size_class: SizeClass) -> bool {
+        let Some(position) = self.reserved.iter().position(|block| block.size_class() == size_class) else {
+            return false;
+        };
+        let (block, index) = (self.reserved.remove(position), size_class.index());
+        let (run, start) = (&mut self.runs[index], block.cells().start);
         (run.cursor, run.limit, run.block) = (start, start, Some(block));
+        self.adopted[index] = self.adopted[index].saturating_add(1);
+        true
     }
 
     /// Gives up every block, recording how far it was filled.
     pub(super) fn retire(&mut self) {
         self.taken_bytes = self.allocated_bytes();
+        self.reserved.clear();
+        self.adopted.fill(0);
         for run in &mut self.runs {
             if let Some(block) = run.block.take() {
                 block.set_filled_to(run.cursor);

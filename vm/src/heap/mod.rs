@@ -61,7 +61,7 @@ impl ClusterId {
 pub(crate) struct Heap {
     layouts: Arc<[Layout]>,
     is_stressed: bool,
-    /// Locked once for each block and each large object.
+    /// Locked once for each large object, and at most once for each block.
     spaces: Mutex<Spaces>,
     /// For each worker, one for each cluster that it has run a thread of.
     allocators: Box<[WorkerAllocators]>,
@@ -162,12 +162,22 @@ impl Heap {
             lock()?.pacer.charge(size);
         }
         while !allocator.advance(size_class, self.is_stressed) {
-            let mut spaces = if self.is_stressed { self.spaces.lock() } else { lock()? };
-            let block = spaces.take_block(size_class, allocator)?;
-            if !self.is_stressed {
-                spaces.pacer.charge(block.free_bytes());
+            if allocator.adopt(size_class) {
+                continue;
             }
-            allocator.adopt(block);
+            let mut spaces = if self.is_stressed { self.spaces.lock() } else { lock()? };
+            let extra = if self.allocators.len() > 1 { allocator.blocks_to_reserve(size_class) } else { 0 };
+            let mut reserve_one = || {
+                let block = spaces.take_block(size_class, allocator)?;
+                if !self.is_stressed {
+                    spaces.pacer.charge(block.free_bytes());
+                }
+                allocator.reserve(block);
+                Some(())
+            };
+            reserve_one()?;
+            // If the heap has no room for these, it has still had room for the object.
+            (0..extra).try_for_each(|_| reserve_one());
         }
         allocator.bump(layout, length)
     }
