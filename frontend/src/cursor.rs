@@ -11,14 +11,14 @@ const TAB_WIDTH: usize = 8;
 pub(crate) struct Cursor<'t, Kind> {
     text: &'t [u8],
     source: SourceId,
-    tokens: Vec<Token<Kind>>,
+    tokens: &'t [Token<Kind>],
     /// That of the next token. A parser may set it, to go back or to skip.
     pub position: usize,
 }
 
 impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
     /// The last of `tokens` marks the end of the file, and stands for all that lies beyond.
-    pub fn new(text: &'t [u8], source: SourceId, tokens: Vec<Token<Kind>>) -> Self {
+    pub fn new(text: &'t [u8], source: SourceId, tokens: &'t [Token<Kind>]) -> Self {
         Self { text, source, tokens, position: 0 }
     }
 
@@ -102,3 +102,24 @@ impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
         (length < LONGEST_LINE).then(|| blanks.fold(0, widen))
     }
 }
+
+/// Gives a parser the methods of its field `cursor`. The parser's second lifetime is that of the text.
+macro_rules! deref_to_cursor {
+    ($parser:ident, $kind:ty) => {
+        impl<'t> std::ops::Deref for $parser<'_, 't> {
+            type Target = $crate::cursor::Cursor<'t, $kind>;
+
+            fn deref(&self) -> &Self::Target {
+                &self.cursor
+            }
+        }
+
+        impl std::ops::DerefMut for $parser<'_, '_> {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                &mut self.cursor
+            }
+        }
+    };
+}
+
+pub(crate) use deref_to_cursor;

@@ -18,7 +18,7 @@ pub(crate) struct Tokens {
 
 impl Tokens {
     pub(super) fn cursor(&self) -> Cursor<'_, Kind> {
-        Cursor::new(self.source.bytes(), self.id, self.list.clone())
+        Cursor::new(self.source.bytes(), self.id, &self.list)
     }
 
     fn text(&self, token: Token) -> &[u8] {

@@ -11,15 +11,13 @@ mod slips;
 mod statements;
 mod types;
 
-use std::ops::{Deref, DerefMut};
-
 use bumpalo::Bump;
 use smallvec::SmallVec;
 
 use super::token::Kind;
 use super::tree::{Class, Name, Type};
 use super::{Names, lexer, old_syntax};
-use crate::cursor::Cursor;
+use crate::cursor::{Cursor, deref_to_cursor};
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceId, Span};
 use crate::{Dialect, Source};
@@ -47,7 +45,7 @@ pub(crate) fn parse<'a>(
     let dialect = file.dialect().unwrap_or_else(|| old_syntax::recognize(text, &tokens));
     let tokens = if dialect == Dialect::Sather10 { old_syntax::recut(text, &tokens) } else { tokens };
     let mut parser = Parser {
-        cursor: Cursor::new(text, source, tokens),
+        cursor: Cursor::new(text, source, &tokens),
         item_start: 0,
         dialect,
         recovery: Default::default(),
@@ -85,19 +83,7 @@ struct Parser<'a, 'p> {
     diagnostics: &'p mut Vec<Diagnostic>,
 }
 
-impl<'p> Deref for Parser<'_, 'p> {
-    type Target = Cursor<'p, Kind>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.cursor
-    }
-}
-
-impl DerefMut for Parser<'_, '_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.cursor
-    }
-}
+deref_to_cursor!(Parser, Kind);
 
 impl<'a> Parser<'a, '_> {
     /// Whether the next token is an identifier spelt `word`.

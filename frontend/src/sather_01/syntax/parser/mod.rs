@@ -8,14 +8,12 @@ mod recovery;
 mod slips;
 mod statements;
 
-use std::ops::{Deref, DerefMut};
-
 use bumpalo::Bump;
 
 use super::lexer;
 use super::token::Kind;
 use super::tree::{Class, Name};
-use crate::cursor::Cursor;
+use crate::cursor::{Cursor, deref_to_cursor};
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceId, Span};
 
@@ -51,7 +49,8 @@ pub(crate) fn parse<'a>(
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File<'a> {
-    let (cursor, recovery) = (Cursor::new(text, source, lexer::tokenize(text)), recovery::Recovery::default());
+    let tokens = lexer::tokenize(text);
+    let (cursor, recovery) = (Cursor::new(text, source, &tokens), recovery::Recovery::default());
     let mut parser = Parser { cursor, origin, depth: 0, links: 0, recovery, arena, diagnostics };
     let classes = parser.file();
     File { classes, has_all_declarations: !parser.recovery.is_spoilt }
@@ -73,19 +72,7 @@ struct Parser<'a, 'p> {
     diagnostics: &'p mut Vec<Diagnostic>,
 }
 
-impl<'p> Deref for Parser<'_, 'p> {
-    type Target = Cursor<'p, Kind>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.cursor
-    }
-}
-
-impl DerefMut for Parser<'_, '_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.cursor
-    }
-}
+deref_to_cursor!(Parser, Kind);
 
 impl<'a> Parser<'a, '_> {
     fn expect(&mut self, kind: Kind) -> Parsed<Span> {

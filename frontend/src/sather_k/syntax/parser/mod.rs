@@ -6,15 +6,13 @@ mod recovery;
 mod statements;
 mod types;
 
-use std::ops::{Deref, DerefMut};
-
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
 use super::lexer::Tokens;
 use super::token::{Kind, Token};
 use super::tree::{Class, Name};
-use crate::cursor::Cursor;
+use crate::cursor::{Cursor, deref_to_cursor};
 use crate::diagnostics::Diagnostic;
 use crate::source::decode;
 
@@ -62,19 +60,7 @@ struct Parser<'a, 't> {
     deepest: usize,
 }
 
-impl<'t> Deref for Parser<'_, 't> {
-    type Target = Cursor<'t, Kind>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.cursor
-    }
-}
-
-impl DerefMut for Parser<'_, '_> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.cursor
-    }
-}
+deref_to_cursor!(Parser, Kind);
 
 impl<'a> Parser<'a, '_> {
     fn expect(&mut self, kind: Kind) -> Parsed<()> {
