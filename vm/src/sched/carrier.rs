@@ -21,7 +21,8 @@ const QUEUE_INTERVAL: u64 = 61;
 const MOST_RESUMPTIONS: u32 = 100;
 /// How long an idle worker searches, while another is busy, before it sleeps. It outlasts most hiccups of that one.
 const SEARCH_TIME: Duration = Duration::from_millis(2);
-/// A worker's only task is left to it for this long. It has usually just been woken by one that is about to block.
+/// A worker's only queued task is left to it while it switches tasks more often than this. The running one has
+/// usually just woken that one, and is about to block.
 const THIEF_PATIENCE: Duration = Duration::from_micros(2);
 const SPARE_STACKS: usize = 32;
 
@@ -124,7 +125,7 @@ impl Carrier<'_> {
 
     /// Queues `task`, and gives the one to run next, which is the same only if there is no other.
     fn give_way(&self, task: Arc<Task>) -> Option<Arc<Task>> {
-        let other = self.take_own().or_else(|| self.steal(&mut |_| true));
+        let other = self.take_own().or_else(|| self.steal(&|_| true));
         if other.is_none() && task.cluster() == self.worker.cluster {
             return Some(task);
         }
@@ -156,14 +157,12 @@ impl Carrier<'_> {
 
     fn search(&self) -> Option<Arc<Task>> {
         let start = Instant::now();
-        // The dispatches of each worker when it was last seen to have a single task.
-        let mut seen = vec![u64::MAX; self.scheduler.workers.len()];
-        let mut is_stalled = |victim: &Worker| {
-            let dispatches = victim.dispatches.load(Relaxed);
-            std::mem::replace(&mut seen[victim.index], dispatches) == dispatches
-        };
+        let dispatches = |worker: &Worker| worker.dispatches.load(Relaxed);
+        // For each worker, as of the last round.
+        let mut seen = Vec::new();
         for round in 0.. {
-            if let Some(task) = self.take_queued().or_else(|| self.steal(&mut is_stalled)) {
+            let is_stalled = |victim: &Worker| seen.get(victim.index) == Some(&dispatches(victim));
+            if let Some(task) = self.take_queued().or_else(|| self.steal(&is_stalled)) {
                 return Some(task);
             }
             if self.scheduler.are_all_idle()
@@ -172,6 +171,8 @@ impl Carrier<'_> {
             {
                 break;
             }
+            seen.clear();
+            seen.extend(self.scheduler.workers.iter().map(dispatches));
             let pause = Instant::now();
             while pause.elapsed() < THIEF_PATIENCE {
                 self.attend();
@@ -182,10 +183,10 @@ impl Carrier<'_> {
     }
 
     /// Takes the oldest task of another worker, in this cluster for choice. `may_take_last` guards an only task.
-    fn steal(&self, may_take_last: &mut dyn FnMut(&Worker) -> bool) -> Option<Arc<Task>> {
+    fn steal(&self, may_take_last: &dyn Fn(&Worker) -> bool) -> Option<Arc<Task>> {
         let (scheduler, thief) = (self.scheduler, self.worker);
         let (before, after) = scheduler.workers.split_at(thief.index);
-        let mut rob = |is_neighbour: bool| {
+        let rob = |is_neighbour: bool| {
             let victims = after[1..].iter().chain(before);
             victims.filter(|victim| (victim.cluster == thief.cluster) == is_neighbour).find_map(|victim| {
                 let tasks = victim.stealer.len();
