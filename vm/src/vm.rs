@@ -9,7 +9,7 @@ use svm_bytecode::RoutineId;
 use crate::embed::{Enter, Timer};
 use crate::heap::{Allocator, ClusterId};
 use crate::runtime::Runtime;
-use crate::thread::{Stack, Thread, Unwinding};
+use crate::thread::{Sampler, Stack, Thread, Unwinding};
 use crate::{Backtrace, Config, ErrorKind, LoadError, RunError, Stats, interp, sched};
 use crate::{Context, FromVm, InterruptHandle, IntoVm, Items, Module};
 
@@ -135,18 +135,18 @@ impl Vm {
     #[inline(always)]
     fn execute_alone(&mut self, job: Job<'_>) -> Result<(), RunError> {
         let runtime = &*self.runtime;
-        let Solo { stack, allocator, ticks_left } = match &mut self.solo {
+        let Solo { stack, allocator, sampler } = match &mut self.solo {
             Some(solo) => solo,
             none => none.insert(Solo::new(runtime)?),
         };
         let bounds = stack.bounds();
         // By reference, since copying what has just been written stalls the processor.
         let mut run = || {
-            let thread = Thread::new(runtime, bounds, None);
+            let mut thread = Thread::new(runtime, bounds, None);
             thread.allocator.set(*allocator);
-            thread.ticks_left.set(*ticks_left);
+            thread.sampler = sampler.clone();
             let outcome = job(&thread).map_err(|unwinding| thread.conclude(unwinding).into_error());
-            *ticks_left = thread.ticks_left.get();
+            *sampler = thread.sampler.clone();
             outcome
         };
         corosensei::on_stack(stack, &mut run)
@@ -182,7 +182,7 @@ struct Solo {
     stack: Stack,
     allocator: *mut Allocator,
     /// So that short calls are sampled as often as any others.
-    ticks_left: u32,
+    sampler: Sampler,
 }
 
 // SAFETY: the allocator is part of the VM's heap, and is used only through `&mut Vm`.
@@ -196,7 +196,8 @@ impl Solo {
         let stack = Stack::for_main(runtime.program.stack_reserve)
             .map_err(|error| RunError::new(ErrorKind::StackExhausted, format!("cannot reserve a stack: {error}")))?;
         // SAFETY: a serial program has no other thread.
-        Ok(Self { stack, allocator: unsafe { runtime.heap.allocator(0, ClusterId::FIRST) }, ticks_left: 1 })
+        let allocator = unsafe { runtime.heap.allocator(0, ClusterId::FIRST) };
+        Ok(Self { stack, allocator, sampler: Sampler::new() })
     }
 }
 

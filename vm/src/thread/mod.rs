@@ -8,6 +8,7 @@ mod ending;
 mod fault;
 mod machine;
 mod memory;
+mod sampler;
 mod stack;
 mod unwind;
 
@@ -18,6 +19,7 @@ pub(crate) use self::backtrace::{Position, Trace};
 pub(crate) use self::ending::Ending;
 pub(crate) use self::fault::Trap;
 pub(crate) use self::machine::{clear_dead_stack, stack_pointer, with_registers_saved};
+pub(crate) use self::sampler::Sampler;
 pub(crate) use self::stack::{Stack, StackBounds};
 pub(crate) use self::unwind::{Stop, Unwinding};
 use crate::heap::{Allocator, ClusterId, Object};
@@ -25,9 +27,6 @@ use crate::load::Program;
 use crate::profile::{Activity, WorkerSignals};
 use crate::runtime::Runtime;
 use crate::sched::{Running, Seat};
-
-/// Calls and backward branches between samples. It is prime, so that it does not fall into step with a loop.
-pub(crate) const SAMPLE_INTERVAL: u32 = 251;
 
 pub(crate) struct Thread<'vm> {
     pub runtime: &'vm Runtime,
@@ -40,8 +39,7 @@ pub(crate) struct Thread<'vm> {
     pub exception: Cell<Option<Object>>,
     /// The result of the latest helper that compiled code called in a way that cannot return one.
     pub helper_result: Cell<u64>,
-    /// The interpreter's calls and backward branches before its next sample.
-    pub ticks_left: Cell<u32>,
+    pub sampler: Sampler,
     /// The end of the innermost interpreter frame.
     pub register_top: Cell<*mut u64>,
     /// An interpreter frame that ends above this address is too deep.
@@ -63,7 +61,7 @@ impl<'vm> Thread<'vm> {
             signals: Cell::new(&runtime.signals[0]),
             exception: Cell::new(None),
             helper_result: Cell::new(0),
-            ticks_left: Cell::new(1),
+            sampler: Sampler::new(),
             register_top: Cell::new(stack.middle as *mut u64),
             register_limit: stack.highest,
             seat,
@@ -128,18 +126,6 @@ impl<'vm> Thread<'vm> {
     #[inline(always)]
     pub fn program(&self) -> &'vm Program {
         &self.runtime.program
-    }
-
-    /// Counts a call or a backward branch, and tells whether it is time for a sample.
-    #[inline(always)]
-    pub fn tick(&self) -> bool {
-        let left = self.ticks_left.get() - 1;
-        self.ticks_left.set(left);
-        if left == 0 {
-            std::hint::cold_path();
-            self.ticks_left.set(SAMPLE_INTERVAL);
-        }
-        left == 0
     }
 
     /// Fails if the native stack is too deep for another call.

@@ -45,7 +45,9 @@ pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Result<Option<Mach
 
 #[inline(always)]
 pub(crate) fn on_back_edge(thread: &Thread, at: impl FnOnce() -> Position) -> Result<Option<MachineCode>, Unwinding> {
-    if thread.tick() {
+    if thread.sampler.tick() {
+        std::hint::cold_path();
+        thread.sampler.restart();
         thread.begin(Activity::at(&thread.program().module, at(), false));
         thread.poll()?;
     }

@@ -20,7 +20,7 @@ pub(crate) use self::state::{MachineCode, RoutineState};
 use crate::jit::{Background, Request};
 use crate::load::Program;
 use crate::profile::Activity;
-use crate::thread::{Position, SAMPLE_INTERVAL, Thread, Unwinding};
+use crate::thread::{Position, Thread, Unwinding};
 use crate::{Stats, Tier};
 
 /// The calls and backward branches that make code hot. More of it takes longer to compile, and must be hotter.
@@ -57,37 +57,37 @@ pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Choice {
         return Ok(Some(machine_code));
     }
     state.count_call();
-    if thread.tick() { thread.poll().map(|()| sample_call(thread, routine)) } else { Ok(None) }
+    if thread.sampler.tick() { sample_call(thread, routine) } else { Ok(None) }
 }
 
 /// The machine code for the loop whose header a backward branch has just reached.
 #[inline(always)]
 pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -> Choice {
-    if thread.tick() { thread.poll().map(|()| sample_loop(thread, header())) } else { Ok(None) }
+    if thread.sampler.tick() { sample_loop(thread, header()) } else { Ok(None) }
 }
 
 #[cold]
-fn sample_call(thread: &Thread, routine: RoutineId) -> Option<MachineCode> {
-    let sample = Sample::take(thread, Position { routine, pc: Pc(0) });
+fn sample_call(thread: &Thread, routine: RoutineId) -> Choice {
+    let sample = Sample::take(thread, Position { routine, pc: Pc(0) })?;
     let (progress, request) = (&sample.state.progress, Request::Routine(routine));
     match sample.tier {
-        Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request, sample.ticks),
+        Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request),
         Tier::Jit => sample.compile_now(progress, request),
         _ => {}
     }
-    sample.state.machine_code()
+    Ok(sample.state.machine_code())
 }
 
 #[cold]
-fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> Option<MachineCode> {
-    let sample = Sample::take(thread, header);
+fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> Choice {
+    let sample = Sample::take(thread, header)?;
     let loops = || sample.state.loops(sample.routine).outwards_from(pc);
     match sample.tier {
         Tier::Auto => sample.warm_up_loops(loops()),
         Tier::Osr => loops().take(1).for_each(|it| sample.compile_now(&it.progress, Request::Loop(routine, it.span))),
-        _ => return None,
+        _ => return Ok(None),
     }
-    loops().next()?.progress.machine_code.get().copied()
+    Ok(loops().next().and_then(|it| it.progress.machine_code.get().copied()))
 }
 
 struct Sample<'a> {
@@ -101,7 +101,9 @@ struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    fn take(thread: &'a Thread, position: Position) -> Self {
+    fn take(thread: &'a Thread, position: Position) -> Result<Self, Unwinding> {
+        let ticks = thread.sampler.restart();
+        thread.poll()?;
         let (tiering, program, id) = (&thread.runtime.tiering, thread.program(), position.routine);
         if program.profiles {
             thread.begin(Activity::at(&program.module, position, false));
@@ -109,15 +111,14 @@ impl<'a> Sample<'a> {
         let (routine, state) = (program.routine(id), &program.routines[id.index()].tiering);
         let is_eager = matches!(tiering.tier, Tier::Jit | Tier::Osr);
         if is_eager {
-            thread.ticks_left.set(1);
+            thread.sampler.watch_closely();
         }
         // The workers may have every core, and the compiler will speed them up more than their own work can.
         if thread.runtime.topology.workers() > 1 && state.open_requests.load(Relaxed) > 0 {
             tiering.compiler.make_way();
         }
         let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { tiering.tier };
-        let ticks = if is_eager { 1 } else { SAMPLE_INTERVAL };
-        Self { thread, tier, ticks, id, routine, state }
+        Ok(Self { thread, tier, ticks, id, routine, state })
     }
 
     fn compiler(&self) -> &Background {
@@ -129,11 +130,9 @@ impl<'a> Sample<'a> {
     fn warm_up_loops(&self, mut loops: impl Iterator<Item = &'a Loop> + Clone) {
         let has_code = |it: &Loop| it.progress.machine_code.get().is_some();
         // Code for an outer loop can be entered only at its header, which a sample would hardly ever hit.
-        let is_seeking = loops.clone().skip(1).any(has_code);
-        if is_seeking {
-            self.thread.ticks_left.set(1);
+        if loops.clone().skip(1).any(has_code) {
+            self.thread.sampler.watch_closely();
         }
-        let ticks = if is_seeking { 1 } else { self.ticks };
         let (state, size) = (self.state, self.routine.code.len());
         if state.open_requests.load(Relaxed) > 0 {
             return;
@@ -143,14 +142,14 @@ impl<'a> Sample<'a> {
         // little more than the loop, then compiling the loop first would only double the work.
         let is_small_part = |it: &&Loop| size > SMALL_ROUTINE && it.span.size() < size / 4 * 3;
         match loops.find(|&it| !has_code(it)).filter(|it| !is_candidate || is_small_part(it)) {
-            Some(it) => self.warm_up(&it.progress, it.span.size(), Request::Loop(self.id, it.span), ticks),
-            None if is_candidate => self.warm_up(&state.progress, size, Request::Routine(self.id), ticks),
+            Some(it) => self.warm_up(&it.progress, it.span.size(), Request::Loop(self.id, it.span)),
+            None if is_candidate => self.warm_up(&state.progress, size, Request::Routine(self.id)),
             None => {}
         }
     }
 
-    fn warm_up(&self, progress: &Progress, size: usize, request: Request, ticks: u32) {
-        if progress.warm_up(ticks) as usize >= HOT + HOT_PER_INSTRUCTION * size && self.claim(progress) {
+    fn warm_up(&self, progress: &Progress, size: usize, request: Request) {
+        if progress.warm_up(self.ticks) as usize >= HOT + HOT_PER_INSTRUCTION * size && self.claim(progress) {
             tracing::debug!(target: "svm::tier", routine = self.routine.name, ?request, "hot");
             self.compiler().submit(request);
         }

@@ -35,7 +35,10 @@ impl MachineCode {
     #[inline(always)]
     pub unsafe fn run_loop(self, thread: &Thread, frame: *mut u64) -> Result<LoopExit, Unwinding> {
         // SAFETY: the caller vouches for the frame.
-        unsafe { self.enter(thread, frame) }.map(LoopExit::from_status)
+        let status = unsafe { self.enter(thread, frame) }?;
+        // If the loop starts again, it would otherwise be interpreted until the next sample, which may be all of it.
+        thread.sampler.watch_closely();
+        Ok(LoopExit::from_status(status))
     }
 
     #[inline(always)]
