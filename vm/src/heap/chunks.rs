@@ -8,6 +8,10 @@ const CHUNK_SIZE: usize = 4 << 20;
 const BLOCKS_PER_CHUNK: usize = CHUNK_SIZE / BLOCK_SIZE;
 /// The size of a huge page.
 const CHUNK_ALIGNMENT: usize = 2 << 20;
+/// A heap gets huge pages only beyond this size. A smaller one gains little, and in a virtual machine the first touch
+/// of one can stall a worker, and all that wait for it, for many milliseconds.
+#[cfg(target_os = "linux")]
+const SMALL_HEAP: usize = 32 << 20;
 
 struct Chunk {
     mapping: MmapMut,
@@ -47,9 +51,9 @@ impl Chunks {
     fn grow(&mut self) -> Option<()> {
         let mapping = MmapOptions::new().len(CHUNK_SIZE + CHUNK_ALIGNMENT).map_anon().ok()?;
         let start = (mapping.as_ptr() as usize).next_multiple_of(CHUNK_ALIGNMENT);
-        // Huge pages would make a small program pay for clearing memory that it never uses. They are only a hint.
         #[cfg(target_os = "linux")]
-        if !self.chunks.is_empty() {
+        if self.chunks.len() * CHUNK_SIZE >= SMALL_HEAP {
+            // It is only a hint.
             let _ = mapping.advise_range(memmap2::Advice::HugePage, start - mapping.as_ptr() as usize, CHUNK_SIZE);
         }
         // SAFETY: each address is inside the new chunk.
