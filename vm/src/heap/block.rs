@@ -1,8 +1,11 @@
 //! Blocks: aligned pieces of the heap, each cut into cells of one size.
 //!
-//! A block starts with its mark bits, one for each word. Marks are sticky: a set bit means an old object, and only a
-//! major collection clears it. Nothing sweeps. The allocator walks a block once between collections, filling the gaps
-//! between marks, so a cell holds an object exactly when it is marked or the allocator has passed it.
+//! A block's header has a mark bit for each *granule*, the largest power of two that fits a cell. So the marks of large
+//! cells share a cache line with the rest of the header. A cell has the bit of the granule in which it starts.
+//!
+//! Marks are sticky: a set bit means an old object, and only a major collection clears it. Nothing sweeps. The
+//! allocator walks a block once between collections, filling the gaps between marks, so a cell holds an object exactly
+//! when it is marked or the allocator has passed it.
 
 use std::ops::Range;
 use std::ptr::NonNull;
@@ -19,9 +22,6 @@ const FIRST_CELL: usize = size_of::<Header>().next_multiple_of(64);
 /// All zeros is the header of an empty block.
 #[repr(C)]
 struct Header {
-    marks: [AtomicU64; MARK_WORDS],
-    /// Most blocks hold nothing but garbage, and this spares reading their marks.
-    has_marks: AtomicBool,
     /// The address up to which the allocator has filled the gaps since the last collection.
     filled_to: AtomicUsize,
     /// The bytes in marked cells at the end of the last collection.
@@ -32,6 +32,11 @@ struct Header {
     worker: AtomicU16,
     size_class: AtomicU8,
     cluster: AtomicU8,
+    /// The logarithm of the words in a granule.
+    granule_order: AtomicU8,
+    /// Most blocks hold nothing but garbage, and this spares reading their marks.
+    has_marks: AtomicBool,
+    marks: [AtomicU64; MARK_WORDS],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,6 +71,7 @@ impl Block {
         self.header().worker.store(worker as u16, Relaxed);
         self.header().cluster.store(cluster.index() as u8, Relaxed);
         self.header().size_class.store(size_class.index() as u8, Relaxed);
+        self.header().granule_order.store((size_class.cell_size() / WORD).ilog2() as u8, Relaxed);
         self.header().serial.store(serial, Relaxed);
     }
 
@@ -102,9 +108,20 @@ impl Block {
     }
 
     #[inline(always)]
+    fn granule_order(self) -> u8 {
+        self.header().granule_order.load(Relaxed)
+    }
+
+    /// The number of the granule that holds `address`.
+    #[inline(always)]
+    fn granule(self, address: usize) -> usize {
+        (address % BLOCK_SIZE / WORD) >> self.granule_order()
+    }
+
+    #[inline(always)]
     fn mark_bit(&self, address: usize) -> (&AtomicU64, u64) {
-        let word = address % BLOCK_SIZE / WORD;
-        (&self.header().marks[word / 64], 1 << (word % 64))
+        let granule = self.granule(address);
+        (&self.header().marks[granule / 64], 1 << (granule % 64))
     }
 
     /// Marks the cell at `address`, and tells whether it was unmarked. `is_shared` if others are marking too.
@@ -130,9 +147,10 @@ impl Block {
         bits.load(Relaxed) & bit != 0
     }
 
-    /// Empty if no mark is set.
+    /// The words that this block's granules need, or none if no mark is set.
     fn marks(&self) -> &[AtomicU64] {
-        if self.header().has_marks.load(Relaxed) { &self.header().marks } else { &[] }
+        let words = (MARK_WORDS >> self.granule_order()).max(1);
+        if self.header().has_marks.load(Relaxed) { &self.header().marks[..words] } else { &[] }
     }
 
     pub fn clear_marks(self) {
@@ -152,13 +170,16 @@ impl Block {
         (from < end).then(|| from..self.next_mark(from).unwrap_or(end))
     }
 
+    /// The first marked cell after the unmarked one at `from`.
     fn next_mark(self, from: usize) -> Option<usize> {
-        let word = from % BLOCK_SIZE / WORD;
-        let mut mask = u64::MAX << (word % 64);
-        (word / 64..MARK_WORDS).find_map(|index| {
-            let bits = self.header().marks[index].load(Relaxed) & std::mem::replace(&mut mask, u64::MAX);
-            (bits != 0).then(|| self.address() + (index * 64 + bits.trailing_zeros() as usize) * WORD)
-        })
+        let first = self.granule(from);
+        let mut mask = u64::MAX << (first % 64);
+        let marked = self.marks().iter().enumerate().skip(first / 64).find_map(|(index, bits)| {
+            let bits = bits.load(Relaxed) & std::mem::replace(&mut mask, u64::MAX);
+            (bits != 0).then(|| index * 64 + bits.trailing_zeros() as usize)
+        })?;
+        let distance = self.address() + (marked << self.granule_order()) * WORD - from;
+        Some(from + (distance as u32).next_multiple_of(self.size_class().cell_size() as u32) as usize)
     }
 
     pub fn set_filled_to(self, address: usize) {
