@@ -218,3 +218,31 @@ impl Block {
         self.set_filled_to(0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::heap::chunks::Chunks;
+    use crate::heap::size_class::SIZE_CLASSES;
+
+    #[test]
+    fn the_gaps_are_exactly_the_unmarked_cells_in_every_size_class() {
+        let (mut chunks, mut random) = (Chunks::new(1), fastrand::Rng::with_seed(1));
+        let (block, serial) = chunks.take(0).unwrap();
+        for size_class in (0..SIZE_CLASSES).map(SizeClass::at) {
+            for one_in in [1, 2, 7, 100] {
+                block.format(size_class, serial, ClusterId::FIRST, 0);
+                let size = size_class.cell_size();
+                let (marked, free): (Vec<_>, Vec<_>) =
+                    block.cells().step_by(size).partition(|_| random.u8(..one_in) == 0);
+                assert!(marked.iter().all(|&cell| block.mark(cell, false)));
+                block.settle();
+                assert_eq!(block.live_bytes(), marked.len() * size);
+
+                let gaps = std::iter::successors(block.next_gap(block.cells().start), |gap| block.next_gap(gap.end));
+                assert_eq!(gaps.flat_map(|gap| gap.step_by(size)).collect::<Vec<_>>(), free, "cells of {size}");
+                block.clear_marks();
+            }
+        }
+    }
+}
