@@ -7,12 +7,9 @@ use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
-use cranelift_codegen::isa::TargetIsa;
-use cranelift_module::ModuleError;
 use rustc_hash::FxHashMap;
 
 use super::headers::{self, HeaderRead};
-use crate::jit::CompileError;
 use crate::jit::abi::POINTER;
 
 /// How many blocks are tried for each check, which keeps the pass linear.
@@ -114,12 +111,9 @@ impl Checks {
         self.branches.push((fact, branch, element));
     }
 
-    pub fn remove_redundant(self, context: &mut Context, isa: &dyn TargetIsa) -> Result<(), CompileError> {
-        context.flowgraph();
-        context.eliminate_unreachable_code(isa).map_err(ModuleError::Compilation)?;
-        context.remove_constant_phis(isa).map_err(ModuleError::Compilation)?;
+    /// The function must have no unreachable blocks, and its loops must have been analysed.
+    pub fn remove_redundant(self, context: &mut Context) {
         let Context { func, domtree, .. } = context;
-
         let (mut facts, mut neighbours) = (Facts::default(), Neighbours::default());
         for &(fact, block) in self.established.iter().filter(|(_, block)| domtree.is_reachable(*block)) {
             facts.add(fact.resolved(func), block);
@@ -143,8 +137,6 @@ impl Checks {
             }
         }
         headers::share_and_hoist(&self.header_reads, context, &facts);
-        context.flowgraph();
-        Ok(())
     }
 }
 

@@ -21,7 +21,6 @@ pub(super) struct HeaderRead {
 
 /// `reads` must be in an order in which each comes after those that dominate it.
 pub(super) fn share_and_hoist(reads: &[HeaderRead], context: &mut Context, facts: &Facts) {
-    context.compute_loop_analysis();
     let Context { func, domtree, loop_analysis, .. } = context;
     let mut placed: FxHashMap<(Value, usize), Vec<(Block, Value)>> = FxHashMap::default();
     for &HeaderRead { reference, offset, insts: insts @ [_, _, load] } in reads {

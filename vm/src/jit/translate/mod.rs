@@ -3,6 +3,7 @@
 //! Each register becomes a Cranelift variable. One function may hold several *activations*: the routine asked for, and
 //! the callees inlined into it. Start with `control`, which walks an activation and hands each instruction to
 //! `numbers`, `objects`, `allocation` or `calls`. They all leave through `failure` when something goes wrong.
+//! `merges`, `checks` and `exits` then improve the finished function.
 
 mod activation;
 mod allocation;
@@ -11,6 +12,7 @@ mod checks;
 mod control;
 mod copying;
 mod division;
+mod exits;
 mod failure;
 mod foreign;
 mod headers;
@@ -19,6 +21,7 @@ mod knowledge;
 mod liveness;
 mod loops;
 mod memory;
+mod merges;
 mod numbers;
 mod objects;
 mod polls;
@@ -26,7 +29,7 @@ mod polls;
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::FuncId;
+use cranelift_module::{FuncId, ModuleError};
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Instruction, Pc, Reg, Type};
 
@@ -69,7 +72,14 @@ pub(super) fn translate(
     scratch: &mut FunctionBuilderContext,
 ) -> Result<(), CompileError> {
     let checks = build(request, id, linker, FunctionBuilder::new(&mut context.func, scratch))?;
-    checks.remove_redundant(context, linker.isa())
+    context.flowgraph();
+    context.eliminate_unreachable_code(linker.isa()).map_err(ModuleError::Compilation)?;
+    context.compute_loop_analysis();
+    merges::remove_needless(context);
+    checks.remove_redundant(context);
+    exits::move_out_of_line(context);
+    context.flowgraph();
+    Ok(())
 }
 
 fn build<'a>(
