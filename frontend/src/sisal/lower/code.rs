@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use svm_bytecode::{BinaryOp, Condition, Conversion, FieldIndex, RoutineId, Type};
 
@@ -14,6 +15,7 @@ pub(super) type Slots = SmallVec<[Var; 5]>;
 pub(super) struct Code<'l, 'p> {
     ir: Builder,
     pub module: &'l mut Lowering<'p>,
+    pub rare_blocks: FxHashSet<BlockId>,
 }
 
 impl Deref for Code<'_, '_> {
@@ -51,7 +53,7 @@ impl From<i64> for Operand {
 
 impl<'l, 'p> Code<'l, 'p> {
     pub fn new(module: &'l mut Lowering<'p>, name: String) -> Self {
-        Self { ir: Builder::new(name), module }
+        Self { ir: Builder::new(name), module, rare_blocks: FxHashSet::default() }
     }
 
     /// The function that gives the results of `body`.
@@ -198,13 +200,13 @@ impl Join {
 pub(super) trait Flow<'l, 'p: 'l>: Sized {
     fn code(&mut self) -> &mut Code<'l, 'p>;
 
-    /// The results of `usual`, or of `fallback` if that goes to the block that it is given.
+    /// The results of `usual`, or of `fallback` in the rare case that it goes to the block that it is given.
     fn attempt(
         &mut self,
         usual: impl FnOnce(&mut Self, BlockId) -> Slots,
         fallback: impl FnOnce(&mut Self) -> Slots,
     ) -> Slots {
-        let (failed, mut join) = (self.code().block(), Join::new(self.code()));
+        let (failed, mut join) = (self.code().rare_block(), Join::new(self.code()));
         let values = usual(self, failed);
         join.arrive(self.code(), &values);
         self.code().enter(failed);

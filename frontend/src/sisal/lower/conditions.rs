@@ -14,7 +14,7 @@ type Targets = [BlockId; 3];
 
 impl<'p> Body<'_, 'p> {
     pub(super) fn targets(&mut self) -> Targets {
-        [(); 3].map(|()| self.block())
+        [self.block(), self.block(), self.rare_block()]
     }
 
     pub(super) fn branch(&mut self, boolean: Value, [yes, no, failed]: Targets) {
@@ -31,7 +31,7 @@ impl<'p> Body<'_, 'p> {
     /// The second operand can settle the result even if the first is an error.
     fn logical(&mut self, node: &'p Node, [yes, no, failed]: Targets) {
         let (second, has_failed) = (&node.regions[0], self.int(0));
-        let [first_failed, test_second, unsettled] = self.targets();
+        let [test_second, unsettled, first_failed] = self.targets();
         let targets =
             |otherwise, failed| if node.op == Op::And { [otherwise, no, failed] } else { [yes, otherwise, failed] };
         self.branch(node.inputs[0], targets(test_second, first_failed));

@@ -14,29 +14,39 @@ use crate::sisal::graph::{Node, Op, Region, Value};
 use crate::sisal::types::Kind;
 
 const MOST_COPIED_NODES: usize = 24;
+const MOST_DIVERTED_NODES: usize = 200;
 
 impl<'p> Body<'_, 'p> {
     pub(super) fn iteration(&mut self, node: &'p Node) -> Slots {
         let (head, again, exits) = (&node.regions[0], &node.regions[1], &node.regions[2..]);
         let first = self.leaves(&node.inputs);
-        let (state, start, [begin, done, failed]) = (self.variables(&first), self.block(), self.targets());
-        self.fall_into(start);
-        self.nodes(head, &state);
-        self.branch(head.results[0], [begin, done, failed]);
-        self.enter(begin);
-        let repeats_test = self.is_only_a_test(head, &node.regions[1..]);
-        if repeats_test {
+        let (state, [begin, done, failed]) = (self.variables(&first), self.targets());
+        let test = |body: &mut Self, passed| {
+            body.nodes(head, &state);
+            body.branch(head.results[0], [passed, done, failed]);
+        };
+        let cycle = |body: &mut Self| {
+            let next = body.region(again, &[]);
+            body.assign(&state, &next);
+        };
+        let entrance;
+        if self.is_only_a_test(head, &node.regions[1..]) {
+            test(self, begin);
+            self.enter(begin);
             self.claim_arrays(head, again, &state);
-        }
-        let body = self.block();
-        self.fall_into(body);
-        let next = self.region(again, &[]);
-        self.assign(&state, &next);
-        if repeats_test {
-            self.nodes(head, &state);
-            self.branch(head.results[0], [body, done, failed]);
+            entrance = self.begin_loop();
+            cycle(self);
+            test(self, entrance.header);
         } else {
-            self.jump(start);
+            entrance = self.begin_loop();
+            let passed = self.block();
+            test(self, passed);
+            self.enter(passed);
+            cycle(self);
+            self.jump(entrance.header);
+        }
+        if [head, again].into_iter().all(is_small_and_plain) {
+            self.divert_rare_paths(entrance);
         }
         self.arms(&[done, failed], exits)
     }
@@ -68,4 +78,11 @@ impl<'p> Body<'_, 'p> {
             }
         }
     }
+}
+
+/// Whether `region` has no loops or calls, beside which a few tests would cost little, and is small enough to copy.
+fn is_small_and_plain(region: &Region) -> bool {
+    let mut has_call = false;
+    region.walk(&mut |inner| has_call |= inner.nodes.iter().any(|node| matches!(node.op, Op::Call(_))));
+    !has_call && region.size_without_loops().is_some_and(|size| size <= MOST_DIVERTED_NODES)
 }

@@ -8,6 +8,7 @@ mod boxes;
 mod code;
 mod conditions;
 mod cost;
+mod detours;
 mod each;
 mod exports;
 mod fibre;

@@ -1,0 +1,47 @@
+//! Keeps the rare paths of a loop, such as those that make error values, from slowing its usual ones.
+//!
+//! Where the two meet, nothing is known any more: an array may have become an error, so that its bounds must be read
+//! again in each cycle. So a rare path leaves the loop, finishes the cycle in a copy of the body, and enters anew.
+
+use super::code::Code;
+use crate::ir::BlockId;
+
+/// The way into a loop.
+#[derive(Clone, Copy)]
+pub(super) struct Entrance {
+    outside: BlockId,
+    pub header: BlockId,
+}
+
+impl Code<'_, '_> {
+    /// A block that few runs will reach.
+    pub(super) fn rare_block(&mut self) -> BlockId {
+        let block = self.block();
+        self.rare_blocks.insert(block);
+        block
+    }
+
+    /// Goes on at the header of a loop. The blocks that it exits to must have been made already.
+    pub(super) fn begin_loop(&mut self) -> Entrance {
+        let (outside, header) = (self.block(), self.block());
+        self.fall_into(outside);
+        // An empty block would be skipped before the optimiser has moved anything into it.
+        self.int(0);
+        self.fall_into(header);
+        Entrance { outside, header }
+    }
+
+    /// Rewrites the loop that has just been ended. It must hold no other.
+    pub(super) fn divert_rare_paths(&mut self, Entrance { outside, header }: Entrance) {
+        let body = self.function.blocks[header.index()..].to_vec();
+        let length = body.len() as u32;
+        let copy_of = |block: BlockId| if block > header { BlockId(block.0 + length) } else { block };
+        for (original, mut copy) in (header.0..).map(BlockId).zip(body) {
+            let mut usual = copy.clone();
+            usual.for_each_successor_mut(|to| *to = if self.rare_blocks.contains(to) { copy_of(*to) } else { *to });
+            copy.for_each_successor_mut(|to| *to = if *to == header { outside } else { copy_of(*to) });
+            self.function[original] = usual;
+            self.function.add_block(copy);
+        }
+    }
+}
