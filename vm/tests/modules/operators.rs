@@ -88,6 +88,23 @@ fn binary_operators() {
     }
 }
 
+/// Compiled code multiplies instead, and a wrong reciprocal shows first beside the largest multiples.
+#[test]
+fn division_by_constants() {
+    use BinaryOp::{Div, DivEuclid, Rem, RemEuclid};
+    let (ty, dst, lhs, rhs) = (Type::I32, Reg(2), Reg(0), Reg(1));
+    for divisor in [2, 3, 7, 10, 641, 1024, 65_537, 1 << 30, (1 << 30) + 1, i64::from(i32::MAX)] {
+        let largest = (1 << 31) / divisor * divisor;
+        let dividends = [0, divisor, -divisor, largest, -largest].into_iter().flat_map(|it| it - 1..=it + 1);
+        let fitting = dividends.chain(samples(ty)).filter(|&it| i32::try_from(it).is_ok());
+        let pairs: Vec<_> = fitting.map(|it| (it, divisor)).collect();
+        for op in [Div, Rem, DivEuclid, RemEuclid] {
+            let code = vec![constant(1, divisor), Instruction::Binary { op, dst, lhs, rhs }, give(&[2])];
+            check(routine(&[ty; 2], &[ty], &[ty], code), &pairs, |a, b| op.evaluate(ty, a, b));
+        }
+    }
+}
+
 #[test]
 fn unary_operators() {
     for (&op, ty) in UnaryOp::ALL.iter().flat_map(|op| NUMBERS.map(|ty| (op, ty))).filter(|(op, ty)| op.accepts(*ty)) {

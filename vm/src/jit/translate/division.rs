@@ -52,6 +52,20 @@ impl Translator<'_, '_> {
         self.builder.ins().bxor(quotient, sign)
     }
 
+    fn divide_towards_zero(&mut self, is_remainder: bool, ty: Type, a: Value, b: Value) -> Value {
+        let Some(divisor) = self.known_integer(b).filter(|&divisor| divisor > 1 && ty == Type::I32) else {
+            return if is_remainder { self.builder.ins().srem(a, b) } else { self.builder.ins().sdiv(a, b) };
+        };
+        // The reciprocal is always too large, so every negative dividend gives a quotient that is 1 too low.
+        let shift = 32 + (divisor - 1).ilog2();
+        let (wide, sign) = (self.builder.ins().sextend(types::I64, a), self.builder.ins().sshr_imm_u(a, 31));
+        let product = self.builder.ins().imul_imm_u(wide, (1 << shift) / divisor + 1);
+        let floor = self.builder.ins().sshr_imm_u(product, i64::from(shift));
+        let floor = self.builder.ins().ireduce(types::I32, floor);
+        let quotient = self.builder.ins().isub(floor, sign);
+        if is_remainder { self.remainder(a, b, quotient) } else { quotient }
+    }
+
     fn check_divisor(&mut self, divisor: Value) {
         let is_zero = self.builder.ins().icmp_imm_s(IntCC::Equal, divisor, 0);
         self.trap_if(is_zero, Check::ZeroDivide, None, None);
@@ -85,12 +99,10 @@ impl Translator<'_, '_> {
 
     /// A signed division by something other than 0 and -1.
     fn divide(&mut self, op: BinaryOp, ty: Type, a: Value, b: Value) -> Value {
-        let is_remainder = op == BinaryOp::RemEuclid;
-        match op {
-            BinaryOp::Div | BinaryOp::DivChecked => return self.builder.ins().sdiv(a, b),
-            BinaryOp::Rem => return self.builder.ins().srem(a, b),
-            _ => {}
+        if matches!(op, BinaryOp::Div | BinaryOp::DivChecked | BinaryOp::Rem) {
+            return self.divide_towards_zero(op == BinaryOp::Rem, ty, a, b);
         }
+        let is_remainder = op == BinaryOp::RemEuclid;
         if let Some(power) = self.known_integer(b).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1) {
             let ins = self.builder.ins();
             return if is_remainder {
