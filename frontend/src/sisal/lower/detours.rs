@@ -5,6 +5,9 @@
 
 use super::code::Code;
 use crate::ir::BlockId;
+use crate::sisal::graph::{Op, Region};
+
+const MOST_COPIED_NODES: usize = 200;
 
 /// The way into a loop.
 #[derive(Clone, Copy)]
@@ -31,8 +34,11 @@ impl Code<'_, '_> {
         Entrance { outside, header }
     }
 
-    /// Rewrites the loop that has just been ended. It must hold no other.
-    pub(super) fn divert_rare_paths(&mut self, Entrance { outside, header }: Entrance) {
+    /// Rewrites the loop that has just been ended. `regions` are its source.
+    pub(super) fn divert_rare_paths(&mut self, Entrance { outside, header }: Entrance, regions: &[&Region]) {
+        if !regions.iter().copied().all(is_small_and_plain) {
+            return;
+        }
         let body = self.function.blocks[header.index()..].to_vec();
         let length = body.len() as u32;
         let copy_of = |block: BlockId| if block > header { BlockId(block.0 + length) } else { block };
@@ -44,4 +50,11 @@ impl Code<'_, '_> {
             self.function.add_block(copy);
         }
     }
+}
+
+/// Whether `region` is small and has no loops or calls. A callee that was called twice might no longer be inlined.
+fn is_small_and_plain(region: &Region) -> bool {
+    let mut has_call = false;
+    region.walk(&mut |inner| has_call |= inner.nodes.iter().any(|node| matches!(node.op, Op::Call(_))));
+    !has_call && region.size_without_loops().is_some_and(|size| size <= MOST_COPIED_NODES)
 }

@@ -14,7 +14,6 @@ use crate::sisal::graph::{Node, Op, Region, Value};
 use crate::sisal::types::Kind;
 
 const MOST_COPIED_NODES: usize = 24;
-const MOST_DIVERTED_NODES: usize = 200;
 
 impl<'p> Body<'_, 'p> {
     pub(super) fn iteration(&mut self, node: &'p Node) -> Slots {
@@ -45,9 +44,7 @@ impl<'p> Body<'_, 'p> {
             cycle(self);
             self.jump(entrance.header);
         }
-        if [head, again].into_iter().all(is_small_and_plain) {
-            self.divert_rare_paths(entrance);
-        }
+        self.divert_rare_paths(entrance, &[head, again]);
         self.arms(&[done, failed], exits)
     }
 
@@ -78,11 +75,4 @@ impl<'p> Body<'_, 'p> {
             }
         }
     }
-}
-
-/// Whether `region` has no loops or calls, beside which a few tests would cost little, and is small enough to copy.
-fn is_small_and_plain(region: &Region) -> bool {
-    let mut has_call = false;
-    region.walk(&mut |inner| has_call |= inner.nodes.iter().any(|node| matches!(node.op, Op::Call(_))));
-    !has_call && region.size_without_loops().is_some_and(|size| size <= MOST_DIVERTED_NODES)
 }

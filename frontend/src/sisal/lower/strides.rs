@@ -79,25 +79,35 @@ impl<'p> Body<'_, 'p> {
         let (size, counter) = (region.size_without_loops().unwrap_or(usize::MAX), self.copy(first));
         let strides = if size <= MOST_COPIED_NODES { self.strides_in(region) } else { Vec::new() };
         self.proven.insert(region.params[0]);
-        if !strides.is_empty() {
-            let copies = if size <= MOST_UNROLLED_NODES { UNROLLED_COPIES } else { 1 };
-            self.skippable(|body, unproven| {
-                let limit = body.subtract(end, copies - 1);
-                body.require(first, Condition::Lt, limit, unproven);
-                let positions = body.check_strides(&strides, [counter, end], unproven);
-                let sums = || strides.iter().flat_map(|stride| &stride.sums).map(|(sum, _)| sum.outputs[0]);
-                body.proven.extend(sums());
-                body.repeat(|body, done| {
-                    body.require(counter, Condition::Lt, limit, done);
-                    body.touch_ends(&strides, &positions, copies);
-                    run_group(body, counter, copies, &positions);
-                    let next = body.add(counter, copies);
-                    body.set(counter, next);
-                });
-                sums().for_each(|sum| _ = body.proven.remove(&sum));
-            });
+        if strides.is_empty() {
+            return self.count_in_steps(region, [counter, end], 1, |body| run_group(body, counter, 1, &[]));
         }
+        let copies = if size <= MOST_UNROLLED_NODES { UNROLLED_COPIES } else { 1 };
+        self.skippable(|body, unproven| {
+            let limit = body.subtract(end, copies - 1);
+            body.require(first, Condition::Lt, limit, unproven);
+            let positions = body.check_strides(&strides, [counter, end], unproven);
+            let sums = || strides.iter().flat_map(|stride| &stride.sums).map(|(sum, _)| sum.outputs[0]);
+            body.proven.extend(sums());
+            body.count_in_steps(region, [counter, limit], copies, |body| {
+                body.touch_ends(&strides, &positions, copies);
+                run_group(body, counter, copies, &positions);
+            });
+            sums().for_each(|sum| _ = body.proven.remove(&sum));
+        });
         self.count(counter, end, |body, cycle| run_group(body, cycle, 1, &[]));
+    }
+
+    /// Runs `group`, which is made from `region`, for every `step` cycles until `counter` has reached `end`.
+    fn count_in_steps(&mut self, region: &Region, [counter, end]: [Var; 2], step: i64, group: impl FnOnce(&mut Self)) {
+        let (done, entrance) = (self.block(), self.begin_loop());
+        self.require(counter, Condition::Lt, end, done);
+        group(self);
+        let next = self.add(counter, step);
+        self.set(counter, next);
+        self.jump(entrance.header);
+        self.divert_rare_paths(entrance, &[region]);
+        self.enter(done);
     }
 
     /// Loads the lowest and the highest element that a group of `copies` cycles reads through each distance. Compiled
