@@ -1,7 +1,7 @@
 //! Removes the block parameters that always get the same value.
 //!
-//! A register that a loop with branches never writes still gets a parameter at each merge in it. Cranelift removes those
-//! only if the value does not come from an earlier merge. The rest would hide from the other passes that it is invariant.
+//! A register that a loop with branches never writes still gets a parameter at each merge in it. Cranelift removes
+//! those only if the value does not come from an earlier merge. The rest would hide that it is invariant.
 
 use cranelift_codegen::Context;
 use cranelift_codegen::entity::SecondaryMap;
