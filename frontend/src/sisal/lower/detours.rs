@@ -3,17 +3,27 @@
 //! Where the two meet, nothing is known any more: an array may have become an error, so that its bounds must be read
 //! again in each cycle. So a rare path leaves the loop, finishes the cycle in a copy of the body, and enters anew.
 
+use super::body::Body;
 use super::code::Code;
 use crate::ir::BlockId;
 use crate::sisal::graph::{Op, Region};
 
 const MOST_COPIED_NODES: usize = 200;
 
-/// The way into a loop.
-#[derive(Clone, Copy)]
-pub(super) struct Entrance {
-    outside: BlockId,
-    pub header: BlockId,
+impl Body<'_, '_> {
+    /// Repeats `cycle`, which is made from `regions`, until it goes to a block that was made before this call.
+    pub(super) fn repeat_with_detours(&mut self, regions: &[&Region], cycle: impl FnOnce(&mut Self)) {
+        let (outside, header) = (self.block(), self.block());
+        self.fall_into(outside);
+        // An empty block would be skipped before the optimiser has moved anything into it.
+        self.int(0);
+        self.fall_into(header);
+        cycle(self);
+        self.jump(header);
+        if regions.iter().copied().all(is_small_and_plain) {
+            self.divert_rare_paths(outside, header);
+        }
+    }
 }
 
 impl Code<'_, '_> {
@@ -24,21 +34,8 @@ impl Code<'_, '_> {
         block
     }
 
-    /// Goes on at the header of a loop. The blocks that it exits to must have been made already.
-    pub(super) fn begin_loop(&mut self) -> Entrance {
-        let (outside, header) = (self.block(), self.block());
-        self.fall_into(outside);
-        // An empty block would be skipped before the optimiser has moved anything into it.
-        self.int(0);
-        self.fall_into(header);
-        Entrance { outside, header }
-    }
-
-    /// Rewrites the loop that has just been ended. `regions` are its source.
-    pub(super) fn divert_rare_paths(&mut self, Entrance { outside, header }: Entrance, regions: &[&Region]) {
-        if !regions.iter().copied().all(is_small_and_plain) {
-            return;
-        }
+    /// Rewrites the loop of the blocks from `header` on, which is entered through `outside`.
+    fn divert_rare_paths(&mut self, outside: BlockId, header: BlockId) {
         let body = self.function.blocks[header.index()..].to_vec();
         let length = body.len() as u32;
         let copy_of = |block: BlockId| if block > header { BlockId(block.0 + length) } else { block };

@@ -19,32 +19,28 @@ impl<'p> Body<'_, 'p> {
     pub(super) fn iteration(&mut self, node: &'p Node) -> Slots {
         let (head, again, exits) = (&node.regions[0], &node.regions[1], &node.regions[2..]);
         let first = self.leaves(&node.inputs);
-        let (state, [begin, done, failed]) = (self.variables(&first), self.targets());
-        let test = |body: &mut Self, passed| {
+        let (state, done, failed) = (self.variables(&first), self.block(), self.block());
+        let test = |body: &mut Self| {
+            let passed = body.block();
             body.nodes(head, &state);
             body.branch(head.results[0], [passed, done, failed]);
+            body.enter(passed);
         };
-        let cycle = |body: &mut Self| {
+        let tests_last = self.is_only_a_test(head, &node.regions[1..]);
+        if tests_last {
+            test(self);
+            self.claim_arrays(head, again, &state);
+        }
+        self.repeat_with_detours(&[head, again], |body| {
+            if !tests_last {
+                test(body);
+            }
             let next = body.region(again, &[]);
             body.assign(&state, &next);
-        };
-        let entrance;
-        if self.is_only_a_test(head, &node.regions[1..]) {
-            test(self, begin);
-            self.enter(begin);
-            self.claim_arrays(head, again, &state);
-            entrance = self.begin_loop();
-            cycle(self);
-            test(self, entrance.header);
-        } else {
-            entrance = self.begin_loop();
-            let passed = self.block();
-            test(self, passed);
-            self.enter(passed);
-            cycle(self);
-            self.jump(entrance.header);
-        }
-        self.divert_rare_paths(entrance, &[head, again]);
+            if tests_last {
+                test(body);
+            }
+        });
         self.arms(&[done, failed], exits)
     }
 

@@ -100,13 +100,13 @@ impl<'p> Body<'_, 'p> {
 
     /// Runs `group`, which is made from `region`, for every `step` cycles until `counter` has reached `end`.
     fn count_in_steps(&mut self, region: &Region, [counter, end]: [Var; 2], step: i64, group: impl FnOnce(&mut Self)) {
-        let (done, entrance) = (self.block(), self.begin_loop());
-        self.require(counter, Condition::Lt, end, done);
-        group(self);
-        let next = self.add(counter, step);
-        self.set(counter, next);
-        self.jump(entrance.header);
-        self.divert_rare_paths(entrance, &[region]);
+        let done = self.block();
+        self.repeat_with_detours(&[region], |body| {
+            body.require(counter, Condition::Lt, end, done);
+            group(body);
+            let next = body.add(counter, step);
+            body.set(counter, next);
+        });
         self.enter(done);
     }
 
