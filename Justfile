@@ -42,12 +42,6 @@ lint:
 spec:
     UPDATE_SPEC=1 cargo test -p svm-bytecode -p svm-vm --lib specification
 
-# Rebuild the checked-in modules of format version 1, which is allowed only until that is released
-version1:
-    cd tools/svm/tests/version1 && cargo run --quiet -p svm -- build --lib geometry.sa
-    cd tools/svm/tests/version1 && cargo run --quiet -p svm -- build --lib drawing.sa geometry.sbc
-    cd tools/svm/tests/version1 && cargo run --quiet -p svm -- build app.sa drawing.sbc geometry.sbc
-
 # Run all that CI runs
 ci:
     .ci/run
