@@ -4,13 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::process::Outcome;
-
-/// The comment that marks the line which an error must name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Marker {
-    Reject,
-    Fatal,
-}
+use crate::rejection::{self, Rejection};
 
 #[derive(Default)]
 pub struct Case {
@@ -21,9 +15,9 @@ pub struct Case {
     pub compile_flags: Vec<String>,
     pub run_flags: Vec<String>,
     pub arguments: Vec<String>,
-    pub marker: Option<Marker>,
-    /// Each as `file.sa:12`.
-    marked_lines: Vec<String>,
+    rejection: Rejection,
+    /// The lines marked `FATAL`, each as `file.sa:12`.
+    fatal_lines: Vec<String>,
     status: i32,
     is_sisal: bool,
     output: Option<Vec<u8>>,
@@ -50,18 +44,29 @@ impl Case {
             ..Self::default()
         };
         sources.iter().for_each(|source| case.read_comments(source));
+        if case.is_rejected() {
+            case.compile_flags.push(rejection::MESSAGE_FORMAT.into());
+        }
         Some(Self { sources, ..case })
+    }
+
+    pub fn is_rejected(&self) -> bool {
+        self.rejection.is_expected()
+    }
+
+    pub fn is_fatal(&self) -> bool {
+        !self.fatal_lines.is_empty()
     }
 
     fn read_comments(&mut self, source: &Path) {
         let bytes = fs::read(source).unwrap();
         let opener = if self.is_sisal { "% " } else { "-- " };
         for (number, line) in (1..).zip(String::from_utf8_lossy(&bytes).lines()) {
-            for (word, marker) in [("REJECT", Marker::Reject), ("FATAL", Marker::Fatal)] {
-                if line.contains(&format!("{opener}{word}")) {
-                    self.marker = Some(marker);
-                    self.marked_lines.push(format!("{}:{number}", source.file_name().unwrap().display()));
-                }
+            if let Some((_, rest)) = line.split_once(&format!("{opener}REJECT")) {
+                self.rejection.mark(source, number, rest);
+            }
+            if line.contains(&format!("{opener}FATAL")) {
+                self.fatal_lines.push(format!("{}:{number}", source.file_name().unwrap().display()));
             }
             let Some((directive, value)) = line.strip_prefix(opener).and_then(|rest| rest.split_once(": ")) else {
                 continue;
@@ -80,18 +85,21 @@ impl Case {
 
     /// Says how `outcome` departs from what the case expects, if it does.
     pub fn judge(&self, outcome: &Outcome) -> Result<(), String> {
-        let (status, output) = match (self.marker, self.output.as_deref()) {
-            (Some(Marker::Reject), _) => (65, &[][..]),
-            (_, None) => return Err("the case has no .out file".into()),
-            (Some(Marker::Fatal), Some(output)) => (70, output),
-            (None, Some(output)) => (self.status, output),
+        let (status, output) = match self.output.as_deref() {
+            _ if self.is_rejected() => (65, &[][..]),
+            None => return Err("the case has no .out file".into()),
+            Some(output) if self.is_fatal() => (70, output),
+            Some(output) => (self.status, output),
         };
         let errors = &outcome.errors;
         if outcome.status.code() != Some(status) {
             return Err(format!("expected exit status: {status}, got {}\n{errors}", outcome.status));
         }
-        if self.marker.is_some() && !self.marked_lines.iter().any(|line| errors.contains(&format!("{line}:"))) {
-            return Err(format!("the error does not name {}\n{errors}", self.marked_lines.join(" or ")));
+        if self.is_rejected() {
+            self.rejection.judge(errors)?;
+        }
+        if self.is_fatal() && !self.fatal_lines.iter().any(|line| errors.contains(&format!("{line}:"))) {
+            return Err(format!("the error does not name {}\n{errors}", self.fatal_lines.join(" or ")));
         }
         let difference = if self.is_sisal {
             first_difference(&one_token_a_line(output), &one_token_a_line(&outcome.output))

@@ -3,6 +3,7 @@
 mod case;
 mod mode;
 mod process;
+mod rejection;
 mod soak;
 
 use std::path::{Path, PathBuf};
@@ -22,7 +23,8 @@ fn main() -> ExitCode {
     let here = Path::new(env!("CARGO_MANIFEST_DIR"));
     let suites = entries(&here.join("cases")).into_iter().filter(|path| path.is_dir());
     let cases = suites.chain([here.with_file_name("examples")]).flat_map(|suite| entries(&suite));
-    let trials = cases.filter_map(|path| Case::load(&path)).flat_map(trials).collect();
+    let trials =
+        cases.filter_map(|path| Case::load(&path)).flat_map(trials).chain(rejection::tests::trials()).collect();
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 

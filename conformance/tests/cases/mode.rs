@@ -2,7 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 
-use crate::case::{Case, Marker};
+use crate::case::Case;
 use crate::process::{self, Outcome};
 
 pub struct Mode<'a> {
@@ -30,14 +30,14 @@ impl<'a> Mode<'a> {
 
     /// One mode is enough for a case that never runs.
     pub fn all_for(case: &Case) -> &'static [Mode<'static>] {
-        if case.marker == Some(Marker::Reject) { &MODES[..1] } else { MODES }
+        if case.is_rejected() { &MODES[..1] } else { MODES }
     }
 
     pub fn test(&self, case: &Case) -> Result<(), String> {
         let outcome = self.run(case)?;
         case.judge(&outcome)?;
         // A module gives its files shorter names, so its messages differ.
-        if case.marker == Some(Marker::Fatal) && self.name != INTERPRETED.name && !self.via_module {
+        if case.is_fatal() && self.name != INTERPRETED.name && !self.via_module {
             let reference = INTERPRETED.run(case)?.errors;
             if outcome.errors != reference {
                 return Err(format!("the fatal error is\n{}but the interpreter's is\n{reference}", outcome.errors));

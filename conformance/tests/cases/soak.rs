@@ -1,10 +1,10 @@
 //! Runs a parallel case again and again under different schedules. Its result must never change.
 
-use crate::case::{Case, Marker};
+use crate::case::Case;
 use crate::mode::Mode;
 
 pub fn applies_to(case: &Case) -> bool {
-    ["psather/", "sisal/"].iter().any(|suite| case.name.starts_with(suite)) && case.marker != Some(Marker::Reject)
+    ["psather/", "sisal/"].iter().any(|suite| case.name.starts_with(suite)) && !case.is_rejected()
 }
 
 pub fn test(case: &Case) -> Result<(), String> {
