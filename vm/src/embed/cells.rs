@@ -93,10 +93,7 @@ impl<'a> Cells<'a> {
         self.put_bits(array.to_cell())?;
         if T::STORAGE.is_some_and(|storage| layout.is_array_of(storage)) {
             // SAFETY: the array is new, and its elements are `T`s, which are plain numbers.
-            unsafe {
-                let elements = (array.address() + layout.elements as usize) as *mut T;
-                elements.copy_from_nonoverlapping(items.as_ptr(), items.len());
-            }
+            unsafe { array.fill(layout, items) };
             return Ok(());
         }
         with_cells(thread, layout.parts.len(), |parts| {
@@ -127,11 +124,8 @@ impl<'a> Cells<'a> {
         let mut items = Vec::<T>::new();
         items.try_reserve_exact(length).map_err(|_| self.refuse(format!("no memory for {length} elements")))?;
         if T::STORAGE.is_some_and(|storage| layout.is_array_of(storage)) {
-            // SAFETY: the elements are `T`s, which are plain numbers, and there is room for them.
-            unsafe {
-                items.as_mut_ptr().copy_from_nonoverlapping(array.elements::<T>(layout).as_ptr(), length);
-                items.set_len(length);
-            }
+            // SAFETY: the elements are `T`s, which are plain numbers.
+            unsafe { thread.access().read_elements(array, layout, &mut items) };
             return Ok(items);
         }
         with_cells(thread, layout.parts.len(), |parts| {

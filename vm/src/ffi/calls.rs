@@ -4,7 +4,7 @@
 //! and a callback is a yield: the routine runs on the thread's stack, with a worker, like any other call. No frame of
 //! C's then lies between the module's, so neither the collector nor a failure ever meets one.
 
-use std::ffi::{CStr, c_char};
+use std::ffi::c_char;
 use std::mem::ManuallyDrop;
 
 use corosensei::{Coroutine, CoroutineResult};
@@ -88,10 +88,10 @@ unsafe fn copy_string(thread: &Thread, class: ClassId, string: *const c_char) ->
         return Ok(0);
     }
     // SAFETY: the caller vouches for the string. If it is part of an argument, its cell keeps that alive.
-    let (bytes, layout) = (unsafe { CStr::from_ptr(string) }.to_bytes(), thread.program().layout(class));
+    let (length, layout) = (unsafe { thread.access().string_length(string) }, thread.program().layout(class));
     let too_long = |_| thread.stop(Stop::fault(Fault::Bounds, "the result is too long for an array"));
-    let copy = thread.allocate(layout, i32::try_from(bytes.len()).map_err(too_long)? as u32)?;
+    let copy = thread.allocate(layout, i32::try_from(length).map_err(too_long)? as u32)?;
     // SAFETY: the object is new, and has that many bytes.
-    unsafe { copy.fill(layout, bytes) };
+    unsafe { thread.access().copy_bytes(copy.element(layout, 0), string.cast(), length) };
     Ok(copy.to_cell())
 }

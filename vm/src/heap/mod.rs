@@ -4,6 +4,7 @@
 //! `allocator` and `collect`. The heap never decides to collect by itself: it refuses an allocation, and its caller
 //! gathers the roots.
 
+mod access;
 mod allocator;
 mod barrier;
 mod block;
@@ -24,6 +25,9 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+#[cfg(feature = "jit")]
+pub(crate) use self::access::copy_shared;
+pub(crate) use self::access::{Access, SoleThread};
 pub(crate) use self::allocator::{Allocator, Run};
 use self::block::{BLOCK_SIZE, Block};
 use self::chunks::Chunks;

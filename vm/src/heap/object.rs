@@ -4,17 +4,18 @@
 //! | flags: 8 bits | tag: 24 bits | number of elements: 32 bits | fields and elements, as `Layout` places them
 //! ```
 //!
-//! The tag is the class id plus one, so that a header of zeros can stand in for void. Fields are read and written as
-//! relaxed atomics: a race in the program gives a stale value, never a torn reference.
+//! The tag is the class id plus one, so that a header of zeros can stand in for void. `access` has the rules by which
+//! fields and elements are read and written.
 
 use std::arch::asm;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Relaxed, Release};
-use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64, fence};
+use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
-use svm_bytecode::{ClassId, Storage, Type};
+use svm_bytecode::{ClassId, Storage};
 
-use crate::load::{Layout, width};
+use super::access;
+use crate::load::Layout;
 
 pub(crate) const WORD: usize = 8;
 pub(crate) const HEADER_SIZE: usize = 8;
@@ -75,7 +76,7 @@ impl Object {
         // SAFETY: the caller gives writable memory, which is never at address zero.
         unsafe {
             (address as *mut u64).write(Self::header(class) | u64::from(length) << (8 * LENGTH_OFFSET));
-            // A thread that gets the reference through a race must still see the header. On x86-64 this is free.
+            // Compiled code stores a reference with no ordering, yet the header must come first. On x86-64 this is free.
             fence(Release);
             Self(NonNull::new_unchecked(address as *mut u8))
         }
@@ -161,28 +162,18 @@ impl Object {
     /// The object must have a cell of that kind at `offset`.
     #[inline(always)]
     pub unsafe fn load(self, offset: usize, storage: Storage) -> u64 {
-        // SAFETY: the caller vouches for the cell, and layouts align cells to their width.
-        unsafe {
-            let at = self.0.add(offset).as_ptr();
-            match storage {
-                Storage::U8 => AtomicU8::from_ptr(at).load(Relaxed).into(),
-                Storage::I8 => (AtomicU8::from_ptr(at).load(Relaxed) as i8 as u32).into(),
-                Storage::U16 => AtomicU16::from_ptr(at.cast()).load(Relaxed).into(),
-                Storage::I16 => (AtomicU16::from_ptr(at.cast()).load(Relaxed) as i16 as u32).into(),
-                Storage::Full(Type::I32 | Type::F32) => AtomicU32::from_ptr(at.cast()).load(Relaxed).into(),
-                Storage::Full(_) => AtomicU64::from_ptr(at.cast()).load(Relaxed),
-            }
-        }
+        // SAFETY: the caller vouches for the cell.
+        unsafe { access::load(self.0.add(offset).as_ptr(), storage) }
     }
 
-    /// Reads a cell that holds a reference.
+    /// Reads a cell that holds a reference, for the collector.
     ///
     /// # Safety
-    /// The object must have one at `offset`.
+    /// The object must have one at `offset`, and the program's threads must have stopped.
     #[inline(always)]
-    pub unsafe fn reference_at(self, offset: usize) -> Option<Object> {
-        // SAFETY: what a live object refers to is alive.
-        unsafe { Object::from_cell(self.load(offset, Storage::Full(Type::Any))) }
+    pub(super) unsafe fn reference_at(self, offset: usize) -> Option<Object> {
+        // SAFETY: what a live object refers to is alive, and stopping the threads has ordered their writes.
+        unsafe { Object::from_cell(AtomicU64::from_ptr(self.0.add(offset).cast().as_ptr()).load(Relaxed)) }
     }
 
     /// Writes the low bits of `value` to a cell.
@@ -192,32 +183,14 @@ impl Object {
     /// pass the write barrier.
     #[inline(always)]
     pub unsafe fn store(self, offset: usize, storage: Storage, value: u64) {
-        // SAFETY: the caller vouches for the cell, and layouts align cells to their width.
-        unsafe {
-            let at = self.0.add(offset).as_ptr();
-            match width(storage) {
-                1 => AtomicU8::from_ptr(at).store(value as u8, Relaxed),
-                2 => AtomicU16::from_ptr(at.cast()).store(value as u16, Relaxed),
-                4 => AtomicU32::from_ptr(at.cast()).store(value as u32, Relaxed),
-                _ => AtomicU64::from_ptr(at.cast()).store(value, Relaxed),
-            }
-        }
+        // SAFETY: the caller vouches for the cell.
+        unsafe { access::store(self.0.add(offset).as_ptr(), storage, value) }
     }
 
-    /// The elements, if they are bytes.
-    pub fn bytes(&self, layout: &Layout) -> Option<&[u8]> {
-        let holds_bytes = layout.class == self.class() && layout.is_array_of(Storage::U8);
-        // SAFETY: the layout is this object's, and its elements are bytes.
-        holds_bytes.then(|| unsafe { self.elements(layout) })
-    }
-
-    /// The elements as a slice.
-    ///
-    /// # Safety
-    /// `layout` must be the object's, each element must be one number of type `T`, and the object must outlive `'a`.
-    pub unsafe fn elements<'a, T>(self, layout: &Layout) -> &'a [T] {
-        // SAFETY: the caller vouches for the element type, and the header for the length.
-        unsafe { std::slice::from_raw_parts(self.0.add(layout.elements as usize).cast().as_ptr(), self.length() as _) }
+    /// The address of an element, if `layout` is the object's.
+    #[inline(always)]
+    pub fn element(self, layout: &Layout, index: usize) -> *mut u8 {
+        self.0.as_ptr().wrapping_add(layout.elements as usize + index * layout.stride as usize)
     }
 
     /// Where the Rust value lies, in an object whose layout has a payload.
@@ -229,9 +202,12 @@ impl Object {
     /// Sets the elements of a new object.
     ///
     /// # Safety
-    /// `layout` must be the object's, and it must have `values.len()` elements that are each one number of type `T`.
-    pub unsafe fn fill<T: Copy>(self, layout: &Layout, values: &[T]) {
+    /// No other thread may have the object. `layout` must be its own, and it must have `values.len()` elements that are
+    /// each one number of type `T`.
+    pub unsafe fn fill<T>(self, layout: &Layout, values: &[T]) {
         // SAFETY: the caller vouches for the room.
-        unsafe { self.0.add(layout.elements as usize).cast::<T>().as_ptr().copy_from(values.as_ptr(), values.len()) }
+        unsafe { self.element(layout, 0).cast::<T>().copy_from_nonoverlapping(values.as_ptr(), values.len()) };
+        // As for the header, in `initialize`.
+        fence(Release);
     }
 }

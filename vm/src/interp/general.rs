@@ -1,6 +1,6 @@
 //! Runs any instruction but a call, straight from the bytecode. This is the plain statement of what each one does.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
 use smallvec::SmallVec;
 use svm_bytecode::{Instruction, Pc, Reg, Type};
@@ -135,9 +135,9 @@ unsafe fn step(thread: &Thread, position: Position, frame: Frame) -> Result<Flow
                 thread.copy_elements((reference(to), int(to_index)), (reference(from), int(from_index)), int(count))?;
                 return Ok(Flow::Next);
             }
-            I::GetGlobal { dst, global } => (dst, program.globals[global.index()].load(Relaxed)),
+            I::GetGlobal { dst, global } => (dst, program.globals[global.index()].load(Acquire)),
             I::SetGlobal { global, src } => {
-                program.globals[global.index()].store(get(src), Relaxed);
+                program.globals[global.index()].store(get(src), Release);
                 return Ok(Flow::Next);
             }
             I::Require { src } => return Ok(object(src).map(|_| Flow::Next)?),

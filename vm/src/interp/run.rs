@@ -1,6 +1,6 @@
 //! The interpreter's loop, and its calls, returns and handlers.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Release};
 
 use svm_bytecode::ForeignId;
 use svm_bytecode::Type::{F32, F64, I32, I64};
@@ -237,9 +237,9 @@ impl<'a> Interpreter<'a> {
                     self.thread.store_reference(array, offset, frame.get(op.c) as u32, frame.get(op.a));
                     return self.advance();
                 }
-                Opcode::GetGlobal => self.program.globals.get_unchecked(op.wide() as usize).load(Relaxed),
+                Opcode::GetGlobal => self.program.globals.get_unchecked(op.wide() as usize).load(Acquire),
                 Opcode::SetGlobal => {
-                    self.program.globals.get_unchecked(op.wide() as usize).store(frame.get(op.a), Relaxed);
+                    self.program.globals.get_unchecked(op.wide() as usize).store(frame.get(op.a), Release);
                     return self.advance();
                 }
                 Opcode::Require => return object(op.a).and_then(|_| self.advance()),

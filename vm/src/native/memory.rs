@@ -1,7 +1,5 @@
 //! Natives that give out addresses, or follow them. They trust the module as C does, so it needs the same grant.
 
-use std::ffi::CStr;
-
 use svm_bytecode::Fault;
 
 use super::definition::natives;
@@ -43,16 +41,16 @@ fn word_size(size: i32) -> NativeResult<usize> {
     if (1..=8).contains(&size) { Ok(size as usize) } else { Err(Stop::fault(Fault::Bounds, "a word has 1 to 8 bytes")) }
 }
 
-fn memory_load(_: &Context, base: i64, offset: i64, size: i32) -> NativeResult<i64> {
+fn memory_load(context: &Context, base: i64, offset: i64, size: i32) -> NativeResult<i64> {
     let mut word = [0; 8];
     // SAFETY: the word has room, and the module has been trusted with the address.
-    unsafe { locate(base, offset)?.copy_to(word.as_mut_ptr(), word_size(size)?) };
+    unsafe { context.thread.access().copy_bytes(word.as_mut_ptr(), locate(base, offset)?, word_size(size)?) };
     Ok(i64::from_le_bytes(word))
 }
 
-fn memory_store(_: &Context, base: i64, offset: i64, size: i32, word: i64) -> NativeResult<()> {
+fn memory_store(context: &Context, base: i64, offset: i64, size: i32, word: i64) -> NativeResult<()> {
     // SAFETY: as in `memory_load`.
-    unsafe { locate(base, offset)?.copy_from(word.to_le_bytes().as_ptr(), word_size(size)?) };
+    unsafe { context.thread.access().copy_bytes(locate(base, offset)?, word.to_le_bytes().as_ptr(), word_size(size)?) };
     Ok(())
 }
 
@@ -71,13 +69,14 @@ fn memory_store_long_double(_: &Context, base: i64, offset: i64, value: f64) -> 
     Ok(())
 }
 
-fn memory_bytes(_: &Context, address: i64, length: i32) -> NativeResult<Option<Vec<u8>>> {
+fn memory_bytes(context: &Context, address: i64, length: i32) -> NativeResult<Option<Vec<u8>>> {
     // SAFETY: the module has been trusted with the address.
     Ok((address != 0 && length > 0)
-        .then(|| unsafe { std::slice::from_raw_parts(address as _, length as usize) }.to_vec()))
+        .then(|| unsafe { context.thread.access().read_bytes(address as _, length as usize) }))
 }
 
-fn memory_string(_: &Context, address: i64) -> NativeResult<Option<Vec<u8>>> {
+fn memory_string(context: &Context, address: i64) -> NativeResult<Option<Vec<u8>>> {
+    let access = context.thread.access();
     // SAFETY: the module has been trusted with the address.
-    Ok((address != 0).then(|| unsafe { CStr::from_ptr(address as _) }.to_bytes().to_vec()))
+    Ok((address != 0).then(|| unsafe { access.read_bytes(address as _, access.string_length(address as _)) }))
 }

@@ -78,7 +78,7 @@ fn contents_may_be_same(program: &Program, pair: Pair, pending: &mut Vec<Pair>) 
             if !holds_reference(storage) {
                 return Condition::Eq.holds(storage.register_type(), a.load(offset, storage), b.load(offset, storage));
             }
-            let references = (a.reference_at(offset), b.reference_at(offset));
+            let references = (Object::from_cell(a.load(offset, storage)), Object::from_cell(b.load(offset, storage)));
             pending.extend((references.0 != references.1).then_some(references));
         }
         true

@@ -15,7 +15,7 @@ use std::ops::Deref;
 
 use svm_bytecode::{Fault, Storage, Type};
 
-use crate::heap::Object;
+use crate::heap::{Access, Object};
 use crate::load::Layout;
 use crate::thread::{Stop, Thread, Unwinding};
 
@@ -59,13 +59,34 @@ impl Kind {
 
 /// The elements of an argument. The raw pointer keeps it from being stored in the host, beyond the call.
 pub(super) enum Elements<T> {
+    /// Borrowed from the sole thread of a serial program.
     InPlace(*const [T]),
     /// In a parallel program another thread could change the object, and a slow native can outlast the whole run.
-    Copied(Box<[T]>),
+    Copied(Vec<T>),
 }
 
 pub(super) type Bytes = Elements<u8>;
 pub(super) type Words = Elements<u64>;
+
+impl<T> Elements<T> {
+    /// # Safety
+    /// Each element must be one number of type `T`, and the array must be an argument of the native being called.
+    #[inline(always)]
+    unsafe fn of(thread: &Thread, array: Option<Object>) -> Self {
+        let Some(array) = array else { return Elements::Copied(Vec::new()) };
+        let layout = thread.program().layout(array.class());
+        match thread.access() {
+            // SAFETY: the caller vouches for the type, and no native writes to an array that it reads.
+            Access::Exclusive(sole_thread) => Elements::InPlace(unsafe { sole_thread.borrow(array, layout) }),
+            Access::Shared => {
+                let mut copy = Vec::new();
+                // SAFETY: the caller vouches for the type.
+                unsafe { Access::Shared.read_elements(array, layout, &mut copy) };
+                Elements::Copied(copy)
+            }
+        }
+    }
+}
 
 impl<T> Deref for Elements<T> {
     type Target = [T];
@@ -189,15 +210,7 @@ macro_rules! arrays {
             #[inline(always)]
             unsafe fn from_cell(thread: &Thread, cell: u64) -> Self {
                 // SAFETY: the cell holds void, or an object whose elements are of this type.
-                let elements = unsafe {
-                    let elements = |array: Object| array.elements(thread.program().layout(array.class()));
-                    Object::from_cell(cell).map_or::<&[$element], _>(&[], elements)
-                };
-                if thread.program().is_parallel {
-                    Elements::Copied(elements.into())
-                } else {
-                    Elements::InPlace(elements)
-                }
+                unsafe { Elements::of(thread, Object::from_cell(cell)) }
             }
         }
 

@@ -1,5 +1,7 @@
 //! What a failure means once it has unwound a whole thread.
 
+use svm_bytecode::Storage;
+
 use super::{Stop, Thread, Unwinding};
 use crate::heap::Object;
 use crate::{Backtrace, ErrorKind, RunError, interp};
@@ -54,9 +56,11 @@ impl Thread<'_> {
             let text = unsafe { interp::call(self, routine, &raw mut cell).map(|()| Object::from_cell(cell)) };
             // Its own failure is dropped, since the thread goes on if this was a callback.
             let text = text.inspect_err(|_| self.exception.set(None)).ok()??;
-            // Another thread could change the bytes after they have been found to be UTF-8.
-            let copy = text.bytes(program.layout(text.class()))?.to_vec();
-            Some(String::from_utf8_lossy(&copy).into_owned())
+            let layout = Some(program.layout(text.class())).filter(|layout| layout.is_array_of(Storage::U8))?;
+            let mut bytes = Vec::<u8>::new();
+            // SAFETY: the layout is the text's, and its elements are bytes.
+            unsafe { self.access().read_elements(text, layout, &mut bytes) };
+            Some(String::from_utf8_lossy(&bytes).into_owned())
         });
         match text {
             Some(text) => format!("uncaught exception of class {class}: {}", text.trim_end()),

@@ -3,11 +3,21 @@
 use svm_bytecode::{Storage, Type};
 
 use super::{Stop, Thread, Trap, Unwinding, machine};
-use crate::heap::{Allocator, ClusterId, Depth, Object, Roots, WORD, flag};
+use crate::heap::{Access, Allocator, ClusterId, Depth, Object, Roots, SoleThread, flag};
 use crate::load::Layout;
 use crate::profile::Activity;
 
 impl Thread<'_> {
+    /// How this thread may read and write many cells at once.
+    #[inline(always)]
+    pub fn access(&self) -> Access<'_> {
+        match self.running() {
+            Some(_) => Access::Shared,
+            // SAFETY: a thread that does not run under the scheduler is the only one of a serial program.
+            None => Access::Exclusive(unsafe { SoleThread::new() }),
+        }
+    }
+
     /// `action` must not call back into the thread.
     #[inline(always)]
     pub fn with_allocator<T>(&self, action: impl FnOnce(&mut Allocator) -> T) -> T {
@@ -108,27 +118,12 @@ impl Thread<'_> {
                 return Err(Trap::Range { start, count, length: array.length() });
             }
             let layout = self.program().layout(array.class());
-            Ok((array, layout, layout.elements as usize + start as usize * layout.stride as usize))
+            Ok((array, layout, array.element(layout, start as usize)))
         };
-        let ((target, layout, target_offset), (source, _, source_offset)) = (locate(to)?, locate(from)?);
-        let bytes = count as usize * layout.stride as usize;
-        let (target_start, source_start) = (target.address() + target_offset, source.address() + source_offset);
-        if layout.reference_parts == 0 {
-            // SAFETY: both ranges have been checked, and any bits are valid numbers.
-            unsafe { (target_start as *mut u8).copy_from(source_start as *const u8, bytes) };
-            return Ok(());
-        }
-        // `memmove` may copy bytes, and another thread must never see half a reference.
-        let word = Storage::Full(Type::I64);
+        let ((target, layout, target_start), (_, _, source_start)) = (locate(to)?, locate(from)?);
         // SAFETY: both ranges have been checked, they hold the same types, and the barrier follows.
-        let copy = |at: usize| unsafe { target.store(target_offset + at, word, source.load(source_offset + at, word)) };
-        let offsets = (0..bytes / WORD).map(|index| index * WORD);
-        if target_start <= source_start {
-            offsets.for_each(copy)
-        } else {
-            offsets.rev().for_each(copy)
-        }
-        if target.has(flag::WATCHED) {
+        unsafe { self.access().copy_elements(target_start, source_start, count as usize, layout) };
+        if layout.reference_parts > 0 && target.has(flag::WATCHED) {
             self.with_allocator(|allocator| allocator.remember(target, to.1 as u32..to.1 as u32 + count as u32));
         }
         Ok(())

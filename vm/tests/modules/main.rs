@@ -9,4 +9,5 @@ mod mutation;
 mod natives;
 mod no_machine_code;
 mod operators;
+mod races;
 mod sandbox;

@@ -1,10 +1,12 @@
-//! `copy_elements`. Numbers in range go straight to `memmove`; references and faults are left to a helper.
+//! `copy_elements`. Numbers in range go straight to `memmove`, or to its stand-in if threads may race on them.
+//! References and faults are left to a helper.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use svm_bytecode::Reg;
 
 use super::Translator;
+use crate::heap::copy_shared;
 use crate::jit::abi::{self, POINTER};
 use crate::jit::helpers::{self, Helper};
 
@@ -30,11 +32,14 @@ impl Translator<'_, '_> {
             let address = self.builder.ins().iadd(array, distance);
             self.builder.ins().iadd_imm_u(address, i64::from(elements))
         });
-        let signature = abi::signature(self.linker.isa().default_call_conv(), [POINTER; 3], []);
-        let (signature, memmove) =
-            (self.builder.import_signature(signature), self.word(libc::memmove as *const () as usize));
-        let bytes = self.multiply(count, stride);
-        self.builder.ins().call_indirect(signature, memmove, &[target, source, bytes]);
+        let is_parallel = self.program.is_parallel;
+        let copy = if is_parallel { copy_shared as *const () } else { libc::memmove as *const () };
+        let params = vec![POINTER; 3 + usize::from(is_parallel)];
+        let signature = abi::signature(self.linker.isa().default_call_conv(), params, []);
+        let (signature, copy) = (self.builder.import_signature(signature), self.word(copy as usize));
+        let mut args = vec![target, source, self.multiply(count, stride)];
+        args.extend(is_parallel.then(|| self.word(std::ptr::from_ref(layout) as usize)));
+        self.builder.ins().call_indirect(signature, copy, &args);
         self.builder.ins().jump(done, &[]);
 
         self.enter(slow);
