@@ -8,8 +8,8 @@ use crate::sather_k::classes::{Home, Member, MemberId, MemberKind, Scalar, TypeI
 use crate::sather_k::syntax::tree::Name;
 
 impl<'a> Checker<'a, '_> {
-    /// Records that `target` reaches `id`. If it may not, gives what stands for the error.
-    pub(super) fn access(&mut self, target: &Target<'a>, id: MemberId) -> Result<(), Expr<'a>> {
+    /// Records the use of `id` through `target`. If a rule forbids it, reports that, and gives what stands for the call.
+    pub(super) fn record_access(&mut self, target: &Target<'a>, id: MemberId) -> Result<(), Expr<'a>> {
         if let Some(error) = self.forbidden_use(target, id) {
             return Err(self.refuse(error));
         }

@@ -10,13 +10,23 @@ use crate::source::Span;
 /// An object that has been created, and what is to go into it.
 struct Object<'a> {
     local: LocalId,
-    slots: Vec<(Slot, TypeId, Filling<'a>)>,
+    parts: Vec<Part<Filling<'a>>>,
     span: Span,
 }
 
+/// An attribute or an element that an aggregate sets.
+struct Part<V> {
+    slot: Slot,
+    ty: TypeId,
+    value: V,
+}
+
 enum Slot {
-    /// With its writer.
-    Attribute(AttributeId, MemberId),
+    Attribute {
+        id: AttributeId,
+        writer: MemberId,
+    },
+    /// With its indices.
     Element(Vec<usize>),
 }
 
@@ -25,10 +35,24 @@ enum Filling<'a> {
     Object(Object<'a>),
 }
 
-type Elements<'a> = Vec<(Slot, TypeId, &'a tree::Expr<'a>)>;
+type WrittenParts<'a> = Vec<Part<&'a tree::Expr<'a>>>;
+
+#[derive(Clone, Copy)]
+struct Shape {
+    dimension: usize,
+    element: TypeId,
+}
+
+/// An attribute that an aggregate can set.
+#[derive(Clone, Copy)]
+struct Settable<'a> {
+    name: &'a str,
+    id: AttributeId,
+    writer: MemberId,
+}
 
 impl<'a> Checker<'a, '_> {
-    /// `implied` is its type if it names none.
+    /// `implied` is the type of its place, which it has if it names no class.
     pub(super) fn aggregate(&mut self, aggregate: &'a Aggregate<'a>, implied: Option<TypeId>) -> Expr<'a> {
         self.scoped(|it| {
             let mut block = Vec::new();
@@ -78,13 +102,16 @@ impl<'a> Checker<'a, '_> {
             self.attribute_elements(aggregate, ty, if table.array.is_some() { unnamed } else { 0 }, &mut elements);
         }
         let local = self.hold(value, block);
-        self.locals.all[local.0].is_const = true;
+        self.locals[local].is_const = true;
         aggregate.label.into_iter().for_each(|label| self.give_name(local, label));
-        let slot = |(slot, ty, value): (Slot, TypeId, &'a tree::Expr<'a>)| match value.kind {
-            ExprKind::Aggregate(inner) => (slot, ty, Filling::Object(self.create_objects(inner, Some(ty), block))),
-            _ => (slot, ty, Filling::Expression(value)),
+        let create_inner = |Part { slot, ty, value }: Part<&'a tree::Expr<'a>>| {
+            let value = match value.kind {
+                ExprKind::Aggregate(inner) => Filling::Object(self.create_objects(inner, Some(ty), block)),
+                _ => Filling::Expression(value),
+            };
+            Part { slot, ty, value }
         };
-        Object { local, slots: elements.into_iter().map(slot).collect(), span }
+        Object { local, parts: elements.into_iter().map(create_inner).collect(), span }
     }
 
     /// Collects the elements of the row at `indices`, and the `lengths` of the rows at each depth.
@@ -94,7 +121,7 @@ impl<'a> Checker<'a, '_> {
         shape: Shape,
         indices: &mut Vec<usize>,
         lengths: &mut Vec<usize>,
-        elements: &mut Elements<'a>,
+        elements: &mut WrittenParts<'a>,
     ) {
         match lengths.get(indices.len()) {
             None => lengths.push(row.len()),
@@ -108,7 +135,7 @@ impl<'a> Checker<'a, '_> {
             match value.kind {
                 _ if name.is_some() => _ = self.error(value.span, "the elements of a row have no names"),
                 _ if indices.len() >= shape.dimension => {
-                    elements.push((Slot::Element(indices.clone()), shape.element, value))
+                    elements.push(Part { slot: Slot::Element(indices.clone()), ty: shape.element, value })
                 }
                 ExprKind::Aggregate(Aggregate { class: None, label: None, elements: inner, .. }) => {
                     self.array_elements(inner, shape, indices, lengths, elements);
@@ -131,48 +158,54 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// The attributes that an aggregate can set, in order.
-    fn settable(&mut self, table: &Table<'a>) -> Vec<(Name<'a>, AttributeId, MemberId)> {
+    fn settable(&mut self, table: &Table<'a>) -> Vec<Settable<'a>> {
         let settable = |&(name, id): &(Name<'a>, AttributeId)| {
             let members = table.named(name.text).iter().map(|&it| (it, self.universe.member(it)));
             let mut own = members.filter(|(_, member)| member.attribute() == Some(id));
             let is_public = own.clone().any(|(_, member)| !member.is_private);
             let (writer, _) = own.find(|(_, member)| matches!(member.kind, MemberKind::Writer(_)))?;
-            (is_public && self.universe.attribute(id).home == Home::Object).then_some((name, id, writer))
+            (is_public && self.universe.attribute(id).home == Home::Object).then_some(Settable {
+                name: name.text,
+                id,
+                writer,
+            })
         };
         table.attributes.iter().filter_map(settable).collect()
     }
 
-    /// Collects the elements after the first `skipped`.
+    /// Collects the values of attributes, which follow the first `skipped` elements.
     fn attribute_elements(
         &mut self,
         aggregate: &'a Aggregate<'a>,
         ty: TypeId,
         skipped: usize,
-        elements: &mut Elements<'a>,
+        elements: &mut WrittenParts<'a>,
     ) {
         let table = self.universe.table(ty);
         let (settable, class) = (self.settable(&table), self.name_of(ty));
         let (mut is_set, mut has_names) = (vec![false; settable.len()], false);
         for (position, (name, value)) in aggregate.elements.iter().enumerate().skip(skipped) {
             has_names |= name.is_some();
-            let found = name.map_or(Some(position), |name| settable.iter().position(|it| it.0.text == name.text));
+            let found = name.map_or(Some(position), |name| settable.iter().position(|it| it.name == name.text));
             let error = match (name, found.filter(|&found| found < settable.len())) {
                 (None, _) if has_names => {
                     Diagnostic::error(value.span, "an element with no name cannot follow a named one")
                 }
-                (_, Some(found)) if !std::mem::replace(&mut is_set[found], true) => {
-                    let (_, id, writer) = settable[found];
-                    elements.push((Slot::Attribute(id, writer), self.universe.attribute(id).ty, value));
+                (_, Some(found)) if !is_set[found] => {
+                    is_set[found] = true;
+                    let Settable { id, writer, .. } = settable[found];
+                    let ty = self.universe.attribute(id).ty;
+                    elements.push(Part { slot: Slot::Attribute { id, writer }, ty, value });
                     continue;
                 }
                 (_, Some(found)) => {
-                    Diagnostic::error(value.span, format!("`{}` has a value already", settable[found].0.text))
+                    Diagnostic::error(value.span, format!("`{}` has a value already", settable[found].name))
                 }
                 (Some(name), None) => Diagnostic::error(
                     name.span,
                     format!("`{class}` has no attribute `{}` that an aggregate can set", name.text),
                 )
-                .suggest(closest(name.text, settable.iter().map(|it| it.0.text))),
+                .suggest(closest(name.text, settable.iter().map(|it| it.name))),
                 (None, None) => {
                     Diagnostic::error(value.span, format!("this is one element more than `{class}` has room for"))
                 }
@@ -182,9 +215,9 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn fill(&mut self, Object { local, slots, span }: Object<'a>, block: &mut Block<'a>) -> Expr<'a> {
-        for (slot, ty, filling) in slots {
-            let value = match filling {
+    fn fill(&mut self, Object { local, parts, span }: Object<'a>, block: &mut Block<'a>) -> Expr<'a> {
+        for Part { slot, ty, value } in parts {
+            let value = match value {
                 Filling::Expression(expression) => self.expression_as(expression, ty),
                 Filling::Object(object) => {
                     let object = self.fill(object, block);
@@ -193,10 +226,10 @@ impl<'a> Checker<'a, '_> {
             };
             let (object, span) = (self.read(local, span), value.span);
             block.push(match slot {
-                Slot::Attribute(id, writer) if has_fixed_bounds(self.universe, id) => {
+                Slot::Attribute { id, writer } if has_fixed_bounds(self.universe, id) => {
                     self.finish_call(writer, object, vec![value.into()], span).into_statement()
                 }
-                Slot::Attribute(id, _) => Statement { kind: StatementKind::Initialize(local, id, value), span },
+                Slot::Attribute { id, .. } => Statement { kind: StatementKind::Initialize(local, id, value), span },
                 Slot::Element(indices) => self.set_element(object, &indices, value),
             });
         }
@@ -209,10 +242,4 @@ impl<'a> Checker<'a, '_> {
         let arguments = indices.iter().map(|&index| self.int_constant(index, span)).chain([value]).collect();
         self.call_named(array, Name { text: "aset", span }, arguments, span).into_statement()
     }
-}
-
-#[derive(Clone, Copy)]
-struct Shape {
-    dimension: usize,
-    element: TypeId,
 }

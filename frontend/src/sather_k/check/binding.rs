@@ -1,7 +1,7 @@
 //! Bound methods.
 
 use super::Checker;
-use super::calls::Target;
+use super::calls::{CallKind, Target};
 use super::overloads::{Failure, Operand};
 use super::typed::{Expr, ExprKind};
 use crate::sather_k::classes::{MemberId, Signature, Type, TypeId};
@@ -16,30 +16,32 @@ impl<'a> Checker<'a, '_> {
         expects: Option<TypeId>,
         span: Span,
     ) -> Expr<'a> {
-        let (mut target, is_open) = self.bound_target(method);
+        let open_target = self.open_target(method);
+        let is_open = open_target.is_some();
+        let mut target = open_target.unwrap_or_else(|| self.held_target(method));
         let check = |argument: &'a Option<tree::Expr<'a>>| {
             argument.as_ref().map_or(Operand::Gap, |it| Operand::Value(self.value(it, None)))
         };
         let mut operands: Vec<Operand> = arguments.unwrap_or_default().iter().map(check).collect();
         if !is_open && !operands.is_empty() && self.is_attribute(&target) && self.gives_method(&target) {
-            let receiver = self.call_target(target, false, Vec::new(), method.span);
+            let receiver = self.call_target(target, CallKind::Routine, Vec::new(), method.span);
             target = Target::call_of(receiver);
         }
         if let [Operand::Value(argument)] = &operands[..] {
             target.receiver = self.widen_receiver(target.receiver, target.name.text, argument);
         }
         self.adjust_gaps(&target, &mut operands);
-        let chosen = match self.choose(&target, None, &operands) {
+        let chosen = match self.choose_overload(&target, None, &operands) {
             Err(Failure::Ambiguous(best)) => {
-                self.expected_one(best, &operands, is_open.then_some(target.receiver.ty), expects)
+                self.choose_by_context(best, &operands, is_open.then_some(target.receiver.ty), expects)
             }
             chosen => chosen,
         };
         let id = match chosen {
             Ok(id) => id,
-            Err(failure) => return self.explain(failure, &target, None, &operands),
+            Err(failure) => return self.report_failure(failure, &target, None, &operands),
         };
-        if let Err(error) = self.access(&target, id) {
+        if let Err(error) = self.record_access(&target, id) {
             return error;
         }
         self.members.push(id);
@@ -55,32 +57,35 @@ impl<'a> Checker<'a, '_> {
         Expr::new(ExprKind::Bind(id, held), ty, span)
     }
 
-    /// Also tells whether `self` stays open, as it does in `bind $T::m`.
-    fn bound_target(&mut self, method: &'a tree::Expr<'a>) -> (Target<'a>, bool) {
-        if let Syntax::Name(Qualifier::Class(written @ tree::Type { kind: TypeKind::Polymorphic(_), .. }), name) =
-            method.kind
-        {
-            let receiver = Expr::new(ExprKind::Blank, self.resolve(written), written.span);
-            return (Target::feature(receiver, name), true);
-        }
-        let target = self.target(method).unwrap_or_else(|| {
+    /// The target of `bind $T::m`, which leaves `self` open.
+    fn open_target(&mut self, method: &'a tree::Expr<'a>) -> Option<Target<'a>> {
+        let Syntax::Name(Qualifier::Class(written), name) = method.kind else { return None };
+        let TypeKind::Polymorphic(_) = written.kind else { return None };
+        Some(Target::feature(Expr::new(ExprKind::Blank, self.resolve(written), written.span), name))
+    }
+
+    /// The target of any other `bind`, which holds its receiver.
+    fn held_target(&mut self, method: &'a tree::Expr<'a>) -> Target<'a> {
+        self.target(method).unwrap_or_else(|| {
             let mut receiver = self.value(method, None);
             if !matches!(self.universe.ty(receiver.ty), Type::Method(..) | Type::Error) {
                 receiver = self.error(method.span, "only a method can be bound");
             }
             Target::call_of(receiver)
-        });
-        (target, false)
+        })
     }
 
     fn is_attribute(&mut self, target: &Target<'a>) -> bool {
-        self.visible(target).iter().all(|&id| self.universe.undispatched(id).attribute().is_some())
+        self.visible_members(target).iter().all(|&id| self.universe.undispatched(id).attribute().is_some())
     }
 
     /// Where no member takes them as written, `bind f` leaves all parameters open, and `bind f()` none.
     fn adjust_gaps(&mut self, target: &Target<'a>, operands: &mut Vec<Operand<'a>>) {
-        let counts: Vec<usize> =
-            self.visible(target).iter().map(|&id| self.universe.member(id).signature.parameters.len()).collect();
+        let counts: Vec<usize> = self
+            .visible_members(target)
+            .iter()
+            .map(|&id| self.universe.member(id).signature.parameters.len())
+            .collect();
         match (&operands[..], &counts[..]) {
             _ if counts.contains(&operands.len()) => {}
             ([], [count, ..]) if counts.iter().all(|other| other == count) => {
@@ -91,8 +96,8 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// Gaps have no types, so the context decides among the members that they leave.
-    fn expected_one(
+    /// An open argument has no type to choose an overload by, so the type that the context `expects` decides.
+    fn choose_by_context(
         &mut self,
         best: Vec<MemberId>,
         operands: &[Operand<'a>],

@@ -27,11 +27,26 @@ impl<'a> Target<'a> {
     }
 }
 
+/// How a name is qualified: `a`, `x.a` or `T::a`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Access {
     Unqualified,
     Object,
     Class,
+}
+
+/// Whether a call is written with `!`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum CallKind {
+    Routine,
+    Stream,
+}
+
+impl CallKind {
+    /// How `member` must be called.
+    pub fn of(member: &Member) -> Self {
+        if member.is_stream { Self::Stream } else { Self::Routine }
+    }
 }
 
 impl<'a> From<Expr<'a>> for Argument<'a> {
@@ -54,7 +69,7 @@ impl<'a> Checker<'a, '_> {
             Qualifier::Class(written) => {
                 let ty = self.resolve(written);
                 let class = Expr::new(ExprKind::Blank, self.universe.base(ty), written.span);
-                (Expr { bound: self.type_bound(written), ..class }, Access::Class)
+                (Expr { type_bound: self.type_bound(written), ..class }, Access::Class)
             }
         };
         Some(Target { receiver, name, access })
@@ -75,7 +90,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn call(
         &mut self,
         callee: &'a tree::Expr<'a>,
-        is_stream: bool,
+        kind: CallKind,
         arguments: &'a [tree::Argument<'a>],
         expects: Option<TypeId>,
         span: Span,
@@ -83,14 +98,16 @@ impl<'a> Checker<'a, '_> {
         let Some(mut target) = self.target(callee) else {
             let method = self.value(callee, None);
             let operands = self.arguments(arguments, method.ty, CALL);
-            return self.call_value(method, is_stream, operands, span);
+            return self.call_value(method, kind, operands, span);
         };
         let operands = self.arguments(arguments, target.receiver.ty, target.name.text);
         // In `1.upto!(9)`, only the context can say which integers are meant.
-        if is_stream && matches!(operands[..], [Operand::Value(Expr { kind: ExprKind::Universal(_), .. })]) {
+        if kind == CallKind::Stream
+            && matches!(operands[..], [Operand::Value(Expr { kind: ExprKind::Universal(_), .. })])
+        {
             target.receiver = self.integer_as_expected(target.receiver, expects);
         }
-        self.call_target(target, is_stream, operands, span)
+        self.call_target(target, kind, operands, span)
     }
 
     /// Gives an integer literal the type that its context `expects`, if that is a kind of integer which holds it.
@@ -138,28 +155,33 @@ impl<'a> Checker<'a, '_> {
         values: Vec<Expr<'a>>,
         span: Span,
     ) -> Expr<'a> {
-        self.call_target(Target::feature(receiver, name), false, values.into_iter().map(Operand::Value).collect(), span)
+        self.call_target(
+            Target::feature(receiver, name),
+            CallKind::Routine,
+            values.into_iter().map(Operand::Value).collect(),
+            span,
+        )
     }
 
     pub(super) fn call_target(
         &mut self,
         mut target: Target<'a>,
-        is_stream: bool,
+        kind: CallKind,
         operands: Vec<Operand<'a>>,
         span: Span,
     ) -> Expr<'a> {
         if let [Operand::Value(argument)] = &operands[..] {
             target.receiver = self.widen_receiver(target.receiver, target.name.text, argument);
         }
-        let member = match self.choose(&target, Some(is_stream), &operands) {
+        let member = match self.choose_overload(&target, Some(kind), &operands) {
             Ok(member) => member,
-            Err(_) if (is_stream || !operands.is_empty()) && self.gives_method(&target) => {
-                let method = self.call_target(target, false, Vec::new(), span);
-                return self.call_value(method, is_stream, operands, span);
+            Err(_) if (kind == CallKind::Stream || !operands.is_empty()) && self.gives_method(&target) => {
+                let method = self.call_target(target, CallKind::Routine, Vec::new(), span);
+                return self.call_value(method, kind, operands, span);
             }
-            Err(failure) => return self.explain(failure, &target, Some(is_stream), &operands),
+            Err(failure) => return self.report_failure(failure, &target, Some(kind), &operands),
         };
-        if let Err(error) = self.access(&target, member) {
+        if let Err(error) = self.record_access(&target, member) {
             return error;
         }
         self.call_member(member, target.receiver, operands, target.name.span, span)
@@ -176,7 +198,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn call_value(
         &mut self,
         method: Expr<'a>,
-        is_stream: bool,
+        kind: CallKind,
         operands: Vec<Operand<'a>>,
         span: Span,
     ) -> Expr<'a> {
@@ -184,16 +206,16 @@ impl<'a> Checker<'a, '_> {
             Type::Error => Expr::error(span),
             Type::Method(..) => {
                 let target = Target::call_of(method);
-                match self.choose(&target, Some(is_stream), &operands) {
+                match self.choose_overload(&target, Some(kind), &operands) {
                     Ok(member) => self.call_member(member, target.receiver, operands, span, span),
-                    Err(failure) => self.explain(failure, &target, Some(is_stream), &operands),
+                    Err(failure) => self.report_failure(failure, &target, Some(kind), &operands),
                 }
             }
             _ => self.error(method.span, format!("a value of type `{}` cannot be called", self.name_of(method.ty))),
         }
     }
 
-    /// A backtrace shows the call `at`.
+    /// Coerces `operands` to the parameters of `id`, and calls it. `at` is the place that a backtrace shows.
     fn call_member(
         &mut self,
         id: MemberId,
@@ -203,8 +225,8 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Expr<'a> {
         let member = self.universe.member(id);
-        let is_object = matches!(self.universe.ty(receiver.ty), Type::Method(MethodKind::StreamObject, _));
-        if member.is_stream && !is_object && !self.flow.is_in_loop {
+        let is_stream_object = matches!(self.universe.ty(receiver.ty), Type::Method(MethodKind::StreamObject, _));
+        if member.is_stream && !is_stream_object && !self.flow.is_in_loop {
             let error = Diagnostic::error(span, "a direct stream call must be inside a loop");
             self.refuse(error.help("outside one, make a stream object: `stream s: T := bind ...`"));
         }
@@ -225,6 +247,7 @@ impl<'a> Checker<'a, '_> {
         call
     }
 
+    /// The call itself, once its arguments have the right types. Records that the body makes it.
     pub(super) fn finish_call(
         &mut self,
         id: MemberId,
@@ -235,7 +258,7 @@ impl<'a> Checker<'a, '_> {
         let member = self.universe.member(id);
         self.members.push(id);
         self.has_error_type |= member.signature.types().any(|ty| ty == TypeId::ERROR);
-        self.changes_nothing &= self.is_harmless(&member);
+        self.changes_nothing &= self.changes_no_object(&member);
         let written_result = match member.kind {
             _ if member.scope != self.scope => None,
             MemberKind::Method(method) => method.signature.result,
@@ -243,12 +266,12 @@ impl<'a> Checker<'a, '_> {
             _ => None,
         };
         let call = ExprKind::Call(Box::new(Call { member: id, receiver, arguments, at: span }));
-        let bound = written_result.and_then(|written| self.type_bound(written));
-        Expr { kind: call, ty: member.signature.result.unwrap_or(TypeId::NOTHING), span, bound }
+        let type_bound = written_result.and_then(|written| self.type_bound(written));
+        Expr { kind: call, ty: member.signature.result.unwrap_or(TypeId::NOTHING), span, type_bound }
     }
 
     /// Whether a call certainly changes no object.
-    fn is_harmless(&mut self, member: &Member) -> bool {
+    fn changes_no_object(&mut self, member: &Member) -> bool {
         match member.kind {
             MemberKind::Reader(_) | MemberKind::Extent(_) => true,
             MemberKind::Method(method) if self.universe.is_predefined(method.name.span) => {

@@ -1,11 +1,11 @@
-//! Type constructors, default values, and the bounds of arrays.
+//! Type constructors such as `#T` and `##x`, and default values.
 
 use super::Checker;
 use super::locals::Local;
-use super::typed::{Block, Check, Expr, ExprKind, LocalId, Statement, StatementKind};
+use super::typed::{Expr, ExprKind, Statement, StatementKind};
 use crate::diagnostics::Diagnostic;
 use crate::sather_k::classes::{Constant, TypeId};
-use crate::sather_k::syntax::tree::{self, ClassSpecifier, Name, TypeKind};
+use crate::sather_k::syntax::tree::{self, ClassSpecifier, TypeKind};
 use crate::source::Span;
 
 impl<'a> Checker<'a, '_> {
@@ -90,6 +90,7 @@ impl<'a> Checker<'a, '_> {
         self.take(array, *span).after(block)
     }
 
+    /// Adds a check of the invariant, if the class of the new `object` has both that and an `init`.
     fn with_invariant_after_init(&mut self, object: Expr<'a>) -> Expr<'a> {
         if ["init", "invariant"].iter().any(|name| self.universe.parameterless(object.ty, name).is_none()) {
             return object;
@@ -128,52 +129,5 @@ impl<'a> Checker<'a, '_> {
         }
         let ty = model.ty;
         Expr::new(ExprKind::CreateLike(Box::new(model)), ty, span)
-    }
-
-    /// Computes in `block` the bounds that `written` fixes. Gives none if it has only stars.
-    pub(super) fn fixed_bounds(
-        &mut self,
-        written: &'a tree::Type<'a>,
-        ty: TypeId,
-        block: &mut Block<'a>,
-    ) -> Vec<Option<LocalId>> {
-        let (TypeKind::Exact(class) | TypeKind::Polymorphic(class)) = &written.kind else { return Vec::new() };
-        if class.bounds.iter().all(Option::is_none) || self.universe.table(ty).bounds.len() != class.bounds.len() {
-            return Vec::new();
-        }
-        let mut compute = |bound| {
-            let value = self.integer(bound);
-            self.hold(value, block)
-        };
-        class.bounds.iter().map(|bound| bound.as_ref().map(&mut compute)).collect()
-    }
-
-    /// `value`, which raises `INDEX_ERROR` unless it has the `fixed` bounds.
-    pub(super) fn within_bounds(&mut self, value: Expr<'a>, fixed: &[Option<LocalId>]) -> Expr<'a> {
-        if fixed.is_empty() {
-            return value;
-        }
-        let (mut block, span) = (Vec::new(), value.span);
-        let array = self.hold(value, &mut block);
-        block.push(self.check_bounds(array, fixed, span));
-        self.take(array, span).after(block)
-    }
-
-    pub(super) fn check_bounds(&mut self, array: LocalId, fixed: &[Option<LocalId>], span: Span) -> Statement<'a> {
-        let (ty, boolean) = (self.locals.all[array.0].ty, self.universe.predefined("BOOL"));
-        let mut branches = Vec::new();
-        if !self.universe.is_value(ty) {
-            let operands = [self.read(array, span), Expr::new(ExprKind::Blank, ty, span)];
-            branches.push((Expr::new(ExprKind::Identical(Box::new(operands)), boolean, span), Vec::new()));
-        }
-        for (&text, wanted) in self.universe.table(ty).bounds.iter().zip(fixed) {
-            let Some(wanted) = wanted.map(|wanted| self.read(wanted, span)) else { continue };
-            let array = self.read(array, span);
-            let actual = self.call_named(array, Name { text, span }, Vec::new(), span);
-            let is_right = self.call_named(actual, Name { text: "is_equal", span }, vec![wanted], span);
-            let failure = Statement { kind: StatementKind::Fail(Check::Index), span };
-            branches.push((Expr::new(ExprKind::Not(Box::new(is_right)), boolean, span), vec![failure]));
-        }
-        Statement { kind: StatementKind::If(branches, Vec::new()), span }
     }
 }

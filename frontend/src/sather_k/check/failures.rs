@@ -1,7 +1,7 @@
 //! Explains why a name and its arguments mean no one member.
 
 use super::Checker;
-use super::calls::{Access, Target};
+use super::calls::{Access, CallKind, Target};
 use super::overloads::{Failure, Operand};
 use super::typed::Expr;
 use crate::diagnostics::{Diagnostic, closest};
@@ -12,11 +12,12 @@ use crate::sather_k::syntax::tree::{Mode, Name};
 const MAX_LISTED: usize = 6;
 
 impl<'a> Checker<'a, '_> {
-    pub(super) fn explain(
+    /// Reports nothing if an earlier error explains the failure. Gives what stands for the call.
+    pub(super) fn report_failure(
         &mut self,
         failure: Failure,
         target: &Target<'a>,
-        is_stream: Option<bool>,
+        kind: Option<CallKind>,
         operands: &[Operand<'a>],
     ) -> Expr<'a> {
         let Name { text, span } = target.name;
@@ -24,7 +25,7 @@ impl<'a> Checker<'a, '_> {
             Operand::Value(value) | Operand::Place(_, value, _) => value.ty == TypeId::ERROR,
             Operand::Gap => false,
         };
-        let visible = self.visible(target);
+        let visible = self.visible_members(target);
         if target.receiver.ty == TypeId::ERROR || (!visible.is_empty() && operands.iter().any(has_error)) {
             self.has_error_type = true;
             return Expr::error(span);
@@ -32,30 +33,30 @@ impl<'a> Checker<'a, '_> {
         let called = if text == CALL { self.name_of(target.receiver.ty) } else { text.to_owned() };
         let error = match failure {
             Failure::Ambiguous(best) => {
-                self.list(Diagnostic::error(span, format!("this use of `{called}` is ambiguous")), &best)
+                self.with_candidates(Diagnostic::error(span, format!("this use of `{called}` is ambiguous")), &best)
             }
-            Failure::NoneApplies => match self.hidden(target, operands) {
+            Failure::NoneApplies => match self.inaccessible_member(target, operands) {
                 Some(error) => error,
-                None if visible.is_empty() => self.unknown(target),
-                None => self.unsuited(&visible, Name { text: &called, span }, is_stream, operands),
+                None if visible.is_empty() => self.unknown_name(target),
+                None => self.unsuitable_call(&visible, Name { text: &called, span }, kind, operands),
             },
         };
         self.refuse(error)
     }
 
-    fn list(&self, error: Diagnostic, members: &[MemberId]) -> Diagnostic {
+    fn with_candidates(&self, error: Diagnostic, members: &[MemberId]) -> Diagnostic {
         let members = members.iter().take(MAX_LISTED).map(|&id| self.universe.member(id));
         members.fold(error, |error, member| error.note(format!("there is `{}`", self.universe.member_text(&member))))
     }
 
     /// The error if a member would have done, but may not be used here.
-    fn hidden(&mut self, target: &Target<'a>, operands: &[Operand<'a>]) -> Option<Diagnostic> {
-        let (Name { text, span }, ty, visible) = (target.name, target.receiver.ty, self.visible(target));
+    fn inaccessible_member(&mut self, target: &Target<'a>, operands: &[Operand<'a>]) -> Option<Diagnostic> {
+        let (Name { text, span }, ty, visible) = (target.name, target.receiver.ty, self.visible_members(target));
         let table = self.universe.table(ty);
         let mut members = table.named(text).iter().copied().filter(|id| !visible.contains(id));
         let id = members.find(|&id| visible.is_empty() || self.fits(&self.universe.member(id), operands).is_some())?;
         let (member, class) = (self.universe.member(id), self.name_of(ty));
-        let message = match (target.receiver.bound, self.universe.undispatched(id).kind) {
+        let message = match (target.receiver.type_bound, self.universe.undispatched(id).kind) {
             (Some(bound), _) if !member.is_private => {
                 let error = Diagnostic::error(
                     span,
@@ -69,7 +70,7 @@ impl<'a> Checker<'a, '_> {
         Some(Diagnostic::error(span, message).related(member.name.span, "declared here"))
     }
 
-    fn unknown(&mut self, target: &Target<'a>) -> Diagnostic {
+    fn unknown_name(&mut self, target: &Target<'a>) -> Diagnostic {
         let (Name { text, span }, table) = (target.name, self.universe.table(target.receiver.ty));
         let is_unqualified = target.access == Access::Unqualified;
         let members = table.members.iter().map(|&id| self.universe.member(id));
@@ -91,18 +92,18 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn unsuited(
+    fn unsuitable_call(
         &mut self,
         visible: &[MemberId],
         name: Name,
-        is_stream: Option<bool>,
+        kind: Option<CallKind>,
         operands: &[Operand<'a>],
     ) -> Diagnostic {
         let Name { text, span } = name;
         let mut members: Vec<Member> = visible.iter().map(|&id| self.universe.member(id)).collect();
-        members.retain(|member| is_stream.is_none_or(|is_stream| is_stream == member.is_stream));
+        members.retain(|member| kind.is_none_or(|kind| kind == CallKind::of(member)));
         if members.is_empty() {
-            let fault = if is_stream == Some(true) {
+            let fault = if kind == Some(CallKind::Stream) {
                 "a routine, so its call takes no `!`"
             } else {
                 "a stream, so its call needs a `!`"
@@ -114,7 +115,7 @@ impl<'a> Checker<'a, '_> {
             && let Some(error) = operands
                 .iter()
                 .zip(member.signature.parameters)
-                .find_map(|(operand, &it)| self.unsuited_operand(operand, it))
+                .find_map(|(operand, &it)| self.unsuitable_operand(operand, it))
         {
             return error.note(format!("the call is of `{}`", self.universe.member_text(&member)));
         }
@@ -128,10 +129,10 @@ impl<'a> Checker<'a, '_> {
         } else {
             format!("`({})`", given.collect::<Vec<_>>().join(", "))
         };
-        self.list(Diagnostic::error(span, format!("there is no `{text}` that takes {given}")), visible)
+        self.with_candidates(Diagnostic::error(span, format!("there is no `{text}` that takes {given}")), visible)
     }
 
-    fn unsuited_operand(&mut self, operand: &Operand<'a>, (mode, ty): (Mode, TypeId)) -> Option<Diagnostic> {
+    fn unsuitable_operand(&mut self, operand: &Operand<'a>, (mode, ty): (Mode, TypeId)) -> Option<Diagnostic> {
         let (written, value) = match operand {
             _ if self.operand_fit(operand, (mode, ty)).is_some() => return None,
             Operand::Value(value) if !mode.passes_out() => return Some(self.mismatch(value, ty)),

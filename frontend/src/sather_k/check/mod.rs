@@ -4,23 +4,31 @@ mod access;
 mod aggregates;
 mod assignments;
 mod binding;
+mod bit_literals;
 mod bodies;
 mod calls;
 mod choices;
 mod coercions;
 mod creation;
+mod declarations;
 mod expressions;
 mod failures;
+mod fit;
+mod fixed_bounds;
+mod initialization;
 mod locals;
 mod objectless;
+mod operators;
 mod overloads;
 mod statements;
 pub(super) mod typed;
+mod widening;
+mod written_types;
 
 use super::classes::{AttributeId, MemberId, ScopeId, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
-pub(super) use bodies::has_fixed_bounds;
+pub(super) use fixed_bounds::has_fixed_bounds;
 pub(super) use objectless::{Uses, report_objectless_calls};
 use typed::{Body, Expr, LocalId};
 
@@ -60,6 +68,7 @@ pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
         owner,
         scope,
         locals: locals::Locals::default(),
+        finalized: Vec::new(),
         flow: Flow::default(),
         members: Vec::new(),
         created: Vec::new(),
@@ -70,8 +79,8 @@ pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
     };
     let body = checker.body();
     checker.note_instantiation(reported);
-    let is_sound = checker.universe.error_count() == errors && !checker.has_error_type;
-    Checked { body: is_sound.then_some(body), members: checker.members, created: checker.created, uses: checker.uses }
+    let is_correct = checker.universe.error_count() == errors && !checker.has_error_type;
+    Checked { body: is_correct.then_some(body), members: checker.members, created: checker.created, uses: checker.uses }
 }
 
 /// What encloses the statement being checked.
@@ -87,20 +96,24 @@ struct Checker<'a, 'u> {
     job: Job,
     /// The type of `self`.
     owner: TypeId,
-    /// That of the text being checked.
+    /// The scope of the text being checked.
     scope: ScopeId,
     locals: locals::Locals<'a>,
+    /// See [`Body::finalized`].
+    finalized: Vec<(LocalId, MemberId)>,
     flow: Flow,
     members: Vec<MemberId>,
     created: Vec<TypeId>,
     uses: Uses,
+    /// See [`Body::changes_nothing`].
     changes_nothing: bool,
-    /// Whether it has met a fault that was reported elsewhere.
+    /// Whether the body has met the error type, perhaps from an error that was reported elsewhere.
     has_error_type: bool,
     steps: usize,
 }
 
 impl<'a> Checker<'a, '_> {
+    /// Reports `error`, and gives what stands for the faulty expression.
     fn refuse(&mut self, error: Diagnostic) -> Expr<'a> {
         let span = error.span.unwrap_or(Span::NOWHERE);
         self.universe.report(error);
@@ -115,16 +128,20 @@ impl<'a> Checker<'a, '_> {
         self.universe.type_name(ty)
     }
 
-    /// Counts a statement or an expression, and tells whether there may be any more.
-    fn step(&mut self, span: Span) -> bool {
+    /// Counts a statement or an expression against [`MAX_STEPS`]. The first that is too many is reported.
+    fn count_step(&mut self, span: Span) {
         self.steps += 1;
         if self.steps == MAX_STEPS {
             self.refuse(Diagnostic::error(span, "this method is too large").help("split it into several"));
         }
-        self.steps < MAX_STEPS
     }
 
-    /// Says of the errors since `first` which class was reading the text, if that is not its own.
+    fn is_too_large(&self) -> bool {
+        self.steps >= MAX_STEPS
+    }
+
+    /// An error in generic or inherited text may depend on the class that reads it. So the diagnostics from position
+    /// `first` on get a note that names that class.
     fn note_instantiation(&mut self, first: usize) {
         let scope = self.universe.scope(self.scope);
         if scope.heir.is_some() || !scope.text.arguments.is_empty() {

@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 
 use super::Checker;
-use super::calls::Target;
-use super::coercions::Fit;
-use super::typed::{Expr, ExprKind};
-use crate::sather_k::classes::{Constant, Member, MemberId, TypeId};
+use super::calls::{CallKind, Target};
+use super::fit::Fit;
+use super::typed::Expr;
+use crate::sather_k::classes::{Member, MemberId, TypeId};
 use crate::sather_k::syntax::tree::{self, Mode};
 
 /// An argument that has been checked, but not yet coerced.
@@ -23,17 +23,23 @@ pub(super) enum Failure {
     Ambiguous(Vec<MemberId>),
 }
 
+/// A member that takes the arguments, and how well each suits it.
+struct Applicable {
+    member: MemberId,
+    fits: Vec<Fit>,
+}
+
 impl<'a> Checker<'a, '_> {
     /// The members of that name which may be used here.
-    pub(super) fn visible(&mut self, target: &Target<'a>) -> Vec<MemberId> {
+    pub(super) fn visible_members(&mut self, target: &Target<'a>) -> Vec<MemberId> {
         let (ty, name) = (target.receiver.ty, target.name.text);
         let mut members = self.universe.table(ty).named(name).to_vec();
         // `=` is defined for all types, and means what the actual class says.
-        if let Some(bound) = target.receiver.bound.filter(|_| name != "is_equal") {
-            let promises = self.universe.table(bound);
-            let promised: Vec<_> =
-                promises.named(name).iter().filter_map(|&it| self.universe.implementation(ty, it)).collect();
-            members.retain(|member| promised.contains(member));
+        if let Some(bound) = target.receiver.type_bound.filter(|_| name != "is_equal") {
+            let required = self.universe.table(bound);
+            let implementations: Vec<_> =
+                required.named(name).iter().filter_map(|&it| self.universe.implementation(ty, it)).collect();
+            members.retain(|member| implementations.contains(member));
         }
         members.retain(|&id| self.may_see(&self.universe.member(id)));
         members
@@ -48,24 +54,24 @@ impl<'a> Checker<'a, '_> {
             || (universe.is_predefined(text.name.span) && universe.is_predefined(member.name.span))
     }
 
-    /// `is_stream` is absent if a routine and a stream would both do.
-    pub(super) fn choose(
+    /// `kind` is absent for a `bind`, which takes a routine or a stream.
+    pub(super) fn choose_overload(
         &mut self,
         target: &Target<'a>,
-        is_stream: Option<bool>,
+        kind: Option<CallKind>,
         operands: &[Operand<'a>],
     ) -> Result<MemberId, Failure> {
         let mut applicable = Vec::new();
-        for id in self.visible(target) {
+        for id in self.visible_members(target) {
             let member = self.universe.member(id);
-            if is_stream.is_none_or(|is_stream| is_stream == member.is_stream) {
-                applicable.extend(self.fits(&member, operands).map(|fits| (id, fits)));
+            if kind.is_none_or(|kind| kind == CallKind::of(&member)) {
+                applicable.extend(self.fits(&member, operands).map(|fits| Applicable { member: id, fits }));
             }
         }
         // The predefined `=` takes anything, and would call an `INT` unequal to every `LONG_INT`.
         if applicable.len() > 1 && target.name.text == "is_equal" {
-            applicable.retain(|&(id, _)| {
-                let member = self.universe.member(id);
+            applicable.retain(|candidate| {
+                let member = self.universe.member(candidate.member);
                 !self.universe.is_predefined(member.name.span)
                     || !self.universe.is(self.universe.base(member.signature.parameters[0].1), "OB")
             });
@@ -73,7 +79,7 @@ impl<'a> Checker<'a, '_> {
         let mut best = Vec::new();
         for one in &applicable {
             if !applicable.iter().any(|other| self.is_better(other, one)) {
-                best.push(one.0);
+                best.push(one.member);
             }
         }
         match best[..] {
@@ -101,57 +107,18 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Whether `one` suits some argument better than `other` does, and none worse.
-    fn is_better(&mut self, one: &(MemberId, Vec<Fit>), other: &(MemberId, Vec<Fit>)) -> bool {
-        let [own, others] = [one.0, other.0].map(|id| self.universe.member(id).signature.parameters);
+    fn is_better(&mut self, one: &Applicable, other: &Applicable) -> bool {
+        let [own, others] = [one.member, other.member].map(|id| self.universe.member(id).signature.parameters);
         let mut is_better = false;
         for (position, (&(mode, own), &(_, others))) in own.iter().zip(others).enumerate() {
             let (narrow, wide) = if mode == Mode::Out { (others, own) } else { (own, others) };
-            match one.1[position].cmp(&other.1[position]) {
+            match one.fits[position].cmp(&other.fits[position]) {
                 Ordering::Less => is_better = true,
-                Ordering::Equal if own == others || one.1[position] == Fit::Exact => {}
+                Ordering::Equal if own == others || one.fits[position] == Fit::Exact => {}
                 Ordering::Equal if self.universe.conforms(narrow, wide) => is_better = true,
                 _ => return false,
             }
         }
         is_better
     }
-
-    /// A number is the 0th argument of its routines, and widens like any other: `i * 0.5` is a product of `FLTD`s.
-    pub(super) fn widen_receiver(&mut self, receiver: Expr<'a>, name: &str, argument: &Expr<'a>) -> Expr<'a> {
-        let (Some(_), Some(number)) = (self.universe.number(receiver.ty), self.universe.number(argument.ty)) else {
-            return receiver;
-        };
-        // A literal takes the type of the other operand, but bits are not meant to be read as those of a float.
-        let adopts = match (&receiver.kind, &argument.kind) {
-            (_, ExprKind::Universal(_)) => false,
-            (ExprKind::Universal(Constant::Bits(..)), _) if number.is_float() => {
-                return self.widen_receiver(Expr { kind: settled(receiver.kind), ..receiver }, name, argument);
-            }
-            (ExprKind::Universal(_), _) => name != "pow" || number.is_float(),
-            _ => false,
-        };
-        if !adopts && self.takes_number(receiver.ty, name, argument, false) {
-            return receiver;
-        }
-        let common = ["INT", "LONG_INT", "INTINF", "FLTD"].map(|class| self.universe.predefined(class));
-        let mut wider = [argument.ty, receiver.ty].into_iter().chain(common);
-        match wider.find(|&ty| self.fit(&receiver, ty).is_some() && self.takes_number(ty, name, argument, true)) {
-            Some(ty) => self.coerce(receiver, ty),
-            None => receiver,
-        }
-    }
-
-    /// Whether `ty` has a member `name` whose one parameter is numeric and takes `argument`, or even is of type `ty`.
-    fn takes_number(&mut self, ty: TypeId, name: &str, argument: &Expr<'a>, is_symmetric: bool) -> bool {
-        self.universe.table(ty).named(name).iter().any(|&id| match *self.universe.member(id).signature.parameters {
-            [(_, parameter)] if parameter == ty || (!is_symmetric && self.universe.number(parameter).is_some()) => {
-                self.fit(argument, parameter).is_some()
-            }
-            _ => false,
-        })
-    }
-}
-
-fn settled(kind: ExprKind) -> ExprKind {
-    if let ExprKind::Universal(constant) = kind { ExprKind::Constant(constant) } else { kind }
 }

@@ -13,7 +13,11 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn statements(&mut self, block: tree::Block<'a>) -> Block<'a> {
-        block.iter().map_while(|statement| self.step(statement.span).then(|| self.statement(statement))).collect()
+        let check = |statement: &'a tree::Statement<'a>| {
+            self.count_step(statement.span);
+            (!self.is_too_large()).then(|| self.statement(statement))
+        };
+        block.iter().map_while(check).collect()
     }
 
     fn statement(&mut self, statement: &'a tree::Statement<'a>) -> Statement<'a> {

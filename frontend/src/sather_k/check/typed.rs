@@ -118,13 +118,13 @@ pub(crate) struct Expr<'a> {
     pub kind: ExprKind<'a>,
     pub ty: TypeId,
     pub span: Span,
-    /// If its type was written as a class parameter that has a bound: the class of that bound.
-    pub bound: Option<TypeId>,
+    /// `C`, if its type was written as a class parameter `T < C`. It then has only the features of `C`.
+    pub type_bound: Option<TypeId>,
 }
 
 impl<'a> Expr<'a> {
     pub fn new(kind: ExprKind<'a>, ty: TypeId, span: Span) -> Self {
-        Self { kind, ty, span, bound: None }
+        Self { kind, ty, span, type_bound: None }
     }
 
     pub fn error(span: Span) -> Self {
@@ -144,7 +144,7 @@ impl<'a> Expr<'a> {
 
 pub(crate) enum ExprKind<'a> {
     Constant(Constant<'a>),
-    /// A number that its context may still give another type.
+    /// A numeric literal, or arithmetic on such, which its context may still give another type.
     Universal(Constant<'a>),
     /// Void, or zero, or a value object that nothing has initialised.
     Blank,
@@ -160,11 +160,13 @@ pub(crate) enum ExprKind<'a> {
     Identical(Box<[Expr<'a>; 2]>),
     /// An initialised object, with these bounds.
     Create(Vec<Expr<'a>>),
+    /// `##x`
     CreateLike(Box<Expr<'a>>),
     /// A zeroed object, whose array part has these extents.
     Allocate(Vec<Expr<'a>>),
-    /// The receiver and then the arguments, with gaps.
+    /// A bound method, with its receiver and then its arguments. Those that are left open are absent.
     Bind(MemberId, Vec<Option<Expr<'a>>>),
+    /// Runs the block, and then evaluates the expression.
     Sequence(Block<'a>, Box<Expr<'a>>),
 }
 

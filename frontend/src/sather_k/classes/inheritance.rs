@@ -2,23 +2,22 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::members::ArrayPart;
-use super::{Attribute, AttributeId, Home, Instance, Member, MemberKind, Scalar, Scope, ScopeId, Table};
-use super::{Type, TypeId, Universe};
-use crate::diagnostics::{Diagnostic, closest};
-use crate::ir::push;
-use crate::sather_k::syntax::tree::{Attributes, Feature, Inheritance, MethodKind, Modification, Name};
+use super::{ArrayPart, Attribute, Constant, Home, Instance, Member, MemberKind, Scalar, Scope, ScopeId, Table};
+use super::{Type, TypeId, Universe, no_locals};
+use crate::diagnostics::Diagnostic;
+use crate::sather_k::syntax::tree::{Attributes, Feature, Inheritance, Name};
 
 /// A class that is inherited along several paths is read once for each.
 const MAX_INHERITED_TEXTS: usize = 400;
 
-/// What the text of one scope comes to.
+/// The features of one scope, those that it inherits included.
 #[derive(Default)]
 struct Features<'a> {
     members: Vec<Member<'a>>,
     bounds: Vec<&'a str>,
 }
 
+/// Fills the table of the class `owner`.
 struct Gathering<'a, 'g> {
     universe: &'g mut Universe<'a>,
     table: &'g mut Table<'a>,
@@ -28,11 +27,11 @@ struct Gathering<'a, 'g> {
 impl<'a> Universe<'a> {
     /// Gives the members of the class `owner`, and fills in the rest of its `table`.
     pub(super) fn inherit(&mut self, owner: TypeId, text: Instance<'a>, table: &mut Table<'a>) -> Vec<Member<'a>> {
-        let (root, scope) = (self.root_scope(owner), self.add_scope(Scope { text, same: owner, heir: None }));
+        let (root, scope) = (self.root_scope(owner), self.scopes.add(Scope { text, same: owner, heir: None }));
         let mut members = Vec::new();
         let mut gathering = Gathering { universe: self, table, owner };
         if !gathering.universe.is_external(owner) {
-            gathering.own_features(root, &mut members);
+            gathering.add_own_features(root, &mut members);
         }
         let features = gathering.features(scope);
         members.extend(features.members);
@@ -63,29 +62,30 @@ impl<'a> Gathering<'a, '_> {
         let text = self.universe.scope(scope).text;
         let mut features = Features::default();
         for clause in self.universe.class(text.class).inheritances {
-            let Some(parent) = self.parent(clause, scope) else { continue };
+            let Some(parent) = self.parent_scope(clause, scope) else { continue };
             let mut inherited = self.features(parent);
             self.take_over_bounds(clause, text, inherited.bounds, &mut features.bounds);
-            inherited.members = self.modify(&inherited.members, clause, scope);
+            inherited.members = self.universe.apply_modifications(&inherited.members, clause, scope);
             inherited.members.iter_mut().for_each(|member| member.is_private |= clause.is_private);
             features.members.extend(inherited.members);
         }
         match self.universe.predefined_name(text.class) {
-            Some(name @ ("ROW" | "ARR" | "ARRAY")) => self.array_part(scope, name == "ROW", &mut features),
+            Some("ROW") => self.add_array_part(scope, 1, Some(text.shape), &mut features),
+            Some("ARR" | "ARRAY") => self.add_array_part(scope, text.shape, None, &mut features),
             name => {
-                self.scalar_part(scope, name.and_then(Scalar::of_predefined));
-                self.own_bounds(scope, &mut features);
+                self.add_scalar_part(scope, name.and_then(Scalar::of_predefined));
+                self.add_own_bounds(scope, &mut features);
             }
         }
-        self.own_features(scope, &mut features.members);
+        self.add_own_features(scope, &mut features.members);
         discard_overridden(&mut features.members);
         features
     }
 
-    /// The scope of the text that `clause` inherits, unless it may not.
-    fn parent(&mut self, clause: &'a Inheritance<'a>, scope: ScopeId) -> Option<ScopeId> {
+    /// The scope of the text that `clause` inherits. There is none for `OB`, or after an error.
+    fn parent_scope(&mut self, clause: &'a Inheritance<'a>, scope: ScopeId) -> Option<ScopeId> {
         let universe = &mut *self.universe;
-        let ty = universe.resolve_class(&clause.class, scope, &|_| None);
+        let ty = universe.resolve_class(&clause.class, scope, &no_locals);
         let (name, heir) = (universe.type_name(ty), universe.class(universe.scope(scope).text.class));
         let is_parameter = universe.parameter_named(&clause.class, scope).is_some();
         let mut path = std::iter::successors(Some(universe.scope(scope)), |it| Some(universe.scope(it.heir?.0)));
@@ -114,7 +114,7 @@ impl<'a> Gathering<'a, '_> {
                 if clause.is_subtype && universe.scope(scope).heir.is_none() {
                     self.table.supertypes.push((ty, clause.class.span));
                 }
-                return Some(universe.add_scope(Scope { text, same: self.owner, heir: Some((scope, clause)) }));
+                return Some(universe.scopes.add(Scope { text, same: self.owner, heir: Some((scope, clause)) }));
             }
             _ => format!("only a class can be inherited, and `{name}` is not one"),
         };
@@ -122,7 +122,8 @@ impl<'a> Gathering<'a, '_> {
         None
     }
 
-    /// Gives the heir the names of the bounds for which `clause` has stars.
+    /// In `class M[*,*] is include ARRAY[*,*](INT) end`, the stars make the bounds of `ARRAY` those of `M`.
+    /// Adds to `taken` the `names` of the parent's bounds for which `clause` has stars.
     fn take_over_bounds(
         &mut self,
         clause: &Inheritance,
@@ -146,13 +147,13 @@ impl<'a> Gathering<'a, '_> {
         }
     }
 
-    fn own_bounds(&mut self, scope: ScopeId, features: &mut Features<'a>) {
+    fn add_own_bounds(&mut self, scope: ScopeId, features: &mut Features<'a>) {
         let class = self.universe.class(self.universe.scope(scope).text.class);
         let names: Vec<Name> = class.bounds.iter().flatten().copied().collect();
         if names.len() == class.bounds.len() {
             features.bounds = names.iter().map(|name| name.text).collect();
             for (position, name) in names.into_iter().enumerate() {
-                self.attribute(name, scope, Home::Bound(position), None, &mut features.members);
+                self.add_attribute(name, scope, Home::Bound(position), None, &mut features.members);
             }
         } else if !names.is_empty() {
             self.universe.error(class.name.span, "the bounds of a class are either all names or all stars");
@@ -162,9 +163,9 @@ impl<'a> Gathering<'a, '_> {
         }
     }
 
-    fn array_part(&mut self, scope: ScopeId, is_row: bool, features: &mut Features<'a>) {
+    fn add_array_part(&mut self, scope: ScopeId, dimension: usize, length: Option<usize>, features: &mut Features<'a>) {
         let text = self.universe.scope(scope).text;
-        let (dimension, length) = if is_row { (1, Some(text.shape)) } else { (text.shape, None) };
+
         if self.table.array.replace(ArrayPart { scope, element: text.arguments[0], dimension, length }).is_some() {
             self.refuse_owner("inherits `ARR` or `ARRAY` more than once");
         }
@@ -173,12 +174,12 @@ impl<'a> Gathering<'a, '_> {
                 text: self.universe.arena.alloc_str(&format!("asize{position}")),
                 ..self.universe.class(text.class).name
             };
-            features.members.push(self.member(name, scope, MemberKind::Extent(position), false));
-            features.bounds.extend((!is_row).then_some(name.text));
+            features.members.push(self.public_member(name, scope, MemberKind::Extent(position)));
+            features.bounds.extend(length.is_none().then_some(name.text));
         }
     }
 
-    fn scalar_part(&mut self, scope: ScopeId, scalar: Option<Scalar>) {
+    fn add_scalar_part(&mut self, scope: ScopeId, scalar: Option<Scalar>) {
         if scalar.is_some() && self.table.scalar.is_some_and(|earlier| Some(earlier) != scalar) {
             let name = self.universe.class(self.universe.scope(scope).text.class).name.text;
             self.refuse_owner(&format!("inherits `{name}` as well as another simple value class"));
@@ -192,32 +193,30 @@ impl<'a> Gathering<'a, '_> {
         }
     }
 
-    fn own_features(&mut self, scope: ScopeId, members: &mut Vec<Member<'a>>) {
+    fn add_own_features(&mut self, scope: ScopeId, members: &mut Vec<Member<'a>>) {
         for feature in self.universe.class(self.universe.scope(scope).text.class).features {
             match feature {
                 Feature::Method(method) => {
-                    let member = self.member(method.name, scope, MemberKind::Method(method), method.is_private);
-                    members.push(Member { is_stream: method.is_stream, ..member });
+                    let member = self.public_member(method.name, scope, MemberKind::Method(method));
+                    members.push(Member { is_private: method.is_private, is_stream: method.is_stream, ..member });
                 }
                 Feature::Attributes(syntax) => {
                     let constant = syntax.declaration.value.filter(|_| syntax.declaration.is_const);
-                    let home = match constant.and_then(|value| self.universe.evaluate(value, scope, &|_| None)) {
-                        Some(value) if !matches!(value, super::Constant::Text(_)) => Home::Constant,
+                    let home = match constant.and_then(|value| self.universe.evaluate(value, scope, &no_locals)) {
+                        Some(value) if !matches!(value, Constant::Text(_)) => Home::Constant,
                         Some(_) => Home::Shared,
                         None if syntax.is_shared => Home::Shared,
                         None => Home::Object,
                     };
-                    syntax
-                        .declaration
-                        .names
-                        .iter()
-                        .for_each(|&name| self.attribute(name, scope, home, Some(syntax), members));
+                    for &name in syntax.declaration.names {
+                        self.add_attribute(name, scope, home, Some(syntax), members);
+                    }
                 }
             }
         }
     }
 
-    fn attribute(
+    fn add_attribute(
         &mut self,
         name: Name<'a>,
         scope: ScopeId,
@@ -227,75 +226,18 @@ impl<'a> Gathering<'a, '_> {
     ) {
         let attribute =
             Attribute { owner: self.owner, scope, ty: self.universe.attribute_type(syntax, scope), home, syntax };
-        let id = AttributeId(push(&mut self.universe.attributes, attribute));
+        let id = self.universe.members.add_attribute(attribute);
         let is_private = syntax.is_some_and(|it| it.is_private);
-        members.push(self.member(name, scope, MemberKind::Reader(id), is_private));
+        members.push(Member { is_private, ..self.public_member(name, scope, MemberKind::Reader(id)) });
         if syntax.is_none_or(|it| !it.declaration.is_const) {
             let is_readonly = syntax.is_none_or(|it| it.is_readonly);
-            members.push(self.member(name, scope, MemberKind::Writer(id), is_private || is_readonly));
+            let writer = self.public_member(name, scope, MemberKind::Writer(id));
+            members.push(Member { is_private: is_private || is_readonly, ..writer });
         }
     }
 
-    fn member(&mut self, name: Name<'a>, scope: ScopeId, kind: MemberKind<'a>, is_private: bool) -> Member<'a> {
+    fn public_member(&mut self, name: Name<'a>, scope: ScopeId, kind: MemberKind<'a>) -> Member<'a> {
         let signature = self.universe.signature_in(kind, scope);
-        Member { name, owner: self.owner, scope, is_private, is_stream: false, signature, kind }
-    }
-
-    /// What is left of `members` after the modifications of `clause`, which all apply at once.
-    fn modify(&mut self, members: &[Member<'a>], clause: &'a Inheritance<'a>, scope: ScopeId) -> Vec<Member<'a>> {
-        let mut changes: Vec<Vec<Option<Name>>> = vec![Vec::new(); members.len()];
-        for modification in clause.modifications {
-            for position in self.modified(members, modification, clause, scope) {
-                changes[position].push(modification.becomes);
-            }
-        }
-        let mut kept = Vec::new();
-        for (member, names) in members.iter().zip(changes) {
-            kept.extend((names.is_empty() && !clause.is_selective).then_some(*member));
-            kept.extend(names.into_iter().flatten().map(|name| Member { name, ..*member }));
-        }
-        kept
-    }
-
-    /// The positions of the members that `modification` means.
-    fn modified(
-        &mut self,
-        members: &[Member<'a>],
-        modification: &Modification<'a>,
-        clause: &Inheritance,
-        scope: ScopeId,
-    ) -> Vec<usize> {
-        let Modification { name, signature, becomes } = *modification;
-        let signature = signature.map(|it| self.universe.resolve_signature(&it, MethodKind::Stream, scope, &|_| None));
-        let is_meant = |member: &Member| {
-            member.name.text == name.text
-                && signature.is_none_or(|it| {
-                    it.parameters == member.signature.parameters
-                        && (it.result.is_none() || it.result == member.signature.result)
-                })
-        };
-        let meant: Vec<usize> = (0..members.len()).filter(|&position| is_meant(&members[position])).collect();
-        let class = clause.class.name.text;
-        let error = match (&meant[..], meant.first().and_then(|&first| members[first].attribute())) {
-            ([], _) => {
-                let wanted = signature.map(|it| self.universe.signature_text(it)).unwrap_or_default();
-                let error =
-                    Diagnostic::error(name.span, format!("`{class}` declares no feature `{}{wanted}`", name.text));
-                error.suggest(closest(name.text, members.iter().map(|member| member.name.text)))
-            }
-            // A reader and its writer can be undefined one by one, but are renamed together.
-            ([_], Some(id)) if becomes.is_some() => {
-                return (0..members.len()).filter(|&position| members[position].attribute() == Some(id)).collect();
-            }
-            ([_], _) => return meant,
-            (&[_, second], Some(id)) if members[second].attribute() == Some(id) => return meant,
-            ([first, ..], _) => Diagnostic::error(name.span, format!("`{}` is overloaded in `{class}`", name.text))
-                .help(format!(
-                    "give its signature, as in `{}`",
-                    self.universe.member_text(&Member { is_stream: false, ..members[*first] })
-                )),
-        };
-        self.universe.report(error);
-        Vec::new()
+        Member { name, owner: self.owner, scope, is_private: false, is_stream: false, signature, kind }
     }
 }

@@ -1,13 +1,8 @@
 //! The members of a type: its methods, and the readers and writers of its attributes.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
-use super::{Scalar, Scope, ScopeId, Signature, Type, TypeId, Universe};
+use super::{ScopeId, Signature, Table, TypeId, Universe};
 use crate::ir::push;
-use crate::sather_k::syntax::tree::{Attributes, Method, MethodKind, Mode, Name};
-use crate::source::Span;
+use crate::sather_k::syntax::tree::{Attributes, Method, Name};
 
 /// The name of a [`MemberKind::Call`], which no program can write.
 pub(crate) const CALL: &str = "()";
@@ -16,7 +11,7 @@ pub(crate) const CALL: &str = "()";
 pub(crate) struct MemberId(usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct AttributeId(pub(super) usize);
+pub(crate) struct AttributeId(usize);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Member<'a> {
@@ -32,17 +27,17 @@ pub(crate) struct Member<'a> {
 
 #[derive(Clone, Copy)]
 pub(crate) enum MemberKind<'a> {
-    /// One that is deferred is built in if it is predefined, and foreign if its class is external.
+    /// A deferred method of the predefined library is built in, and one of an external class is foreign.
     Method(&'a Method<'a>),
     Reader(AttributeId),
     Writer(AttributeId),
     /// `asize0`, `asize1` and so on.
     Extent(usize),
-    /// Of a polymorphic type: whatever stands for this member of its class in the receiver's class.
+    /// A member of `$C`. It calls whatever implements this member of `C` in the receiver's class.
     Dispatch(MemberId),
-    /// Of a method type: calls the value.
+    /// The one member of a bound method or a stream object that calls it.
     Call,
-    /// Of a stream object type.
+    /// The `terminated` of a stream object.
     Terminated,
 }
 
@@ -74,53 +69,37 @@ pub(crate) struct Attribute<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Home {
     Object,
-    /// In the object, which gets it from this bound of its scope.
+    /// In the object, like the `n` of `class C[n]`. This is its position among the bounds of its class.
     Bound(usize),
     Shared,
     /// Nowhere: it is known at compile time, so reading it needs no object.
     Constant,
 }
 
-/// The elements that a class has from `ROW`, `ARR` or `ARRAY`.
-#[derive(Clone, Copy)]
-pub(crate) struct ArrayPart {
-    pub scope: ScopeId,
-    pub element: TypeId,
-    pub dimension: usize,
-    /// That of a `ROW`.
-    pub length: Option<usize>,
+/// The members and the attributes of all types.
+#[derive(Default)]
+pub(super) struct Members<'a> {
+    members: Vec<Member<'a>>,
+    attributes: Vec<Attribute<'a>>,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Table<'a> {
-    /// In textual order, what is inherited first.
-    pub members: Vec<MemberId>,
-    pub(super) by_name: FxHashMap<&'a str, Vec<MemberId>>,
-    /// In the same order, each with the name that it has in this class.
-    pub attributes: Vec<(Name<'a>, AttributeId)>,
-    /// The class's own scope, and then those that it inherits, each after its heir.
-    pub scopes: Vec<ScopeId>,
-    /// The names of the members that give the bounds.
-    pub bounds: Vec<&'a str>,
-    pub array: Option<ArrayPart>,
-    pub scalar: Option<Scalar>,
-    /// What its own `subtype of` clauses name.
-    pub supertypes: Vec<(TypeId, Span)>,
-}
+impl<'a> Members<'a> {
+    pub fn add(&mut self, member: Member<'a>) -> MemberId {
+        MemberId(push(&mut self.members, member))
+    }
 
-impl Table<'_> {
-    pub fn named(&self, name: &str) -> &[MemberId] {
-        self.by_name.get(name).map_or(&[], Vec::as_slice)
+    pub fn add_attribute(&mut self, attribute: Attribute<'a>) -> AttributeId {
+        AttributeId(push(&mut self.attributes, attribute))
     }
 }
 
 impl<'a> Universe<'a> {
     pub fn member(&self, id: MemberId) -> Member<'a> {
-        self.members[id.0]
+        self.members.members[id.0]
     }
 
     pub fn attribute(&self, id: AttributeId) -> Attribute<'a> {
-        self.attributes[id.0]
+        self.members.attributes[id.0]
     }
 
     /// Whether `member` reads or writes an attribute that each object has for itself.
@@ -130,132 +109,7 @@ impl<'a> Universe<'a> {
 
     /// The member of a class that a member of a polymorphic type dispatches for, or else `id` itself.
     pub fn undispatched(&self, id: MemberId) -> Member<'a> {
-        if let MemberKind::Dispatch(promise) = self.member(id).kind { self.member(promise) } else { self.member(id) }
-    }
-
-    pub fn table(&mut self, ty: TypeId) -> Rc<Table<'a>> {
-        if let Some(table) = self.tables.get(&ty) {
-            return Rc::clone(table);
-        }
-        let mut table = Table::default();
-        let members = match self.ty(ty) {
-            Type::Class(instance) => {
-                self.unvalidated.push(ty);
-                self.inherit(ty, instance, &mut table)
-            }
-            Type::Polymorphic(class) => {
-                let own = self.table(class);
-                table.bounds.clone_from(&own.bounds);
-                own.members.iter().map(|&promise| self.dispatched(promise, ty)).collect()
-            }
-            Type::Method(kind, signature) => self.method_type_members(ty, kind, signature),
-            Type::Error | Type::Nothing | Type::Void => Vec::new(),
-        };
-        for member in members {
-            let id = MemberId(push(&mut self.members, member));
-            table.members.push(id);
-            table.by_name.entry(member.name.text).or_default().push(id);
-        }
-        // Conformance looks at tables, perhaps at this one.
-        self.tables.insert(ty, Rc::new(table.clone()));
-        if self.is_concrete(ty) {
-            self.discard_implemented(ty, &mut table);
-        }
-        Rc::clone(self.tables.entry(ty).insert_entry(Rc::new(table)).get())
-    }
-
-    /// A deferred method is also replaced by one that conforms to it without having the same parameters.
-    fn discard_implemented(&mut self, ty: TypeId, table: &mut Table<'a>) {
-        for id in table.members.clone() {
-            let member = self.member(id);
-            if member.is_deferred() && !self.is_predefined(member.name.span) && self.is_implemented(ty, id) {
-                table.members.retain(|&other| other != id);
-                table.by_name.entry(member.name.text).or_default().retain(|&other| other != id);
-            }
-        }
-    }
-
-    fn dispatched(&mut self, promise: MemberId, owner: TypeId) -> Member<'a> {
-        let signature = self.signature_for(promise, owner);
-        Member { owner, signature, kind: MemberKind::Dispatch(promise), ..self.member(promise) }
-    }
-
-    fn method_type_members(&mut self, owner: TypeId, kind: MethodKind, signature: Signature<'a>) -> Vec<Member<'a>> {
-        let scope = self.root_scope(owner);
-        let name = |text| Name { text, span: Span::NOWHERE };
-        let is_stream = kind != MethodKind::Routine;
-        let call =
-            Member { name: name(CALL), owner, scope, is_private: false, is_stream, signature, kind: MemberKind::Call };
-        let mut members = vec![call];
-        if kind == MethodKind::StreamObject {
-            let signature = Signature { parameters: &[], result: Some(self.predefined("BOOL")) };
-            members.push(Member {
-                name: name("terminated"),
-                is_stream: false,
-                signature,
-                kind: MemberKind::Terminated,
-                ..call
-            });
-        }
-        members
-    }
-
-    /// The text of `OB`, as `same` has it.
-    pub(super) fn root_scope(&mut self, same: TypeId) -> ScopeId {
-        let text = super::Instance { class: self.predefined_class("OB", 0), shape: 0, arguments: &[] };
-        self.add_scope(Scope { text, same, heir: None })
-    }
-
-    /// What calls a value of the method type `ty`.
-    pub fn call_member(&mut self, ty: TypeId) -> MemberId {
-        self.table(ty).members[0]
-    }
-
-    /// The signature of `id` if `SAME` stands for `same`.
-    pub(super) fn signature_for(&mut self, id: MemberId, same: TypeId) -> Signature<'a> {
-        let member = self.undispatched(id);
-        if matches!(member.kind, MemberKind::Call | MemberKind::Terminated) {
-            return member.signature;
-        }
-        let scope = self.rescope(member.scope, same);
-        self.signature_in(member.kind, scope)
-    }
-
-    pub(super) fn signature_in(&mut self, kind: MemberKind<'a>, scope: ScopeId) -> Signature<'a> {
-        let (arena, text) = (self.arena, self.scope(scope).text);
-        match kind {
-            MemberKind::Method(method) => {
-                let kind = if method.is_stream { MethodKind::Stream } else { MethodKind::Routine };
-                let mut signature = self.resolve_signature(&method.signature, kind, scope, &|_| None);
-                // The library declares its arrays once, for one dimension.
-                if let (Some("ARR" | "ARRAY"), "aget" | "aset") = (self.predefined_name(text.class), method.name.text) {
-                    let further_indices = vec![signature.parameters[0]; text.shape - 1];
-                    signature.parameters = arena.alloc_slice_copy(&[&further_indices, signature.parameters].concat());
-                }
-                signature
-            }
-            MemberKind::Reader(id) => {
-                Signature { parameters: &[], result: Some(self.attribute_type(self.attribute(id).syntax, scope)) }
-            }
-            MemberKind::Writer(id) => {
-                let value = (Mode::In, self.attribute_type(self.attribute(id).syntax, scope));
-                Signature { parameters: arena.alloc_slice_copy(&[value]), result: None }
-            }
-            _ => Signature { parameters: &[], result: Some(self.predefined("INT")) },
-        }
-    }
-
-    pub(super) fn attribute_type(&mut self, syntax: Option<&'a Attributes<'a>>, scope: ScopeId) -> TypeId {
-        match syntax.map(|attributes| &attributes.declaration) {
-            None => self.predefined("INT"),
-            Some(declaration) => match &declaration.ty {
-                Some(ty) => self.resolve_entity(ty, scope, &|_| None),
-                None => {
-                    self.error(declaration.names[0].span, "an attribute that starts as `##...` needs its type written");
-                    TypeId::ERROR
-                }
-            },
-        }
+        if let MemberKind::Dispatch(original) = self.member(id).kind { self.member(original) } else { self.member(id) }
     }
 
     /// The attributes of `table` that one declaration has made together with `id`, in order.
@@ -265,12 +119,6 @@ impl<'a> Universe<'a> {
             return vec![id];
         }
         table.attributes.iter().map(|attribute| attribute.1).filter(|&other| place(other) == place(id)).collect()
-    }
-
-    /// The routine of `ty` that is called `name` and has no parameters.
-    pub fn parameterless(&mut self, ty: TypeId, name: &str) -> Option<MemberId> {
-        let is_plain = |member: Member| member.signature.parameters.is_empty() && !member.is_stream;
-        self.table(ty).named(name).iter().copied().find(|&id| is_plain(self.member(id)))
     }
 
     /// `CLASS::name`

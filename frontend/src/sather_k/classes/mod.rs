@@ -1,30 +1,41 @@
 //! Types and their members, made from syntax trees on demand.
 //!
-//! Generic classes and inheritance are textual. A [`Scope`] is the text of one class, as one instantiation of one heir
-//! reads it. The [`Table`] of a class has the features of all its scopes, each with its types resolved.
+//! Generic classes and inheritance are textual: a class that inherits `A(INT)` reads the text of `A(T)` again, as its
+//! own. Each such reading is a [`Scope`]. The [`Table`] of a class has the features of all its scopes, each with its
+//! types resolved.
+//!
+//! Many questions, such as [`Universe::conforms`], take `&mut self` because they may have to make a table first.
 
 mod catalog;
 mod conformance;
 mod constants;
+mod evaluation;
 mod inheritance;
 mod members;
+mod modifications;
 mod numbers;
 mod resolve;
+mod scopes;
+mod signatures;
+mod tables;
 mod types;
 mod validate;
 
 use std::rc::Rc;
 
 use bumpalo::Bump;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::Diagnostic;
 use crate::source::{SourceMap, Span};
 pub(super) use catalog::ClassId;
 pub(super) use constants::Constant;
-pub(super) use members::{ArrayPart, Attribute, AttributeId, CALL, Home, Member, MemberId, MemberKind, Table};
+pub(super) use evaluation::LocalValue;
+use evaluation::no_locals;
+pub(super) use members::{Attribute, AttributeId, CALL, Home, Member, MemberId, MemberKind};
 pub(super) use numbers::{Number, Scalar};
-pub(super) use resolve::{Scope, ScopeId};
+pub(super) use scopes::{Scope, ScopeId};
+pub(super) use tables::{ArrayPart, Table};
 pub(super) use types::{Instance, Signature, Type, TypeId};
 
 /// All that one compilation knows of its classes.
@@ -35,16 +46,16 @@ pub(super) struct Universe<'a> {
     error_count: usize,
     catalog: catalog::Catalog<'a>,
     types: types::Types<'a>,
-    scopes: Vec<Scope<'a>>,
-    members: Vec<Member<'a>>,
-    attributes: Vec<Attribute<'a>>,
+    scopes: scopes::Scopes<'a>,
+    members: members::Members<'a>,
     tables: FxHashMap<TypeId, Rc<Table<'a>>>,
-    relations: conformance::Relations,
-    constants: constants::Named<'a>,
+    /// For a class: itself, and all its supertypes.
+    ancestors: FxHashMap<TypeId, Rc<FxHashSet<TypeId>>>,
+    constants: evaluation::ConstantCache<'a>,
     /// The classes that have got a table since [`Universe::validate`] last ran.
-    unvalidated: Vec<TypeId>,
-    /// Likewise the instantiations, each with the place that first asked for it.
-    unbounded: Vec<(TypeId, Span)>,
+    unvalidated_classes: Vec<TypeId>,
+    /// The instantiations that have been made since then, each with the place that first asked for it.
+    unvalidated_instantiations: Vec<(TypeId, Span)>,
 }
 
 impl<'a> Universe<'a> {
@@ -56,14 +67,13 @@ impl<'a> Universe<'a> {
             error_count: 0,
             catalog: Default::default(),
             types: types::Types::new(),
-            scopes: Vec::new(),
-            members: Vec::new(),
-            attributes: Vec::new(),
+            scopes: Default::default(),
+            members: Default::default(),
             tables: FxHashMap::default(),
-            relations: Default::default(),
+            ancestors: FxHashMap::default(),
             constants: Default::default(),
-            unvalidated: Vec::new(),
-            unbounded: Vec::new(),
+            unvalidated_classes: Vec::new(),
+            unvalidated_instantiations: Vec::new(),
         }
     }
 

@@ -1,54 +1,13 @@
 //! From type specifiers to types.
 
-use super::{ClassId, Constant, Instance, Signature, Type, TypeId, Universe};
-use crate::ir::push;
-use crate::sather_k::syntax::tree::{self, ClassSpecifier, Inheritance, MethodKind, MethodType, Mode, TypeKind};
+use super::evaluation::LocalLookup;
+use super::{ClassId, Instance, ScopeId, Signature, Type, TypeId, Universe};
+use crate::sather_k::syntax::tree::{self, ClassSpecifier, MethodKind, MethodType, Mode, TypeKind};
 
 const MAX_DIMENSIONS: usize = 32;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ScopeId(usize);
-
-/// What the names of types mean in the text of a class.
-#[derive(Clone, Copy)]
-pub(crate) struct Scope<'a> {
-    pub text: Instance<'a>,
-    pub same: TypeId,
-    /// For inherited text: the clause that inherits it, and the scope of that clause.
-    pub heir: Option<(ScopeId, &'a Inheritance<'a>)>,
-}
-
-/// Tells of a name whether it is a local and, if so, its value if that is a constant.
-pub(crate) type Locals<'l, 'a> = &'l dyn Fn(&str) -> Option<Option<Constant<'a>>>;
-
 impl<'a> Universe<'a> {
-    pub fn scope(&self, id: ScopeId) -> Scope<'a> {
-        self.scopes[id.0]
-    }
-
-    pub(super) fn add_scope(&mut self, scope: Scope<'a>) -> ScopeId {
-        ScopeId(push(&mut self.scopes, scope))
-    }
-
-    /// The same text as `id`, with `SAME` standing for `same` in it and in the clauses that inherit it.
-    pub(super) fn rescope(&mut self, id: ScopeId, same: TypeId) -> ScopeId {
-        if let Some(&known) = self.relations.rescoped.get(&(id, same)) {
-            return known;
-        }
-        let mut scope = Scope { same, ..self.scope(id) };
-        if let Some((heir, clause)) = &mut scope.heir {
-            *heir = self.rescope(*heir, same);
-            let inherited = self.resolve_class(&clause.class, *heir, &|_| None);
-            if let Type::Class(instance) = self.ty(inherited) {
-                scope.text.arguments = instance.arguments;
-            }
-        }
-        let rescoped = self.add_scope(scope);
-        self.relations.rescoped.insert((id, same), rescoped);
-        rescoped
-    }
-
-    pub fn resolve(&mut self, ty: &tree::Type<'a>, scope: ScopeId, locals: Locals<'_, 'a>) -> TypeId {
+    pub fn resolve(&mut self, ty: &tree::Type<'a>, scope: ScopeId, locals: LocalLookup<'_, 'a>) -> TypeId {
         match &ty.kind {
             TypeKind::Exact(class) => self.resolve_class(class, scope, locals),
             TypeKind::Polymorphic(class) => {
@@ -66,8 +25,8 @@ impl<'a> Universe<'a> {
         }
     }
 
-    /// The type of an attribute, a local, a parameter or a result.
-    pub fn resolve_entity(&mut self, ty: &tree::Type<'a>, scope: ScopeId, locals: Locals<'_, 'a>) -> TypeId {
+    /// The type of an *entity*: an attribute, a local, a parameter or a result. No entity has an external class.
+    pub fn resolve_entity(&mut self, ty: &tree::Type<'a>, scope: ScopeId, locals: LocalLookup<'_, 'a>) -> TypeId {
         let resolved = self.resolve(ty, scope, locals);
         if self.is_external(resolved) {
             self.error(ty.span, format!("there are no objects of the external class `{}`", self.type_name(resolved)));
@@ -81,7 +40,7 @@ impl<'a> Universe<'a> {
         method: &MethodType<'a>,
         kind: MethodKind,
         scope: ScopeId,
-        locals: Locals<'_, 'a>,
+        locals: LocalLookup<'_, 'a>,
     ) -> Signature<'a> {
         let arena = self.arena;
         let parameters = arena.alloc_slice_fill_iter(method.parameters.iter().map(|(mode, ty)| {
@@ -102,7 +61,12 @@ impl<'a> Universe<'a> {
         parameters.iter().position(|parameter| parameter.name.text == specifier.name.text)
     }
 
-    pub fn resolve_class(&mut self, specifier: &ClassSpecifier<'a>, scope: ScopeId, locals: Locals<'_, 'a>) -> TypeId {
+    pub fn resolve_class(
+        &mut self,
+        specifier: &ClassSpecifier<'a>,
+        scope: ScopeId,
+        locals: LocalLookup<'_, 'a>,
+    ) -> TypeId {
         let ClassSpecifier { name, bounds, span, .. } = *specifier;
         let parameter =
             self.parameter_named(specifier, scope).map(|position| self.scope(scope).text.arguments[position]);
@@ -135,12 +99,13 @@ impl<'a> Universe<'a> {
         }
     }
 
+    /// The [`Instance::shape`] that the bounds of `specifier` give to `class`, or what is wrong with them.
     fn shape(
         &mut self,
         class: ClassId,
         specifier: &ClassSpecifier<'a>,
         scope: ScopeId,
-        locals: Locals<'_, 'a>,
+        locals: LocalLookup<'_, 'a>,
     ) -> Result<usize, String> {
         let (name, declared) = (specifier.name.text, self.class(class).bounds.len());
 

@@ -22,13 +22,13 @@ impl TypeId {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Type<'a> {
-    /// Of what has been reported as wrong. It suits everything, so that one fault gives one message.
+    /// The type of what has been reported as wrong. It suits everything, so that one fault gives one message.
     Error,
-    /// Of a call that has no result.
+    /// The type of a call that has no result.
     Nothing,
     Void,
     Class(Instance<'a>),
-    /// `$C`, for that class type.
+    /// `$C`, with the type `C`.
     Polymorphic(TypeId),
     Method(MethodKind, Signature<'a>),
 }
@@ -53,21 +53,28 @@ impl Signature<'_> {
     }
 }
 
+struct Entry<'a> {
+    ty: Type<'a>,
+    /// How many names spell it: 3 for `PAIR(INT; BOOL)`.
+    size: usize,
+}
+
 pub(super) struct Types<'a> {
-    /// Each with the number of names that spell it.
-    list: Vec<(Type<'a>, usize)>,
+    list: Vec<Entry<'a>>,
     ids: FxHashMap<Type<'a>, TypeId>,
 }
 
 impl Types<'_> {
     pub fn new() -> Self {
-        Self { list: vec![(Type::Error, 1), (Type::Nothing, 1), (Type::Void, 1)], ids: FxHashMap::default() }
+        // In the order of the constants of `TypeId`.
+        let list = [Type::Error, Type::Nothing, Type::Void].map(|ty| Entry { ty, size: 1 }).into();
+        Self { list, ids: FxHashMap::default() }
     }
 }
 
 impl<'a> Universe<'a> {
     pub fn ty(&self, id: TypeId) -> Type<'a> {
-        self.types.list[id.0].0
+        self.types.list[id.0].ty
     }
 
     /// Gives the error type if `ty` is made from it, or passes a limit, which is then reported at `span`.
@@ -84,8 +91,8 @@ impl<'a> Universe<'a> {
         if parts.contains(&TypeId::ERROR) {
             return TypeId::ERROR;
         }
-        let size = 1 + parts.iter().map(|part| self.types.list[part.0].1).sum::<usize>();
-        // What the compiler asks for by itself is no larger than what the program has.
+        let size = 1 + parts.iter().map(|part| self.types.list[part.0].size).sum::<usize>();
+        // A type with no span is one that the compiler derives from those of the program, and needs no limit.
         if span != Span::NOWHERE && !parts.is_empty() && (size > MAX_NAMES_IN_TYPE || self.types.list.len() > MAX_TYPES)
         {
             let error = Diagnostic::error(span, "the instantiation of generic classes goes too far here");
@@ -93,10 +100,10 @@ impl<'a> Universe<'a> {
             return TypeId::ERROR;
         }
         let id = TypeId(self.types.list.len());
-        self.types.list.push((ty, size));
+        self.types.list.push(Entry { ty, size });
         self.types.ids.insert(ty, id);
         if matches!(ty, Type::Class(instance) if !instance.arguments.is_empty()) {
-            self.unbounded.push((id, span));
+            self.unvalidated_instantiations.push((id, span));
         }
         id
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Home, Member, MemberId, MemberKind, Table, Type, TypeId, Universe};
+use super::{Home, Member, MemberId, MemberKind, Scope, Table, Type, TypeId, Universe, no_locals};
 use crate::diagnostics::Diagnostic;
 use crate::sather_k::syntax::tree::{Class, Feature, Mode};
 use crate::source::Span;
@@ -11,9 +11,9 @@ impl<'a> Universe<'a> {
     /// Checks the classes and instantiations that have come into use since the last call.
     pub fn validate(&mut self) {
         loop {
-            if let Some(ty) = self.unvalidated.pop() {
+            if let Some(ty) = self.unvalidated_classes.pop() {
                 self.validate_class(ty);
-            } else if let Some((ty, span)) = self.unbounded.pop() {
+            } else if let Some((ty, span)) = self.unvalidated_instantiations.pop() {
                 self.validate_arguments(ty, span);
             } else {
                 return;
@@ -21,7 +21,7 @@ impl<'a> Universe<'a> {
         }
     }
 
-    /// Brings the program's classes that have no parameters into use, and gives them.
+    /// The types of the program's classes that have no parameters. Makes their tables, so that they are validated.
     pub fn plain_classes(&mut self) -> Vec<TypeId> {
         let mut plain = Vec::new();
         for id in self.own_classes() {
@@ -57,9 +57,9 @@ impl<'a> Universe<'a> {
         }
         let root = (!class.is_external).then(|| (self.predefined("OB"), class.name.span));
         for &(supertype, span) in table.supertypes.iter().chain(&root) {
-            for promise in self.unmet_promises(ty, supertype) {
+            for requirement in self.unmet_requirements(ty, supertype) {
                 let message = format!("`{}` does not conform to `{}`", self.type_name(ty), self.type_name(supertype));
-                let error = self.explain_unmet(Diagnostic::error(span, message), ty, promise);
+                let error = self.explain_unmet(Diagnostic::error(span, message), ty, requirement);
                 self.report(error);
             }
         }
@@ -107,7 +107,7 @@ impl<'a> Universe<'a> {
         Some(Diagnostic::error(name.span, fault))
     }
 
-    /// Looks at the methods that the class itself declares.
+    /// Reports the methods in the text of `class` that a later one replaces, or whose overloads differ in privacy.
     fn validate_overloads(&mut self, class: &'a Class<'a>, table: &Table) {
         let members = table.members.iter().map(|&id| self.member(id).kind);
         let kept: FxHashSet<Span> = members
@@ -148,47 +148,48 @@ impl<'a> Universe<'a> {
         false
     }
 
-    /// The public members of the class `promiser` to which no member of `ty` conforms.
-    fn unmet_promises(&mut self, ty: TypeId, promiser: TypeId) -> Vec<MemberId> {
-        let mut promises = self.table(promiser).members.clone();
-        promises.retain(|&id| {
-            let promise = self.member(id);
+    /// The public members of the class `supertype` to which no member of `ty` conforms.
+    fn unmet_requirements(&mut self, ty: TypeId, supertype: TypeId) -> Vec<MemberId> {
+        let mut unmet = self.table(supertype).members.clone();
+        unmet.retain(|&id| {
+            let required = self.member(id);
             let result = self.implementation(ty, id).and_then(|actual| self.member(actual).signature.result);
-            // `STRING::str` gives a `STR`, which does wherever a `STRING` is wanted.
-            let gives_text = promise.signature.result.is_some_and(|it| self.is(it, "STRING"))
-                && self.is_predefined(promise.name.span)
-                && (promise.name.text == "str" || result.is_some_and(|it| self.is(it, "STR")));
-            // That `type` must not be redefined has its own message.
-            !promise.is_private
-                && !gives_text
-                && promise.name.text != "type"
+            // The predefined routines that give a `STRING` may give a `STR` instead, as `STRING::str` does.
+            let may_give_str = required.signature.result.is_some_and(|it| self.is(it, "STRING"))
+                && self.is_predefined(required.name.span)
+                && (required.name.text == "str" || result.is_some_and(|it| self.is(it, "STR")));
+            // A redefinition of `type` has a message of its own.
+            !required.is_private
+                && !may_give_str
+                && required.name.text != "type"
                 && self.conforming_member(ty, id).is_none()
         });
-        promises
+        unmet
     }
 
-    fn explain_unmet(&mut self, error: Diagnostic, ty: TypeId, promise: MemberId) -> Diagnostic {
-        let promised = self.member(promise);
-        let mut error = error.label(format!("it lacks `{}`", self.member_text(&promised)));
-        for &id in self.table(ty).named(promised.name.text) {
+    fn explain_unmet(&mut self, error: Diagnostic, ty: TypeId, requirement: MemberId) -> Diagnostic {
+        let required = self.member(requirement);
+        let mut error = error.label(format!("it lacks `{}`", self.member_text(&required)));
+        for &id in self.table(ty).named(required.name.text) {
             let (member, text) = (self.member(id), self.member_text(&self.member(id)));
             error = error.related(
                 member.name.span,
                 format!("this is {}`{text}`", if member.is_private { "the private " } else { "" }),
             );
         }
-        if promised.signature.parameters.iter().any(|parameter| parameter.0 == Mode::In) {
+        if required.signature.parameters.iter().any(|parameter| parameter.0 == Mode::In) {
             error = error.note("a parameter must take all that the promised one takes");
         }
         error
     }
 
+    /// Holds the arguments of the instantiation `ty` to the type bounds of their parameters.
     fn validate_arguments(&mut self, ty: TypeId, span: Span) {
         let Type::Class(text) = self.ty(ty) else { return };
         for (parameter, &argument) in self.class(text.class).parameters.iter().zip(text.arguments) {
             let Some(written) = &parameter.bound else { continue };
-            let scope = self.add_scope(super::Scope { text, same: ty, heir: None });
-            let bound = self.resolve(written, scope, &|_| None);
+            let scope = self.scopes.add(Scope { text, same: ty, heir: None });
+            let bound = self.resolve(written, scope, &no_locals);
             let class = self.base(bound);
             let names = [argument, bound].map(|ty| self.type_name(ty));
             let error = Diagnostic::error(span, format!("`{}` does not conform to the bound `{}`", names[0], names[1]))
@@ -200,9 +201,9 @@ impl<'a> Universe<'a> {
                 }
             } else if !self.is(class, "OB")
                 && !self.is_subtype(self.base(argument), class)
-                && let Some(&promise) = self.unmet_promises(argument, class).first()
+                && let Some(&requirement) = self.unmet_requirements(argument, class).first()
             {
-                let error = self.explain_unmet(error, argument, promise);
+                let error = self.explain_unmet(error, argument, requirement);
                 self.report(error);
             }
         }
