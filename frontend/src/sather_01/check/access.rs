@@ -13,6 +13,7 @@ pub(super) struct Subject<'a> {
     pub value: Expr<'a>,
     /// Whether it is only a class, as before `::` and in an initial value.
     pub is_class: bool,
+    /// Whether it is not written, as in `f(x)` for `self.f(x)`.
     pub is_implicit: bool,
 }
 
@@ -31,7 +32,7 @@ impl<'a> Checker<'a, '_> {
                     Operation::Call(name) if self.universe.is_any_object(subject.value.ty) => Operation::Offer(name),
                     operation => operation,
                 };
-                self.operate(subject, operation, arguments, name.span)
+                self.check_operation(subject, operation, arguments, name.span)
             }
         }
     }
@@ -47,7 +48,7 @@ impl<'a> Checker<'a, '_> {
         let subject = self.subject(array.map_or(Receiver::Implicit, Receiver::Object), span);
         let operation = if value.is_some() { Operation::SetElement } else { Operation::Element };
         let arguments: Vec<_> = indices.iter().chain(value).copied().collect();
-        self.operate(subject, operation(indices.len()), &arguments, span)
+        self.check_operation(subject, operation(indices.len()), &arguments, span)
     }
 
     pub(super) fn assignment(&mut self, target: &tree::Expr<'a>, value: &tree::Expr<'a>) -> Statement<'a> {
@@ -59,7 +60,7 @@ impl<'a> Checker<'a, '_> {
                 Some(local) => return Statement::Set(local, self.value_as(value, self.locals.types[local.0])),
                 None if Operation::named(name.text).feature_name().is_some() => {
                     let subject = self.subject(receiver, name.span);
-                    return Statement::Evaluate(self.operate(
+                    return Statement::Evaluate(self.check_operation(
                         subject,
                         Operation::Assign(name.text),
                         &[*value],
@@ -93,7 +94,8 @@ impl<'a> Checker<'a, '_> {
         Subject { value, is_class, is_implicit: matches!(receiver, Receiver::Implicit) }
     }
 
-    fn operate(
+    /// Checks that `subject` has `operation`, that it may be used here, and that `arguments` suit it.
+    fn check_operation(
         &mut self,
         subject: Subject<'a>,
         operation: Operation<'a>,
@@ -105,13 +107,14 @@ impl<'a> Checker<'a, '_> {
             let error = match ty {
                 TypeId::VOID => Some(Diagnostic::error(span, "`void` has no class, and so no features")),
                 _ if self.universe.shape(ty).is_incomplete => None,
-                _ => Some(self.lack(subject, operation, span)),
+                _ => Some(self.missing_operation(subject, operation, span)),
             };
             return self.refuse(error, arguments, span);
         };
         let [wanted, found] = [signature.parameters.len(), arguments.len()];
-        let error = self.misuse(subject, operation, span);
-        let error = error.or_else(|| (wanted != found).then(|| self.wrong_count(ty, operation, [wanted, found], span)));
+        let error = self.forbidden_use(subject, operation, span);
+        let error =
+            error.or_else(|| (wanted != found).then(|| self.wrong_argument_count(ty, operation, wanted, found, span)));
         if error.is_some() {
             return self.refuse(error, arguments, span);
         }
@@ -129,6 +132,7 @@ impl<'a> Checker<'a, '_> {
         self.zero(TypeId::ERROR, span)
     }
 
+    /// The typed operation itself, once it has been checked. Records that the body needs it.
     pub(super) fn apply(
         &mut self,
         receiver: Expr<'a>,

@@ -14,11 +14,11 @@ use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use typed::{Body, Expr, ExprKind, LocalId, Need, Statement};
 
-/// Checks the code of the feature `id`, if it has any, with the `assert` and `debug` statements of `keys`.
-pub(super) fn check<'a>(universe: &mut Universe<'a>, id: FeatureId, keys: &[String]) -> Option<Body<'a>> {
+/// Checks the code of the feature `id`, if it has any.
+pub(super) fn check<'a>(universe: &mut Universe<'a>, id: FeatureId, debug_keys: &[String]) -> Option<Body<'a>> {
     let (feature, signature) = (universe.feature(id), universe.feature_signature(id));
     let (locals, needs) = (locals::Locals::default(), Vec::new());
-    let mut checker = Checker { universe, feature, keys, locals, needs, loop_depth: 0 };
+    let mut checker = Checker { universe, feature, debug_keys, locals, needs, loop_depth: 0 };
     checker.locals.add(feature.scope.self_type);
     for (parameter, ty) in feature.definition.parameters.iter().zip(signature.parameters) {
         checker.locals.declare(parameter.name, ty);
@@ -41,7 +41,8 @@ pub(super) fn check<'a>(universe: &mut Universe<'a>, id: FeatureId, keys: &[Stri
 struct Checker<'a, 'c> {
     universe: &'c mut Universe<'a>,
     feature: Feature<'a>,
-    keys: &'c [String],
+    /// The keys whose `assert` and `debug` statements are compiled.
+    debug_keys: &'c [String],
     locals: locals::Locals<'a>,
     needs: Vec<(Need<'a>, Span)>,
     loop_depth: usize,
@@ -78,11 +79,12 @@ impl<'a> Checker<'a, '_> {
     /// Variables that are declared together get one value: the first computes it, and the others copy that.
     fn initial_value(&mut self, value: &tree::Expr<'a>, ty: TypeId) -> Expr<'a> {
         let Feature { name, definition, scope } = self.feature;
-        let is_sibling = |other: &Name| {
+        // An heir may have redefined some of the names.
+        let is_still_declared_here = |other: &Name| {
             let found = self.universe.find_feature(scope.self_type, other.text);
             found.is_some_and(|id| self.universe.feature(id).name.span == other.span)
         };
-        match definition.names.iter().copied().find(is_sibling).filter(|first| first.span != name.span) {
+        match definition.names.iter().copied().find(is_still_declared_here).filter(|first| first.span != name.span) {
             Some(first) => {
                 self.apply(self.zero(scope.self_type, name.span), Operation::Call(first.text), &[], ty, name.span)
             }

@@ -60,7 +60,7 @@ impl<'a> Checker<'a, '_> {
             return self.zero(TypeId::ERROR, span);
         }
         let (meaning, bool) = (meaning(operator), self.known(Known::Bool));
-        let common = self.common_type(operands.map(|operand| operand.ty), matches!(meaning, Meaning::Equality(_)));
+        let common = self.common_type(operands.map(|operand| operand.ty), &meaning);
         let basic = common.and_then(|ty| self.universe.basic(ty));
         let is_number = basic.is_some_and(Basic::is_number);
         let suits = match meaning {
@@ -69,7 +69,7 @@ impl<'a> Checker<'a, '_> {
             Meaning::Order(_) => is_number || basic == Some(Basic::Char),
             Meaning::Equality(_) => true,
         };
-        let Some(ty) = common.filter(|_| suits) else { return self.misapplied(meaning, operands, span) };
+        let Some(ty) = common.filter(|_| suits) else { return self.refuse_operands(meaning, operands, span) };
         let operands = operands.map(|operand| {
             if basic.is_some() || operand.ty == TypeId::VOID { self.convert(operand, ty, span) } else { operand }
         });
@@ -80,7 +80,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// The type in which the two meet: the wider of two numbers, and otherwise the first.
-    fn common_type(&mut self, [left, right]: [TypeId; 2], takes_void: bool) -> Option<TypeId> {
+    fn common_type(&mut self, [left, right]: [TypeId; 2], meaning: &Meaning) -> Option<TypeId> {
+        let takes_void = matches!(meaning, Meaning::Equality(_));
         match [left, right] {
             [TypeId::VOID, TypeId::VOID] => takes_void.then(|| self.known(Known::Ob)),
             [TypeId::VOID, other] | [other, TypeId::VOID] => takes_void.then_some(other),
@@ -95,7 +96,7 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn misapplied(&mut self, meaning: Meaning, [left, right]: [Expr; 2], span: Span) -> Expr<'a> {
+    fn refuse_operands(&mut self, meaning: Meaning, [left, right]: [Expr; 2], span: Span) -> Expr<'a> {
         let (operator, [first, second]) =
             (self.universe.sources.excerpt(span), [left, right].map(|it| self.name_of(it.ty)));
         let error = Diagnostic::error(span, format!("`{operator}` cannot be applied to `{first}` and `{second}`"));

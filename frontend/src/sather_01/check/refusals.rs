@@ -10,7 +10,7 @@ use crate::source::Span;
 
 impl Checker<'_, '_> {
     /// Why `operation`, which the subject has, cannot be used here.
-    pub(super) fn misuse(&mut self, subject: Subject, operation: Operation, span: Span) -> Option<Diagnostic> {
+    pub(super) fn forbidden_use(&mut self, subject: Subject, operation: Operation, span: Span) -> Option<Diagnostic> {
         let (ty, title) = (subject.value.ty, operation.feature_name().map_or_else(|| operation.title(), str::to_owned));
         let target = self.universe.target(ty, operation);
         let kind = target.map(|id| self.universe.feature(id).definition.kind);
@@ -40,11 +40,12 @@ impl Checker<'_, '_> {
         feature.into_iter().fold(error, |error, id| error.related(self.universe.feature(id).name.span, "declared here"))
     }
 
-    pub(super) fn wrong_count(
+    pub(super) fn wrong_argument_count(
         &mut self,
         ty: TypeId,
         operation: Operation,
-        [wanted, found]: [usize; 2],
+        wanted: usize,
+        found: usize,
         span: Span,
     ) -> Diagnostic {
         let wanted = counted(wanted, "argument");
@@ -54,7 +55,7 @@ impl Checker<'_, '_> {
     }
 
     /// The error for a subject that has no `operation`.
-    pub(super) fn lack(&mut self, subject: Subject, operation: Operation, span: Span) -> Diagnostic {
+    pub(super) fn missing_operation(&mut self, subject: Subject, operation: Operation, span: Span) -> Diagnostic {
         let (ty, class) = (subject.value.ty, self.name_of(subject.value.ty));
         let (shape, error) = (self.universe.shape(ty), |message: String| Diagnostic::error(span, message));
         let name = match (operation, shape.array) {

@@ -21,14 +21,14 @@ impl<'a> Checker<'a, '_> {
             tree::Statement::Evaluate(call) => Statement::Evaluate(self.expression(call)),
             tree::Statement::If { branches, otherwise } => {
                 let branches =
-                    branches.iter().map(|(test, body)| (self.test(test), self.block(body))).collect::<Vec<_>>();
+                    branches.iter().map(|(test, body)| (self.condition(test), self.block(body))).collect::<Vec<_>>();
                 Statement::If {
                     branches: self.universe.arena.alloc_slice_copy(&branches),
                     otherwise: self.block(otherwise),
                 }
             }
             tree::Statement::Loop { until, body } => {
-                let until = until.map(|test| self.test(test));
+                let until = until.map(|test| self.condition(test));
                 self.loop_depth += 1;
                 let body = self.block(body);
                 self.loop_depth -= 1;
@@ -65,7 +65,7 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn test(&mut self, test: &tree::Expr<'a>) -> Expr<'a> {
+    fn condition(&mut self, test: &tree::Expr<'a>) -> Expr<'a> {
         let bool = self.known(Known::Bool);
         self.value_as(test, bool)
     }
@@ -88,23 +88,24 @@ impl<'a> Checker<'a, '_> {
         }
         let mut checked = Vec::new();
         for (labels, body) in cases {
-            let labels: Vec<_> = labels.iter().map(|label| self.label(label, subject.ty, basic.is_some())).collect();
+            let labels: Vec<_> = labels.iter().map(|label| self.label(label, subject.ty)).collect();
             checked.push((&*arena.alloc_slice_copy(&labels), self.block(body)));
         }
         Statement::Switch { subject, cases: arena.alloc_slice_copy(&checked), otherwise: self.block(otherwise) }
     }
 
-    fn label(&mut self, label: &tree::Expr<'a>, subject: TypeId, is_basic: bool) -> Expr<'a> {
+    fn label(&mut self, label: &tree::Expr<'a>, subject: TypeId) -> Expr<'a> {
         let value = self.value(label);
-        let is_object = self.universe.get(value.ty).is_some() && self.universe.basic(value.ty).is_none();
-        if is_object && !is_basic { value } else { self.convert(value, subject, label.span) }
+        // Any two objects can be compared.
+        let compares_objects = self.universe.is_object(value.ty) && self.universe.basic(subject).is_none();
+        if compares_objects { value } else { self.convert(value, subject, label.span) }
     }
 
     /// A key may be limited to the class in which the statement is written, or to one that inherits it.
     fn is_enabled(&self, key: Name) -> bool {
         let scope = self.feature.scope;
         let classes = [Some(scope.class), self.universe.get(scope.self_type).map(|owner| owner.class)];
-        self.keys.iter().any(|enabled| match enabled.split_once("::") {
+        self.debug_keys.iter().any(|enabled| match enabled.split_once("::") {
             Some((class, name)) => {
                 name == key.text && classes.iter().flatten().any(|&it| self.universe.class(it).name.text == class)
             }
@@ -120,7 +121,7 @@ impl<'a> Checker<'a, '_> {
         let (str, err) = (self.known(Known::Str), self.known(Known::Err));
         let message = self.expr(ExprKind::Text(arena.alloc_str(&message).as_bytes()), str, span);
         let print = self.apply(self.zero(err, span), Operation::Call("s"), &[message], err, span);
-        let branches = arena.alloc_slice_copy(&[(self.test(test), &[][..])]);
+        let branches = arena.alloc_slice_copy(&[(self.condition(test), &[][..])]);
         Statement::If { branches, otherwise: arena.alloc_slice_copy(&[Statement::Evaluate(print)]) }
     }
 }

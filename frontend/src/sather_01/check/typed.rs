@@ -22,7 +22,7 @@ pub(crate) struct Body<'a> {
     pub needs: Vec<(Need<'a>, Span)>,
 }
 
-/// What a body needs of the rest of the program.
+/// What a body needs of the rest of the program: an operation on a type, or a conversion between two.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Need<'a> {
     Apply(TypeId, Operation<'a>),

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Known, Scope, TypeId, Universe};
 use crate::diagnostics::Diagnostic;
 use crate::sather_01::syntax::tree::{Code, Definition, FeatureKind, Item, TypeSpec};
+use crate::source::Span;
 
 impl<'a> Universe<'a> {
     pub fn is_c_class(&self, ty: TypeId) -> bool {
@@ -55,20 +56,29 @@ impl<'a> Universe<'a> {
             _ if definition.parameters.len() > svm_bytecode::limits::MAX_FOREIGN_PARAMS => {
                 self.report(error("this function has more arguments than can be passed to C"));
             }
-            _ => definition
-                .ty
-                .iter()
-                .for_each(|ty| self.require_from_c(ty, scope, definition.kind == FeatureKind::Routine)),
+            (FeatureKind::Routine, _) => definition.ty.iter().for_each(|ty| self.require_passable_from_c(ty, scope)),
+            (FeatureKind::Shared, _) => definition.ty.iter().for_each(|ty| self.require_basic_from_c(ty, scope)),
         }
     }
 
-    /// Requires that C can supply a value of the type `spec`.
-    pub fn require_from_c(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>, may_be_text: bool) {
+    /// C can pass a basic value, or a string, which is copied.
+    pub fn require_passable_from_c(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) {
         let ty = self.resolve(spec, scope);
-        if ty != TypeId::ERROR && self.basic(ty).is_none() && !(may_be_text && ty == self.known(Known::Str)) {
-            let error =
-                Diagnostic::error(spec.span, format!("an object of `{}` cannot come from C", self.type_name(ty)));
-            self.report(error.note("the collector cannot trust a pointer that C has held").help("use `F_OB` for it"));
+        if self.is_object(ty) && ty != self.known(Known::Str) {
+            self.refuse_from_c(ty, spec.span);
         }
+    }
+
+    /// A variable of C can hold only a basic value.
+    fn require_basic_from_c(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) {
+        let ty = self.resolve(spec, scope);
+        if self.is_object(ty) {
+            self.refuse_from_c(ty, spec.span);
+        }
+    }
+
+    fn refuse_from_c(&mut self, ty: TypeId, span: Span) {
+        let error = Diagnostic::error(span, format!("an object of `{}` cannot come from C", self.type_name(ty)));
+        self.report(error.note("the collector cannot trust a pointer that C has held").help("use `F_OB` for it"));
     }
 }

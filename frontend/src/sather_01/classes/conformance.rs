@@ -9,8 +9,8 @@ use crate::diagnostics::Diagnostic;
 const MOST_ANSWERS: usize = 500_000;
 
 #[derive(Default)]
-pub(super) struct Answers<'a> {
-    /// For targets that have type arguments.
+pub(super) struct ConformanceCache<'a> {
+    /// Only for a dispatched target that has type arguments: the other answers are quick.
     conforms: FxHashMap<(TypeId, TypeId), bool>,
     may_hold: FxHashMap<(TypeId, TypeId), bool>,
     descendants: FxHashMap<TypeId, &'a [TypeId]>,
@@ -43,7 +43,7 @@ impl<'a> Universe<'a> {
             return answer;
         }
         if self.conformance.conforms.len() > MOST_ANSWERS {
-            self.exhaust(Diagnostic::general("the program has too many instantiations to compare"));
+            self.report_limit(Diagnostic::general("the program has too many instantiations to compare"));
             return true;
         }
         // An ancestor that gives `SELF_TYPE` to its parent has other ancestors by itself than within its heir.
@@ -88,7 +88,7 @@ impl<'a> Universe<'a> {
         answer
     }
 
-    /// Whether a class with parameters, which may be instantiated to suit, is a third that descends from both.
+    /// Whether some generic class other than `second` descends from both. An instantiation of it might conform to both.
     fn have_generic_heir(&self, first: ClassIndex, second: ClassIndex) -> bool {
         let descends_from_both = |heir: ClassIndex| {
             let (mut ancestors, mut unread) = (FxHashSet::default(), vec![heir]);

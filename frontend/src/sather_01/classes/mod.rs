@@ -1,41 +1,48 @@
 //! The classes of a program and of the library, and what follows from their declarations, each when first asked for.
 
 mod agreement;
+mod basic;
 mod c_class;
 mod catalog;
 mod conformance;
+mod features;
 mod inheritance;
 mod modules;
 mod operations;
+mod resolve;
 mod types;
 mod validate;
 
 use bumpalo::Bump;
+use rustc_hash::FxHashMap;
 
 use crate::diagnostics::{Diagnostic, closest};
 use crate::source::{SourceMap, Span};
+pub(super) use basic::Basic;
 pub(super) use catalog::{ClassIndex, Known};
-pub(super) use inheritance::{Basic, Feature, FeatureId};
+pub(super) use features::{Feature, FeatureId};
 pub(super) use operations::Operation;
-pub(super) use types::{Scope, TypeId};
+pub(super) use resolve::Scope;
+pub(super) use types::TypeId;
 
-/// Looking for what a name was meant to be takes time for each name that there is.
+/// After this many diagnostics there are no more suggestions, since each compares a name with all the others.
 const MOST_SUGGESTIONS: usize = 100;
 
 pub(super) struct Universe<'a> {
     pub arena: &'a Bump,
     pub sources: SourceMap,
-    /// Errors that are found anew each time that their code is checked, so that a trial may discard them.
+    /// What checking the same code would report again. So whoever only tries a feature out may discard these.
     pub diagnostics: Vec<Diagnostic>,
-    /// Errors in what is worked out only once.
-    lasting: Vec<Diagnostic>,
+    /// What is reported only once, because the answer is cached. These are never discarded.
+    permanent_diagnostics: Vec<Diagnostic>,
     /// Set when a limit on types has been passed, after which nothing more is instantiated.
-    pub is_exhausted: bool,
+    has_passed_limit: bool,
     catalog: catalog::Catalog<'a>,
     modules: modules::Modules<'a>,
     types: types::Types<'a>,
-    heritage: inheritance::Heritage<'a>,
-    conformance: conformance::Answers<'a>,
+    features: features::Features<'a>,
+    basics: FxHashMap<ClassIndex, Option<Basic>>,
+    conformance: conformance::ConformanceCache<'a>,
 }
 
 impl<'a> Universe<'a> {
@@ -44,12 +51,13 @@ impl<'a> Universe<'a> {
             arena,
             sources: SourceMap::default(),
             diagnostics: Vec::new(),
-            lasting: Vec::new(),
-            is_exhausted: false,
+            permanent_diagnostics: Vec::new(),
+            has_passed_limit: false,
             catalog: Default::default(),
             modules: Default::default(),
             types: Default::default(),
-            heritage: Default::default(),
+            features: Default::default(),
+            basics: FxHashMap::default(),
             conformance: Default::default(),
         }
     }
@@ -62,8 +70,12 @@ impl<'a> Universe<'a> {
         self.report(Diagnostic::error(span, message));
     }
 
+    pub fn has_passed_limit(&self) -> bool {
+        self.has_passed_limit
+    }
+
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().chain(&self.lasting).any(Diagnostic::is_error)
+        self.diagnostics.iter().chain(&self.permanent_diagnostics).any(Diagnostic::is_error)
     }
 
     /// The candidate that `wrong` was most likely meant to be.
@@ -79,7 +91,7 @@ impl<'a> Universe<'a> {
 
     /// All that has been reported, and the files that it points into.
     pub fn finish(mut self) -> (Vec<Diagnostic>, SourceMap) {
-        self.diagnostics.append(&mut self.lasting);
+        self.diagnostics.append(&mut self.permanent_diagnostics);
         // Only a library's author can act on warnings about it, and saw them when building it.
         let is_in_module = |span: Span| self.sources.get(span.source).is_precompiled();
         self.diagnostics.retain(|diagnostic| diagnostic.is_error() || !diagnostic.span.is_some_and(is_in_module));

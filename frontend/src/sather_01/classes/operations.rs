@@ -9,7 +9,7 @@ pub(crate) enum Operation<'a> {
     Call(&'a str),
     /// Sets an attribute or a shared.
     Assign(&'a str),
-    /// Runs this routine of a `$OB`, if its class has one.
+    /// A call through a `$OB`: it runs this routine if the object's class has one, and otherwise does nothing.
     Offer(&'a str),
     New,
     Copy,
@@ -17,8 +17,9 @@ pub(crate) enum Operation<'a> {
     Type,
     /// `asize`, or with a dimension counted from 1, `asize1` and so on.
     Size(Option<usize>),
-    /// With this many indices, as is the next.
+    /// Reads an element that has this many indices.
     Element(usize),
+    /// Sets one.
     SetElement(usize),
     /// Replaces each reference in an object by its image in a deep copy.
     Relink,
@@ -82,7 +83,7 @@ impl<'a> Universe<'a> {
         self.find_feature(ty, operation.feature_name()?)
     }
 
-    /// Gives nothing if a `ty` has no such operation.
+    /// Gives nothing if `ty` has no such operation.
     pub fn signature(&mut self, ty: TypeId, operation: Operation) -> Option<Signature> {
         let (int, array) = (self.known(Known::Int), self.shape(ty).array);
         let giving = |result, indices| Signature { parameters: vec![int; indices], result: Some(result) };

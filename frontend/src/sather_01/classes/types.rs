@@ -1,13 +1,12 @@
-//! Types, and how a type specification becomes one.
+//! Types, each stored once, and the limits on their size and number.
 
 use rustc_hash::FxHashMap;
 
-use super::{ClassIndex, Universe, counted};
+use super::{ClassIndex, Universe};
 use crate::diagnostics::Diagnostic;
-use crate::sather_01::syntax::tree::TypeSpec;
 use crate::source::Span;
 
-/// With the next, this ends a class that instantiates itself with ever larger arguments.
+/// These two limits stop a class that instantiates itself with ever larger arguments.
 const MOST_NAMES_IN_A_TYPE: usize = 256;
 const MOST_INSTANTIATIONS: usize = 20_000;
 
@@ -34,16 +33,6 @@ pub(crate) struct Type<'a> {
     pub is_dispatched: bool,
 }
 
-/// What the names in a class's text stand for.
-#[derive(Clone, Copy)]
-pub(crate) struct Scope<'a> {
-    /// The class in which the text is written, and the arguments for its parameters.
-    pub class: ClassIndex,
-    pub arguments: &'a [TypeId],
-    /// The class that has inherited the text.
-    pub self_type: TypeId,
-}
-
 #[derive(Default)]
 pub(super) struct Types<'a> {
     /// Each type, with the number of names in it.
@@ -63,6 +52,7 @@ impl<'a> Universe<'a> {
         (0..self.types.entries.len() as u32).map(TypeId)
     }
 
+    /// How many names spell a type that has these `arguments`.
     fn size(&self, arguments: &[TypeId]) -> usize {
         1 + arguments.iter().map(|ty| self.types.entries.get(ty.0 as usize).map_or(1, |&(_, size)| size)).sum::<usize>()
     }
@@ -125,42 +115,8 @@ impl<'a> Universe<'a> {
         if arguments.is_empty() { name } else { format!("{name}{{{}}}", arguments.join(",")) }
     }
 
-    pub fn resolve(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> TypeId {
-        let ty = self.resolve_name(spec, scope);
-        if !spec.is_dispatched {
-            return ty;
-        }
-        if self.basic(ty).is_some() {
-            let error =
-                Diagnostic::error(spec.span, format!("the basic class `{}` cannot be dispatched", self.type_name(ty)));
-            self.report(error.note("a basic value has no tag that says which class it has"));
-            return TypeId::ERROR;
-        }
-        self.dispatched(ty)
-    }
-
-    fn resolve_name(&mut self, spec: &TypeSpec<'a>, scope: Scope<'a>) -> TypeId {
-        let arguments: Vec<TypeId> = spec.arguments.iter().map(|argument| self.resolve(argument, scope)).collect();
-        let (name, parameters) = (spec.name.text, self.class(scope.class).parameters);
-        let bound = parameters.iter().position(|parameter| parameter.text == name).map(|at| scope.arguments[at]);
-        let wrong_count = |wanted: usize| {
-            let wanted = counted(wanted, "type argument");
-            Diagnostic::error(spec.span, format!("`{name}` takes {wanted}, but has {}", arguments.len()))
-        };
-        let error = match (bound.or((name == "SELF_TYPE").then_some(scope.self_type)), self.find_class(spec.name)) {
-            (Some(ty), _) if arguments.is_empty() => return ty,
-            (Some(_), _) => wrong_count(0),
-            (None, Some(class)) => match self.class(class).parameters.len() {
-                wanted if wanted == arguments.len() => return self.instantiate(class, &arguments, spec.span),
-                wanted => wrong_count(wanted),
-            },
-            (None, None) => self.unknown_class(spec.name, parameters),
-        };
-        self.report(error);
-        TypeId::ERROR
-    }
-
-    fn instantiate(&mut self, class: ClassIndex, arguments: &[TypeId], span: Span) -> TypeId {
+    /// As [`Self::instance`], for a type that is written at `span` and must keep within the limits.
+    pub(super) fn instantiate(&mut self, class: ClassIndex, arguments: &[TypeId], span: Span) -> TypeId {
         let excess = if self.size(arguments) > MOST_NAMES_IN_A_TYPE {
             format!("this type has more than {MOST_NAMES_IN_A_TYPE} names in it")
         } else if !arguments.is_empty() && self.types.instantiations > MOST_INSTANTIATIONS {
@@ -168,13 +124,14 @@ impl<'a> Universe<'a> {
         } else {
             return self.instance(class, arguments);
         };
-        self.exhaust(Diagnostic::error(span, excess));
+        self.report_limit(Diagnostic::error(span, excess));
         TypeId::ERROR
     }
 
-    pub(super) fn exhaust(&mut self, error: Diagnostic) {
-        if !std::mem::replace(&mut self.is_exhausted, true) {
-            self.lasting
+    /// Reports that a limit has been passed, unless one already has.
+    pub(super) fn report_limit(&mut self, error: Diagnostic) {
+        if !std::mem::replace(&mut self.has_passed_limit, true) {
+            self.permanent_diagnostics
                 .push(error.note("a class that uses itself with a larger argument is instantiated without end"));
         }
     }

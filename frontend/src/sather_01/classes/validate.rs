@@ -12,7 +12,7 @@ const MOST_ARGUMENTS: usize = 1_000;
 impl<'a> Universe<'a> {
     pub fn validate_program(&mut self) {
         for class in self.program_classes() {
-            if self.is_exhausted {
+            if self.has_passed_limit {
                 return;
             }
             let text = self.class(class);
@@ -23,12 +23,13 @@ impl<'a> Universe<'a> {
                 self.validate_c_class(scope);
                 continue;
             }
+            // Making the shape reports the errors of inheritance.
             self.shape(scope.self_type);
             let basic = self.basic(scope.self_type);
             basic.into_iter().for_each(|basic| self.validate_basic_parents(scope, basic));
             for item in text.items {
                 if let Item::Definition(definition) = item {
-                    self.validate_definition(definition, scope, basic.is_some());
+                    self.validate_definition(definition, scope);
                 }
             }
         }
@@ -59,7 +60,7 @@ impl<'a> Universe<'a> {
         }
     }
 
-    fn validate_definition(&mut self, definition: &Definition<'a>, scope: Scope<'a>, is_in_basic_class: bool) {
+    fn validate_definition(&mut self, definition: &Definition<'a>, scope: Scope<'a>) {
         let name = definition.names[0];
         self.require_distinct(definition.parameters.iter().map(|parameter| parameter.name), "argument");
         for spec in definition.parameters.iter().map(|parameter| &parameter.ty).chain(&definition.ty) {
@@ -73,7 +74,7 @@ impl<'a> Universe<'a> {
                 let error = Diagnostic::error(name.span, format!("the routine `{}` has no body", name.text));
                 self.report(error.help("write `is end` for one that only its heirs fill in"));
             }
-            (FeatureKind::Attribute, _) if is_in_basic_class => {
+            (FeatureKind::Attribute, _) if self.basic(scope.self_type).is_some() => {
                 let error = Diagnostic::error(name.span, "a basic class cannot have attributes");
                 self.report(error.note("its values are held in place, and have no room for any"));
             }

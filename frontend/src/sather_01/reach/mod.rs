@@ -5,6 +5,7 @@
 //! that conversion. Its attributes and elements are then dispatched, and checked as they pass between the two.
 
 mod search;
+mod watches;
 
 use std::collections::BTreeMap;
 
@@ -20,9 +21,9 @@ pub(super) struct Reach<'a> {
     pub bodies: BTreeMap<FeatureId, Body<'a>>,
     /// The attributes of each class that are used. The others take no room.
     pub attributes: FxHashMap<TypeId, Vec<FeatureId>>,
-    /// Where each of those is among its class's.
+    /// The position of each used attribute among those of its class.
     pub positions: FxHashMap<FeatureId, usize>,
-    /// The classes that have objects, under each class that they descend from.
+    /// The classes that have objects, under each class that they descend from. All are under `None`, for `$OB`.
     objects: FxHashMap<Option<ClassIndex>, Vec<TypeId>>,
     open: FxHashSet<TypeId>,
 }
@@ -42,6 +43,7 @@ impl Reach<'_> {
         self.candidates(universe, ty).iter().copied().filter(|&class| can_hold(universe, ty, class)).collect()
     }
 
+    /// The classes that have objects and descend from the class of `ty`, whatever their type arguments.
     fn candidates(&self, universe: &Universe, ty: TypeId) -> &[TypeId] {
         let class = universe.get(ty).filter(|_| !universe.is_any_object(ty)).map(|ty| ty.class);
         self.objects.get(&class).map_or(&[], Vec::as_slice)

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::watches::{Watch, Watches};
 use super::{Reach, can_hold};
 use crate::ir::push;
 use crate::sather_01::check::check;
@@ -12,93 +13,94 @@ use crate::sather_01::classes::{FeatureId, Known, Operation, TypeId, Universe};
 use crate::sather_01::syntax::tree::FeatureKind;
 use crate::source::Span;
 
-/// With the sizes of its dimensions, these fit in the fields of an object.
+/// This many attributes, and the sizes of the dimensions, fit in the fields of an object.
 const MOST_ATTRIBUTES: usize = 65_000;
-
-/// A need that depends on which classes have objects.
-struct Watch<'a> {
-    need: Need<'a>,
-    span: Span,
-    /// How many of its candidates have been considered.
-    seen: usize,
-}
 
 pub(crate) struct Search<'a, 's> {
     universe: &'s mut Universe<'a>,
-    keys: &'s [String],
+    debug_keys: &'s [String],
     reach: Reach<'a>,
     pending: VecDeque<(Need<'a>, Span)>,
-    met: FxHashSet<Need<'a>>,
-    features: FxHashSet<FeatureId>,
-    /// The classes of which anything is used, and those that have objects.
-    used: FxHashSet<TypeId>,
-    made: FxHashSet<TypeId>,
-    watches: Vec<Watch<'a>>,
-    /// The operations on each plain type that must be watched if it turns out to be open.
-    latent: FxHashMap<TypeId, Vec<Watch<'a>>>,
-    /// The heirs that have been held to the rule of dispatch, and whether they keep it.
-    agreed: FxHashMap<(Need<'a>, TypeId), bool>,
+    handled: FxHashSet<Need<'a>>,
+    used_features: FxHashSet<FeatureId>,
+    /// The classes of which anything is used.
+    used_classes: FxHashSet<TypeId>,
+    /// The classes that have objects.
+    created_classes: FxHashSet<TypeId>,
+    watches: Watches<'a>,
+    /// The results of [`Self::require_agreement`], for a dispatched operation and a descendant.
+    agreements: FxHashMap<(Need<'a>, TypeId), Result<(), Disagrees>>,
 }
 
+/// A descendant breaks the rule for dispatch, which has been reported.
+#[derive(Clone, Copy)]
+struct Disagrees;
+
 impl<'a, 's> Search<'a, 's> {
-    pub fn new(universe: &'s mut Universe<'a>, keys: &'s [String]) -> Self {
+    pub fn new(universe: &'s mut Universe<'a>, debug_keys: &'s [String]) -> Self {
         let str = universe.known(Known::Str);
         let mut search = Self {
             universe,
-            keys,
+            debug_keys,
             reach: Reach::default(),
             pending: VecDeque::new(),
-            met: FxHashSet::default(),
-            features: FxHashSet::default(),
-            used: FxHashSet::default(),
-            made: FxHashSet::default(),
-            watches: Vec::new(),
-            latent: FxHashMap::default(),
-            agreed: FxHashMap::default(),
+            handled: FxHashSet::default(),
+            used_features: FxHashSet::default(),
+            used_classes: FxHashSet::default(),
+            created_classes: FxHashSet::default(),
+            watches: Watches::default(),
+            agreements: FxHashMap::default(),
         };
         // Literals, natives and C make strings without `new`.
-        search.make(str);
+        search.note_creation(str);
         search
     }
 
     pub fn run(mut self, roots: impl IntoIterator<Item = Need<'a>>) -> Reach<'a> {
         self.pending.extend(roots.into_iter().map(|need| (need, Span::NOWHERE)));
-        while !self.pending.is_empty() && !self.universe.is_exhausted {
-            while let Some((need, span)) = self.pending.pop_front().filter(|_| !self.universe.is_exhausted) {
+        while !self.pending.is_empty() && !self.universe.has_passed_limit() {
+            while let Some((need, span)) = self.pending.pop_front().filter(|_| !self.universe.has_passed_limit()) {
+                if !self.handled.insert(need) {
+                    continue;
+                }
                 match need {
-                    _ if !self.met.insert(need) => {}
-                    Need::Apply(ty, operation) => self.apply(ty, operation, span),
-                    Need::Convert { from, to } => self.convert(from, to, span),
+                    Need::Apply(ty, operation) => self.use_operation(ty, operation, span),
+                    Need::Convert { from, to } => self.note_conversion(from, to, span),
                 }
             }
-            // Serving one watch can add others.
+            // Updating one watch can add others.
             let mut position = 0;
-            while position < self.watches.len() && !self.universe.is_exhausted {
-                self.serve(position);
+            while let Some(watch) = self.watches.get(position).filter(|_| !self.universe.has_passed_limit()) {
+                let count = self.consider_new_classes(watch);
+                self.watches.advance(position, count);
                 position += 1;
             }
         }
         self.reach
     }
 
-    fn apply(&mut self, ty: TypeId, operation: Operation<'a>, span: Span) {
-        let watch = Watch { need: Need::Apply(ty, operation), span, seen: 0 };
+    fn use_operation(&mut self, ty: TypeId, operation: Operation<'a>, span: Span) {
+        let need = Need::Apply(ty, operation);
         if self.universe.is_dispatched(ty) {
             // The rule is for all descendants, whether or not they have objects.
             for &class in self.universe.descendants(ty) {
-                self.agrees(ty, operation, class, span);
+                _ = self.require_agreement(ty, operation, class, span);
             }
-            return self.watches.push(watch);
+            return self.watches.add(need, span);
         }
         if self.universe.has_arguments(ty) && self.universe.depends_on_layout(ty, operation) {
-            if self.reach.is_open(ty) { &mut self.watches } else { self.latent.entry(ty).or_default() }.push(watch);
+            if self.reach.is_open(ty) {
+                self.watches.add(need, span);
+            } else {
+                self.watches.add_dormant(ty, need, span);
+            }
         }
-        if self.used.insert(ty) {
-            self.initialize(ty, span);
+        if self.used_classes.insert(ty) {
+            self.use_variables_of(ty, span);
         }
         match (operation, self.universe.target(ty, operation)) {
             (_, Some(feature)) => self.use_feature(feature, span),
-            (Operation::New, _) if self.universe.basic(ty).is_none() => self.make(ty),
+            (Operation::New, _) if self.universe.basic(ty).is_none() => self.note_creation(ty),
             (Operation::Relink, _) => {
                 self.pending
                     .push_back((Need::Apply(self.universe.known(Known::Copier), Operation::Call("image")), span));
@@ -108,7 +110,7 @@ impl<'a, 's> Search<'a, 's> {
     }
 
     /// An initial value may have effects, so those of a class are all computed once anything in it is used.
-    fn initialize(&mut self, class: TypeId, span: Span) {
+    fn use_variables_of(&mut self, class: TypeId, span: Span) {
         for &id in &self.universe.shape(class).features {
             let feature = self.universe.feature(id);
             let is_variable = matches!(feature.definition.kind, FeatureKind::Shared | FeatureKind::Constant);
@@ -119,7 +121,7 @@ impl<'a, 's> Search<'a, 's> {
     }
 
     fn use_feature(&mut self, id: FeatureId, span: Span) {
-        if !self.features.insert(id) {
+        if !self.used_features.insert(id) {
             return;
         }
         let (feature, reported) = (self.universe.feature(id), self.universe.diagnostics.len());
@@ -130,7 +132,7 @@ impl<'a, 's> Search<'a, 's> {
                 self.universe.error(feature.name.span, format!("a class has more than {MOST_ATTRIBUTES} attributes"));
             }
         }
-        if let Some(body) = check(self.universe, id, self.keys) {
+        if let Some(body) = check(self.universe, id, self.debug_keys) {
             self.pending.extend(&body.needs);
             self.reach.bodies.insert(id, body);
         }
@@ -139,7 +141,8 @@ impl<'a, 's> Search<'a, 's> {
         }
     }
 
-    /// Says of the diagnostics from `first` on which class had the text, and why it was needed.
+    /// An error in inherited or generic text may depend on the class. So the diagnostics from position `first` on get a
+    /// note that says which class had the text, and where it was needed.
     fn explain_copied_text(&mut self, id: FeatureId, span: Span, first: usize) {
         let mut note = format!("this is the text of `{}`", self.universe.qualified_name(id));
         if span != Span::NOWHERE {
@@ -149,8 +152,8 @@ impl<'a, 's> Search<'a, 's> {
         self.universe.diagnostics.extend(errors.into_iter().map(|error| error.note(&note)));
     }
 
-    fn make(&mut self, class: TypeId) {
-        if self.made.insert(class) {
+    fn note_creation(&mut self, class: TypeId) {
+        if self.created_classes.insert(class) {
             let shape = self.universe.shape(class);
             let ancestors = shape.ancestors.iter().filter_map(|&it| self.universe.get(it)).map(|it| Some(it.class));
             for ancestor in ancestors.chain([None]) {
@@ -160,7 +163,8 @@ impl<'a, 's> Search<'a, 's> {
         }
     }
 
-    fn convert(&mut self, from: TypeId, to: TypeId, span: Span) {
+    /// Marks `to` as open if the conversion can put an object of another instantiation into it.
+    fn note_conversion(&mut self, from: TypeId, to: TypeId, span: Span) {
         if from == to
             || !self.universe.has_arguments(to)
             || self.universe.is_dispatched(to)
@@ -169,49 +173,60 @@ impl<'a, 's> Search<'a, 's> {
             return;
         }
         if self.universe.is_dispatched(from) {
-            self.watches.push(Watch { need: Need::Convert { from, to }, span, seen: 0 });
+            self.watches.add(Need::Convert { from, to }, span);
         } else {
-            self.open(to);
+            self.mark_open(to);
         }
     }
 
-    fn open(&mut self, ty: TypeId) {
+    fn mark_open(&mut self, ty: TypeId) {
         self.reach.open.insert(ty);
-        self.watches.extend(self.latent.remove(&ty).unwrap_or_default());
+        self.watches.wake(ty);
     }
 
-    fn agrees(&mut self, ty: TypeId, operation: Operation<'a>, class: TypeId, span: Span) -> bool {
-        let key = (Need::Apply(ty, operation), class);
-        *self.agreed.entry(key).or_insert_with(|| self.universe.require_agreement(ty, class, operation, span))
+    /// Holds `class` to the rule for dispatching `operation` on `ty`. A breach is reported only once.
+    fn require_agreement(
+        &mut self,
+        ty: TypeId,
+        operation: Operation<'a>,
+        class: TypeId,
+        span: Span,
+    ) -> Result<(), Disagrees> {
+        *self.agreements.entry((Need::Apply(ty, operation), class)).or_insert_with(|| {
+            let Some(error) = self.universe.disagreement(ty, class, operation, span) else { return Ok(()) };
+            self.universe.report(error);
+            Err(Disagrees)
+        })
     }
 
-    /// Considers the classes that have gained objects since a watch was last served.
-    fn serve(&mut self, position: usize) {
-        let Watch { need, span, seen } = self.watches[position];
+    /// Considers the classes that have gained objects since `watch` was last looked at. Gives their number.
+    fn consider_new_classes(&mut self, Watch { need, span, considered }: Watch<'a>) -> usize {
         let (Need::Apply(ty, _) | Need::Convert { to: ty, .. }) = need;
-        let newcomers = self.reach.candidates(self.universe, ty)[seen..].to_vec();
-        self.watches[position].seen += newcomers.len();
-        for class in newcomers {
+        let new_classes = self.reach.candidates(self.universe, ty)[considered..].to_vec();
+        for &class in &new_classes {
             match need {
                 Need::Apply(ty, operation) => self.add_method(ty, operation, class, span),
-                Need::Convert { from, to }
-                    if class != to && self.universe.conforms(class, from) && self.universe.conforms(class, to) =>
-                {
-                    self.open(to)
+                Need::Convert { from, to } => {
+                    if class != to && self.universe.conforms(class, from) && self.universe.conforms(class, to) {
+                        self.mark_open(to);
+                    }
                 }
-                Need::Convert { .. } => {}
             }
         }
+        new_classes.len()
     }
 
+    /// Needs what a dispatch of `operation` on `ty` runs for an object of `class`, if `ty` can hold one.
     fn add_method(&mut self, ty: TypeId, operation: Operation<'a>, class: TypeId, span: Span) {
         let is_dispatched = self.universe.is_dispatched(ty);
-        if !can_hold(self.universe, ty, class) || is_dispatched && !self.agrees(ty, operation, class, span) {
+        if !can_hold(self.universe, ty, class)
+            || is_dispatched && self.require_agreement(ty, operation, class, span).is_err()
+        {
             return;
         }
         let signatures = self.universe.signature(ty, operation).zip(self.universe.signature(class, operation));
-        let Some((promised, actual)) = signatures else { return };
-        let passed = promised.parameters.into_iter().zip(actual.parameters).chain(actual.result.zip(promised.result));
+        let Some((required, actual)) = signatures else { return };
+        let passed = required.parameters.into_iter().zip(actual.parameters).chain(actual.result.zip(required.result));
         let needs = passed.map(|(from, to)| Need::Convert { from, to }).chain([Need::Apply(class, operation)]);
         self.pending.extend(needs.map(|need| (need, span)));
     }

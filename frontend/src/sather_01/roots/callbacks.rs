@@ -38,6 +38,6 @@ fn find_callback(universe: &mut Universe, symbol: &str, name: &str) -> Result<Fe
     if signature.result.is_some_and(|ty| universe.basic(ty).is_none()) {
         return Err("its result is not of a basic class");
     }
-    feature.definition.parameters.iter().for_each(|it| universe.require_from_c(&it.ty, feature.scope, true));
+    feature.definition.parameters.iter().for_each(|it| universe.require_passable_from_c(&it.ty, feature.scope));
     Ok(id)
 }

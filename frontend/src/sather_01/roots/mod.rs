@@ -3,12 +3,13 @@
 mod callbacks;
 mod exports;
 mod main_class;
+mod usable;
 
 use super::check::typed::Need;
 use super::classes::{FeatureId, Known, Operation, TypeId, Universe};
 use crate::Options;
-pub(super) use exports::usable_features;
 pub(super) use main_class::no_main;
+pub(super) use usable::usable_features;
 
 pub(super) struct Roots<'a> {
     pub main: Option<FeatureId>,
@@ -29,15 +30,15 @@ impl<'a> Roots<'a> {
     pub fn needs(&self, universe: &mut Universe<'a>) -> Vec<Need<'a>> {
         let called = self.main.into_iter().chain(self.callbacks.iter().map(|&(_, id)| id));
         let mut needs: Vec<_> = called.map(|id| call_of(universe, id)).collect();
-        let mut helpers = Vec::new();
-        helpers.extend(
-            self.main.filter(|&main| !universe.feature(main).definition.parameters.is_empty()).map(|_| "arguments"),
-        );
+        let mut runtime_routines = Vec::new();
+        if self.main.is_some_and(|main| !universe.feature(main).definition.parameters.is_empty()) {
+            runtime_routines.push("arguments");
+        }
         if !self.exports.is_empty() {
-            helpers.extend(["from_host", "to_host", "all_from_host", "all_to_host"]);
+            runtime_routines.extend(["from_host", "to_host", "all_from_host", "all_to_host"]);
         }
         let runtime = universe.known(Known::Runtime);
-        needs.extend(helpers.into_iter().map(|name| Need::Apply(runtime, Operation::Call(name))));
+        needs.extend(runtime_routines.into_iter().map(|name| Need::Apply(runtime, Operation::Call(name))));
         for &(class, operation) in &self.exports {
             needs.push(Need::Apply(class, operation));
             for parameter in universe.signature(class, operation).unwrap_or_default().parameters {
@@ -58,4 +59,11 @@ pub(super) fn call_of<'a>(universe: &Universe<'a>, id: FeatureId) -> Need<'a> {
 
 fn is_from_module(universe: &Universe, class: TypeId) -> bool {
     universe.get(class).is_some_and(|ty| universe.is_in_module(universe.class(ty.class).name.span))
+}
+
+/// The classes without parameters that are written in the program's own files, except `C`.
+fn own_classes(universe: &mut Universe) -> Vec<TypeId> {
+    let mut classes = universe.plain_program_classes();
+    classes.retain(|&class| !universe.is_c_class(class) && !is_from_module(universe, class));
+    classes
 }
