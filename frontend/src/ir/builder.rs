@@ -1,9 +1,9 @@
 //! Appends instructions and blocks to a function.
 
 use smallvec::SmallVec;
-use svm_bytecode::{BinaryOp, Condition, LocationId, Type};
+use svm_bytecode::{BinaryOp, Condition, Fault, LocationId, NativeImport, Signature, Type};
 
-use super::{Block, BlockId, Function, Handler, Inst, Op, SiteId, Terminator, Var};
+use super::{Block, BlockId, Function, Handler, Inst, Op, SiteId, Tables, Terminator, Var};
 
 pub(crate) struct Builder {
     pub function: Function,
@@ -25,6 +25,13 @@ impl Builder {
     pub fn var(&mut self, ty: Type) -> Var {
         self.function.vars.push(ty);
         Var(self.function.vars.len() as u32 - 1)
+    }
+
+    /// Adds a parameter after those that the function has.
+    pub fn param(&mut self, ty: Type) -> Var {
+        let param = self.var(ty);
+        self.function.params.push(param);
+        param
     }
 
     pub fn type_of(&self, var: Var) -> Type {
@@ -70,6 +77,16 @@ impl Builder {
         self.end(terminator, unreachable);
     }
 
+    /// Returns `values`, and declares their types as the function's results.
+    pub fn return_values(&mut self, values: &[Var]) {
+        self.function.results = self.function.types_of(values);
+        self.leave(Terminator::Return(values.to_vec()));
+    }
+
+    pub fn fail(&mut self, tables: &mut Tables, fault: Fault, message: &str) {
+        self.leave(Terminator::Fail(fault, tables.constant(message.as_bytes())));
+    }
+
     pub fn fall_into(&mut self, next: BlockId) {
         self.end(Terminator::Jump(next), next);
     }
@@ -95,6 +112,21 @@ impl Builder {
         let result = self.var(ty);
         self.emit(op, args, &[result]);
         result
+    }
+
+    /// Calls the native `name`, whose parameters have the types of `args`. Gives new variables with its results.
+    pub fn call_native(
+        &mut self,
+        tables: &mut Tables,
+        name: &str,
+        args: &[Var],
+        results: &[Type],
+    ) -> SmallVec<[Var; 4]> {
+        let signature = Signature { params: self.function.types_of(args), results: results.to_vec() };
+        let native = tables.native(NativeImport { name: name.to_owned(), signature });
+        let results: SmallVec<_> = results.iter().map(|&ty| self.var(ty)).collect();
+        self.emit(Op::CallNative(native), args, &results);
+        results
     }
 
     pub fn int(&mut self, value: i32) -> Var {

@@ -33,7 +33,7 @@ impl<'a> ProgramLowering<'a, '_> {
         let fields = held.iter().flatten().flat_map(|&held| self.storages(held)).collect();
         let class = self.tables.add_class(Class { name: self.universe.type_name(ty), fields, ..Class::default() });
         self.closure_classes.insert((target, held.clone(), ty), class);
-        self.dispatch.add_object(ty, class);
+        self.dispatch.admit((ty, class));
         let (call, outer) =
             (self.universe.all_members(ty)[0], self.universe.closure(ty).expect("this is a closure type"));
         let selector = self.selector(call);

@@ -1,6 +1,6 @@
 //! Array parts: elements in the heap for `AREF`, and variables for `AVAL`.
 
-use svm_bytecode::{BinaryOp, Condition, Fault, NativeImport, PartIndex, Signature, Type};
+use svm_bytecode::{BinaryOp, Condition, Fault, PartIndex, Type};
 
 use super::expressions::one;
 use super::{FunctionLowering, Value};
@@ -82,9 +82,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         let (test, inside, outside) =
             (self.code.compare(Condition::LtU, index, size), self.code.block(), self.code.block());
         self.code.end(Terminator::Branch { test, yes: inside, no: outside }, outside);
-        let signature = Signature { params: vec![Type::I32; 2], results: Vec::new() };
-        let native = self.program.tables.native(NativeImport { name: "index_fault".to_owned(), signature });
-        self.code.emit(Op::CallNative(native), &[index, size], &[]);
+        self.code.call_native(&mut self.program.tables, "index_fault", &[index, size], &[]);
         // The native never returns. This tells the optimiser so, which keeps the call from costing the other path.
         self.fail(Fault::Bounds, "bad index");
         self.code.enter(inside);

@@ -1,11 +1,12 @@
 //! Where constants and shareds live: folded into the code that uses them, or in globals that an initialiser sets.
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{GlobalId, RoutineId};
+use svm_bytecode::GlobalId;
 
 use super::intrinsics::direct_builtin;
 use super::{ProgramLowering, Task};
 use crate::ir::Function;
+use crate::ir::lowering::Initializer;
 use crate::sather::bodies::has_initializer;
 use crate::sather::check::typed::{Argument, Body, Call, Constant, Expr, ExprKind, Stmt};
 use crate::sather::classes::{MemberId, MemberKind, Origin, Variable, VariableKey};
@@ -21,8 +22,7 @@ pub(super) struct Variables<'a> {
     /// Initialisers that were checked in the hope of folding them.
     checked: FxHashMap<VariableKey, Body<'a>>,
     globals: FxHashMap<VariableKey, Vec<GlobalId>>,
-    /// Each initialiser, and the globals that it sets.
-    pub initializers: Vec<(RoutineId, Vec<GlobalId>)>,
+    pub initializers: Vec<Initializer>,
     /// How many of those the program's author wrote.
     pub own_initializer_count: usize,
 }
@@ -37,8 +37,8 @@ impl<'a> ProgramLowering<'a, '_> {
         let globals: Vec<_> = types.into_iter().map(|ty| self.tables.add_global(ty)).collect();
         self.variables.globals.insert(variable.key, globals.clone());
         if has_initializer(&variable) {
-            let initializer = self.request(Task::Initializer(accessor));
-            self.variables.initializers.push((initializer, globals.clone()));
+            let routine = self.request(Task::Initializer(accessor));
+            self.variables.initializers.push(Initializer { routine, globals: globals.clone() });
             self.variables.own_initializer_count += usize::from(variable.scope.origin == Origin::Program);
         }
         globals

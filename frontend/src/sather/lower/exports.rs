@@ -3,19 +3,17 @@
 //! A host knows numbers, tuples, strings and arrays. Any other value is to it one reference, so the wrappers box and
 //! unbox immutable values. An exported iterator takes all its arguments at the start.
 
-use rustc_hash::FxHashMap;
 use svm_bytecode::limits::MAX_TUPLE_REGISTERS;
-use svm_bytecode::{Export, Form, SourceType, SourceTypeId, Type};
+use svm_bytecode::{Form, SourceType, Type};
 
 use super::{FunctionLowering, Loop, ProgramLowering, Task, Value};
-use crate::ir::{Function, Inst, Op, Terminator, Var, push};
+use crate::ir::lowering::{ExportRules, ExportTable, ExportedRoutine};
+use crate::ir::{Function, Inst, Op, Terminator, Var};
 use crate::sather::check::typed::{Argument, Call, Expr, ExprKind, Local, LocalId, Place};
 use crate::sather::classes::{Category, MemberId, Origin, Scalar, Signature, TypeId, Universe};
 use crate::sather::syntax::Known;
 use crate::sather::syntax::tree::Mode;
 use crate::source::Span;
-
-pub(super) type SourceTypes = FxHashMap<TypeId, SourceTypeId>;
 
 /// The public members of the library's own classes that have no parameters. Those that a class includes from the
 /// standard library are left out, since they need not suit it.
@@ -44,35 +42,27 @@ fn given(signature: Signature<'_>) -> impl Iterator<Item = TypeId> {
 }
 
 impl<'a> ProgramLowering<'a, '_> {
-    pub(super) fn export(&mut self, id: MemberId) {
-        let member = self.universe.member(id);
-        self.bodies.add_root(id);
-        if !self.is_sound() {
-            return;
+    pub(super) fn export(&mut self, members: &[MemberId]) {
+        let mut table = ExportTable::default();
+        for &id in members {
+            let member = self.universe.member(id);
+            self.bodies.add_root(id);
+            if self.is_sound() {
+                let exported = ExportedRoutine {
+                    owner: member.owner,
+                    name: self.universe.names.text(member.name).to_owned(),
+                    params: taken(member.signature).collect(),
+                    results: given(member.signature).collect(),
+                    routine: self.request(Task::Export(id)),
+                };
+                table.add(self, exported);
+            }
         }
-        let export = Export {
-            owner: self.source_type(member.owner),
-            name: self.universe.names.text(member.name).to_owned(),
-            params: taken(member.signature).map(|ty| self.source_type(ty)).collect(),
-            results: given(member.signature).map(|ty| self.source_type(ty)).collect(),
-            routine: self.request(Task::Export(id)),
-            resume: None,
-        };
-        self.tables.program.exports.routines.push(export);
-    }
-
-    fn source_type(&mut self, ty: TypeId) -> SourceTypeId {
-        if let Some(&id) = self.source_types.get(&ty) {
-            return id;
-        }
-        let described = SourceType { name: self.universe.type_name(ty), form: self.form(ty) };
-        let id = SourceTypeId::new(push(&mut self.tables.program.exports.types, described));
-        self.source_types.insert(ty, id);
-        id
+        self.tables.program.exports = table.finish();
     }
 
     /// Every class is admitted, since a host may pass any object that it holds as one of an abstract type.
-    fn form(&mut self, ty: TypeId) -> Form {
+    fn form(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> Form {
         match self.universe.primitive(ty) {
             Some(Scalar::Byte) if self.universe.is_builtin(ty, Known::Bool) => return Form::Bool,
             Some(Scalar::Byte) => return Form::Char,
@@ -83,16 +73,16 @@ impl<'a> ProgramLowering<'a, '_> {
             _ => {}
         }
         if let Some(parts) = self.tuple_parts(ty) {
-            return Form::Tuple(parts.iter().map(|&part| self.source_type(part)).collect());
+            return Form::Tuple(parts.iter().map(|&part| table.source_type(self, part)).collect());
         }
         if matches!(self.universe.category(ty), Category::Abstract | Category::Closure) {
-            return Form::Abstract(self.class_set(ty));
+            return Form::Abstract(self.dispatch.class_set(ty));
         }
         let class = self.admit(ty);
         let is_text = self.universe.is_builtin(ty, Known::StrClass);
         let element = if is_text { Some(self.universe.builtin(Known::Char)) } else { self.universe.array_element(ty) };
         match element.filter(|&element| self.passes_in_place(element)) {
-            Some(element) => Form::Array { class, element: self.source_type(element) },
+            Some(element) => Form::Array { class, element: table.source_type(self, element) },
             None => Form::Object(class),
         }
     }
@@ -171,6 +161,12 @@ impl<'a> ProgramLowering<'a, '_> {
     }
 }
 
+impl ExportRules<TypeId> for ProgramLowering<'_, '_> {
+    fn describe_for_host(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> SourceType {
+        SourceType { name: self.universe.type_name(ty), form: self.form(ty, table) }
+    }
+}
+
 impl FunctionLowering<'_, '_, '_> {
     /// Adds the parameters in which a host passes a `ty`, and gives that value.
     fn receive_from_host(&mut self, ty: TypeId) -> Value {
@@ -182,8 +178,7 @@ impl FunctionLowering<'_, '_, '_> {
             self.code.function.params.extend(&value);
             return value;
         }
-        let (boxed, value) = (self.code.var(Type::Ref(self.program.class(ty))), self.variables(ty));
-        self.code.function.params.push(boxed);
+        let (boxed, value) = (self.code.param(Type::Ref(self.program.class(ty))), self.variables(ty));
         // A void box stands for the void value, which the variables start as.
         let (is_void, unbox, done) = (self.code.all_zero(&[boxed]), self.code.block(), self.code.block());
         self.code.end(Terminator::Branch { test: is_void, yes: done, no: unbox }, unbox);

@@ -149,8 +149,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     pub(super) fn fail(&mut self, fault: Fault, message: &str) {
-        let message = self.program.tables.constant(message.as_bytes());
-        self.code.leave(Terminator::Fail(fault, message));
+        self.code.fail(&mut self.program.tables, fault, message);
     }
 
     /// New variables for a value of `ty`.

@@ -32,8 +32,6 @@ mod statements;
 mod tables;
 mod threads;
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use svm_bytecode::{ClassId, GlobalId, NameId, RoutineId};
@@ -42,7 +40,8 @@ use super::bodies::Bodies;
 use super::check::typed::{Block, Local, LocalId, Postcondition};
 use super::classes::{MemberId, Signature, TypeId, Universe};
 use super::syntax::Known;
-use crate::ir::{BlockId, Function, Program, SiteId, Tables, Var};
+use crate::ir::lowering::{ClassRules, ClassTable, DispatchRules, DispatchTable, FunctionQueue};
+use crate::ir::{BlockId, Program, SiteId, Tables, Var};
 use crate::options::Checks;
 pub(super) use startup::Main;
 
@@ -107,14 +106,14 @@ struct ProgramLowering<'a, 'u> {
     checks: Checks,
     bodies: Bodies,
     tables: Tables,
-    classes: tables::Classes,
-    dispatch: dispatch::Dispatch,
+    classes: ClassTable<TypeId>,
+    dispatch: DispatchTable<TypeId, dispatch::Object, MemberId>,
+    /// The types of the values that are raised.
+    raised: Vec<TypeId>,
     imports: foreign::Imports,
     variables: constants::Variables<'a>,
     parallel: threads::ParallelClasses,
-    source_types: exports::SourceTypes,
-    routines: FxHashMap<Task<'a>, RoutineId>,
-    queue: VecDeque<(RoutineId, Task<'a>)>,
+    queue: FunctionQueue<Task<'a>>,
     /// By the member that is bound, the values that are held, and the closure's type.
     closure_classes: FxHashMap<(MemberId, Vec<Option<TypeId>>, TypeId), ClassId>,
     /// Set while an invariant runs, so that the routines it calls do not run it again.
@@ -132,12 +131,11 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             tables: Default::default(),
             classes: Default::default(),
             dispatch: Default::default(),
+            raised: Vec::new(),
             imports: Default::default(),
             variables: Default::default(),
             parallel: Default::default(),
-            source_types: Default::default(),
-            routines: FxHashMap::default(),
-            queue: VecDeque::new(),
+            queue: Default::default(),
             closure_classes: FxHashMap::default(),
             invariant_flag: None,
             harmless_diagnostics: 0,
@@ -146,25 +144,18 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             lowering.bodies.add_root(main.member);
             lowering.tables.program.entry = Some(lowering.request(Task::Entry(main)));
         }
-        exported.iter().for_each(|&member| lowering.export(member));
+        lowering.export(exported);
         lowering
     }
 
-    /// The id that the function for `task` has or will have.
     fn request(&mut self, task: Task<'a>) -> RoutineId {
-        *self.routines.entry(task).or_insert_with_key(|task| {
-            let functions = &mut self.tables.program.functions;
-            functions.push(Function::default());
-            let id = RoutineId::new(functions.len() - 1);
-            self.queue.push_back((id, task.clone()));
-            id
-        })
+        self.queue.request(&mut self.tables, task)
     }
 
     /// Makes functions and methods until no more are needed. Stops, giving false, at the first error.
     fn run(&mut self) -> bool {
         while self.is_sound() {
-            if let Some((id, task)) = self.queue.pop_front() {
+            if let Some((id, task)) = self.queue.pop_oldest() {
                 let function = match task {
                     Task::Entry(main) => Some(self.entry(main)),
                     Task::ThreadEntry => Some(self.thread_entry()),
@@ -175,8 +166,8 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
                     Task::Callback(member) => self.callback(member),
                     Task::Adapter(adapter) => Some(self.adapter(&adapter)),
                 };
-                self.tables.program.functions[id.index()] = function.unwrap_or_default();
-            } else if !self.add_methods() && !self.define_classes() {
+                self.tables.define_function(id, function.unwrap_or_default());
+            } else if !self.add_methods() && !self.define_declared_classes() {
                 return true;
             }
         }
@@ -191,12 +182,13 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
     }
 
     fn finish(mut self) -> (Option<Program>, Bodies) {
-        self.fill_class_sets();
-        self.add_program_initializer();
+        self.tables.program.class_sets = self.class_sets();
+        if !self.variables.initializers.is_empty() {
+            self.tables.run_at_start(&self.variables.initializers);
+        }
         self.reset_invariant_flag_in_exports();
         self.guard_against_races();
-        self.tables.program.debug.files = self.universe.sources.names().map(str::to_owned).collect();
-        (self.is_sound().then_some(self.tables.program), self.bodies)
+        (self.is_sound().then(|| self.tables.finish(&self.universe.sources)), self.bodies)
     }
 }
 

@@ -1,8 +1,6 @@
 //! Spread classes. An object is one copy for each cluster, and a reference to it is one to the first, which lists all.
 
-use svm_bytecode::{
-    BinaryOp, Class, ClassId, Condition, FieldIndex, NativeImport, PartIndex, Signature, Storage, Type,
-};
+use svm_bytecode::{BinaryOp, Class, ClassId, Condition, FieldIndex, PartIndex, Storage, Type};
 
 use super::{FunctionLowering, ProgramLowering};
 use crate::ir::{Op, Terminator, Var};
@@ -29,9 +27,7 @@ impl FunctionLowering<'_, '_, '_> {
     }
 
     fn ask_cluster(&mut self, native: &str) -> Var {
-        let signature = Signature { params: Vec::new(), results: vec![Type::I32] };
-        let native = self.program.tables.native(NativeImport { name: native.to_owned(), signature });
-        self.code.compute(Op::CallNative(native), &[], Type::I32)
+        self.code.call_native(&mut self.program.tables, native, &[], &[Type::I32])[0]
     }
 
     /// The object whose fields and elements stand for those of `object` on the running thread's cluster.

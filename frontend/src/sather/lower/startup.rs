@@ -1,11 +1,11 @@
-//! The two functions that the VM calls: the one that runs the initialisers, and the one that calls `main`.
+//! The function that the VM calls to run `main`.
 
-use svm_bytecode::{RoutineId, Type};
+use svm_bytecode::Type;
 
 use super::expressions::one;
 use super::{ProgramLowering, Value};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Callee, Function, Op, Terminator, push, start_order};
+use crate::ir::{Function, Terminator};
 use crate::sather::classes::{Category, MemberId};
 use crate::sather::syntax::Known;
 
@@ -52,19 +52,5 @@ impl ProgramLowering<'_, '_> {
             self.universe.report(Diagnostic::general(format!("the library has no `{class}::{name}`")));
         }
         routine
-    }
-
-    pub(super) fn add_program_initializer(&mut self) {
-        let order = start_order(&self.tables.program, &self.variables.initializers);
-        if order.is_empty() {
-            return;
-        }
-        let mut lowering = self.begin("initializer".to_owned(), None, &[]);
-        for initializer in order {
-            lowering.code.emit(Op::Call(Callee::Direct(initializer)), &[], &[]);
-        }
-        lowering.return_value(Value::new());
-        let function = lowering.code.function;
-        self.tables.program.initializer = Some(RoutineId::new(push(&mut self.tables.program.functions, function)));
     }
 }

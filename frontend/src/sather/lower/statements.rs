@@ -66,7 +66,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             Stmt::Raise(value, span) => {
                 let ob = self.program.universe.builtin(Known::Ob);
                 let exception = self.value_as(value, ob)[0];
-                self.program.dispatch.note_raised(value.ty);
+                self.program.raised.push(value.ty);
                 self.locate(*span);
                 self.code.leave(Terminator::Raise(exception));
             }
@@ -159,7 +159,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         self.locate(switch.span);
         for &(local, body) in switch.arms {
             let (ty, next) = (self.locals[local.0].0.ty, self.code.block());
-            let is_instance = self.code.compute(Op::InstanceOf(self.program.class_set(ty)), &subject, Type::I32);
+            let is_instance =
+                self.code.compute(Op::InstanceOf(self.program.dispatch.class_set(ty)), &subject, Type::I32);
             self.code.continue_if(is_instance, next);
             let narrowed = self.narrow(subject[0], ty);
             self.assign(local, &narrowed);

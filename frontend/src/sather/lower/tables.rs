@@ -1,25 +1,11 @@
 //! The IR classes and types that stand for Sather's.
 
-use rustc_hash::FxHashMap;
-use svm_bytecode::{Class, ClassId, Signature, Storage, Type};
+use svm_bytecode::{ClassId, Signature, Storage, Type};
 
 use super::ProgramLowering;
+use crate::ir::lowering::{ClassLayout, ClassRules, ClassTable, Tables};
 use crate::sather::classes::{self, Scalar, TypeId};
 use crate::sather::syntax::tree::Mode;
-
-#[derive(Default)]
-pub(super) struct Classes {
-    ids: FxHashMap<TypeId, ClassId>,
-    /// Those that so far have only a name.
-    undefined: Vec<(TypeId, ClassId)>,
-}
-
-impl Classes {
-    /// The classes that stand for types of the program, in no order.
-    pub fn all(&self) -> impl Iterator<Item = ClassId> {
-        self.ids.values().copied()
-    }
-}
 
 /// Whether an argument is passed when a routine is called or an iterator is started.
 pub(super) fn is_passed_at_start(mode: Mode, is_iterator: bool) -> bool {
@@ -34,30 +20,14 @@ pub(super) fn is_hot(mode: Mode) -> bool {
 impl ProgramLowering<'_, '_> {
     /// The class of the objects of `ty`, or of its boxes.
     pub(super) fn class(&mut self, ty: TypeId) -> ClassId {
-        if let Some(&id) = self.classes.ids.get(&ty) {
+        if let Some(id) = self.classes.get(ty) {
             return id;
         }
-        let id = self.tables.add_class(Class { name: self.universe.type_name(ty), ..Class::default() });
-        self.classes.ids.insert(ty, id);
-        self.classes.undefined.push((ty, id));
+        let id = self.classes.declare(&mut self.tables, ty, self.universe.type_name(ty));
         if self.universe.is_spread(ty) {
             self.declare_spread(ty, id);
         }
         id
-    }
-
-    /// Gives their fields to the classes that lack them. Tells whether there were any.
-    pub(super) fn define_classes(&mut self) -> bool {
-        let undefined = std::mem::take(&mut self.classes.undefined);
-        for &(ty, id) in &undefined {
-            let (layout, is_value) = (self.universe.layout(ty), self.universe.category(ty).is_value());
-            let copies = self.spread_field(id);
-            let fields = layout.fields.iter().map(|&scalar| self.storage(scalar)).chain(copies).collect();
-            let element = layout.element.filter(|_| !is_value).map(|element| self.storages(element));
-            let class = &mut self.tables.program.classes[id.index()];
-            (class.is_value, class.fields, class.element) = (is_value, fields, element);
-        }
-        !undefined.is_empty()
     }
 
     fn storage(&mut self, scalar: Scalar) -> Storage {
@@ -101,5 +71,21 @@ impl ProgramLowering<'_, '_> {
         let mut results = signature.result.map_or(Vec::new(), |result| self.types(result).collect());
         results.extend(self.parameter_types(signature, Mode::copies_back));
         Signature { params: self.parameter_types(signature, |mode| is_passed_at_start(mode, is_iterator)), results }
+    }
+}
+
+impl ClassRules for ProgramLowering<'_, '_> {
+    type Ty = TypeId;
+
+    fn class_table(&mut self) -> (&mut ClassTable<TypeId>, &mut Tables) {
+        (&mut self.classes, &mut self.tables)
+    }
+
+    fn class_layout(&mut self, ty: TypeId, class: ClassId) -> ClassLayout {
+        let (layout, is_value) = (self.universe.layout(ty), self.universe.category(ty).is_value());
+        let copies = self.spread_field(class);
+        let fields = layout.fields.iter().map(|&scalar| self.storage(scalar)).chain(copies).collect();
+        let element = layout.element.filter(|_| !is_value).map(|element| self.storages(element));
+        ClassLayout { is_value, fields, element }
     }
 }

@@ -5,10 +5,10 @@
 //! itself only waits meanwhile, it keeps the local in registers before and after.
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Class, ClassId, FieldIndex, Method, RoutineId, Storage, Type};
+use svm_bytecode::{Class, ClassId, FieldIndex, Storage, Type};
 
 use super::{FunctionLowering, ProgramLowering, Task, Value};
-use crate::ir::{Function, Op, Terminator, Var, push};
+use crate::ir::{Function, Op, Terminator, Var};
 use crate::sather::check::typed::{Block, Local, LocalId, Thread};
 use crate::sather::classes::TypeId;
 use crate::sather::syntax::Known;
@@ -60,10 +60,10 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         }
         let class = self.program.hidden_class("thread", storages);
         let function = self.thread_function(thread, class, &by_frame);
-        let routine = RoutineId::new(push(&mut self.program.tables.program.functions, function));
+        let routine = self.program.tables.add_function(function);
         let call = self.program.universe.all_members(ty)[0];
         let selector = self.program.selector(call);
-        self.program.tables.program.classes[class.index()].methods.push(Method { selector, routine });
+        self.program.tables.add_method(class, selector, routine);
         self.program.tables.program.thread_entry = Some(self.program.request(Task::ThreadEntry));
         self.locate(thread.span);
         self.new_object(class, &held)

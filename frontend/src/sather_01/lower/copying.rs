@@ -15,22 +15,22 @@ impl Writer<'_, '_, '_> {
             let (zero, count) = (self.code.int(0), self.size(class, original, None));
             self.code.emit(Op::CopyElements, &[copy, zero, original, zero, count], &[]);
         }
-        self.give(Some(copy));
+        self.code.return_values(&[copy]);
     }
 
     pub(super) fn extend(&mut self, class: TypeId) {
         let (original, old_sizes) = self.receive_original(class);
-        let new_sizes: Vec<Var> = old_sizes.iter().map(|_| self.parameter(Type::I32)).collect();
+        let new_sizes: Vec<Var> = old_sizes.iter().map(|_| self.code.param(Type::I32)).collect();
         let (copy, zero) = (self.allocate_like(class, original, &new_sizes), self.code.int(0));
         let sizes: Vec<[Var; 2]> = new_sizes.into_iter().zip(old_sizes).map(Into::into).collect();
         self.copy_overlap([copy, original], &sizes, [zero; 2]);
-        self.give(Some(copy));
+        self.code.return_values(&[copy]);
     }
 
     /// The first parameter, which must be an object, and the size of each of its dimensions.
     fn receive_original(&mut self, class: TypeId) -> (Var, Vec<Var>) {
         let ty = Type::Ref(self.program.class(class));
-        let original = self.parameter(ty);
+        let original = self.code.param(ty);
         self.code.emit(Op::Require, &[original], &[]);
         (original, (1..=self.dimensions(class)).map(|dimension| self.size(class, original, Some(dimension))).collect())
     }

@@ -1,6 +1,7 @@
-//! Selectors, methods and class sets.
+//! Selectors, methods and class sets. The [reach](crate::sather_01::reach) of the program is known by now, so each is
+//! complete when it is made.
 
-use svm_bytecode::{ClassSet, ClassSetId, Method, SelectorId, Type};
+use svm_bytecode::{ClassSet, ClassSetId, SelectorId, Type};
 
 use super::{Lowering, Task, Writer};
 use crate::ir::{Callee, Op, Selector, Var, push};
@@ -41,8 +42,7 @@ impl<'a> Lowering<'a, '_> {
             results: Vec::from_iter(promised.result.map(|ty| self.register_type(ty))),
         };
         let name = format!("{}::{}", self.universe.type_name(ty), operation.title());
-        let selector = Selector { name, signature, hot_params: None };
-        let selector = SelectorId::new(push(&mut self.tables.program.selectors, selector));
+        let selector = self.tables.add_selector(Selector { name, signature, hot_params: None });
         self.made.selectors.insert((ty, operation), selector);
         for class in self.reach.extent(self.universe, ty) {
             // A routine that narrows no argument is its own method.
@@ -53,7 +53,7 @@ impl<'a> Lowering<'a, '_> {
             });
             let routine = self.request(routine.map_or(Task::Method { ty, operation, class }, Task::Feature));
             let class = self.class(class);
-            self.tables.program.classes[class.index()].methods.push(Method { selector, routine });
+            self.tables.add_method(class, selector, routine);
         }
         selector
     }
@@ -77,16 +77,18 @@ impl<'a> Writer<'a, '_, '_> {
     pub(super) fn method(&mut self, ty: TypeId, operation: Operation<'a>, class: TypeId) {
         let promised = self.program.universe.signature(ty, operation).unwrap_or_default();
         let receiver = Type::Ref(self.program.class(class));
-        let mut values = vec![self.parameter(receiver)];
+        let mut values = vec![self.code.param(receiver)];
         // A class that lacks what is offered to it does nothing.
-        let Some(actual) = self.program.universe.signature(class, operation) else { return self.give(None) };
+        let Some(actual) = self.program.universe.signature(class, operation) else {
+            return self.code.return_values(&[]);
+        };
         for (from, to) in promised.parameters.into_iter().zip(actual.parameters) {
             let register = self.program.register_type(from);
-            let argument = self.parameter(register);
+            let argument = self.code.param(register);
             values.push(self.convert(argument, from, to));
         }
         let result = self.apply_directly(class, operation, &values).zip(actual.result.zip(promised.result));
         let result = result.map(|(value, (from, to))| self.convert(value, from, to));
-        self.give(result);
+        self.code.return_values(result.as_slice());
     }
 }

@@ -2,15 +2,13 @@
 //!
 //! To a host a string is just its characters, with no NUL and no spare room, so the wrappers copy strings.
 
-use rustc_hash::FxHashMap;
-use svm_bytecode::{Export, Form, SourceType, SourceTypeId, Type};
+use svm_bytecode::{Form, SourceType, Type};
 
 use super::dispatch::Members;
 use super::{Lowering, Task, Writer};
-use crate::ir::{Var, push};
+use crate::ir::Var;
+use crate::ir::lowering::{ExportRules, ExportTable, ExportedRoutine};
 use crate::sather_01::classes::{Basic, Known, Operation, TypeId};
-
-pub(super) type SourceTypes = FxHashMap<TypeId, SourceTypeId>;
 
 /// How the values of a type pass between a host and the program, if not in place.
 #[derive(Clone, Copy)]
@@ -23,17 +21,20 @@ struct Crossing {
 }
 
 impl<'a> Lowering<'a, '_> {
-    pub(super) fn export(&mut self, class: TypeId, operation: Operation<'a>) {
-        let signature = self.universe.signature(class, operation).unwrap_or_default();
-        let export = Export {
-            owner: self.source_type(class),
-            name: operation.feature_name().map_or_else(|| operation.title(), str::to_owned),
-            params: signature.parameters.iter().map(|&ty| self.source_type(ty)).collect(),
-            results: signature.result.iter().map(|&ty| self.source_type(ty)).collect(),
-            routine: self.request(Task::Export(class, operation)),
-            resume: None,
-        };
-        self.tables.program.exports.routines.push(export);
+    pub(super) fn export(&mut self, operations: &[(TypeId, Operation<'a>)]) {
+        let mut table = ExportTable::default();
+        for &(class, operation) in operations {
+            let signature = self.universe.signature(class, operation).unwrap_or_default();
+            let exported = ExportedRoutine {
+                owner: class,
+                name: operation.feature_name().map_or_else(|| operation.title(), str::to_owned),
+                params: signature.parameters,
+                results: Vec::from_iter(signature.result),
+                routine: self.request(Task::Export(class, operation)),
+            };
+            table.add(self, exported);
+        }
+        self.tables.program.exports = table.finish();
     }
 
     fn crossing(&mut self, ty: TypeId) -> Option<Crossing> {
@@ -48,17 +49,7 @@ impl<'a> Lowering<'a, '_> {
         Some(crossing)
     }
 
-    fn source_type(&mut self, ty: TypeId) -> SourceTypeId {
-        if let Some(&id) = self.made.source_types.get(&ty) {
-            return id;
-        }
-        let described = SourceType { name: self.universe.type_name(ty), form: self.form(ty) };
-        let id = SourceTypeId::new(push(&mut self.tables.program.exports.types, described));
-        self.made.source_types.insert(ty, id);
-        id
-    }
-
-    fn form(&mut self, ty: TypeId) -> Form {
+    fn form(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> Form {
         let stand_in = self.crossing(ty).map(|crossing| crossing.stand_in);
         let seen = stand_in.unwrap_or(ty);
         let class = match (self.universe.basic(ty), self.register_type(seen)) {
@@ -73,9 +64,15 @@ impl<'a> Lowering<'a, '_> {
         };
         let element = self.universe.array_argument(ty).or(self.universe.array_argument(seen));
         match element.filter(|&element| stand_in.is_some() || self.crossing(element).is_none()) {
-            Some(element) => Form::Array { class, element: self.source_type(element) },
+            Some(element) => Form::Array { class, element: table.source_type(self, element) },
             None => Form::Object(class),
         }
+    }
+}
+
+impl ExportRules<TypeId> for Lowering<'_, '_> {
+    fn describe_for_host(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> SourceType {
+        SourceType { name: self.universe.type_name(ty), form: self.form(ty, table) }
     }
 }
 
@@ -88,14 +85,14 @@ impl<'a> Writer<'a, '_, '_> {
             Some(crossing) => self.call_library(Known::Runtime, crossing.outwards, &[value]),
             None => Some(self.convert(value, ty, ty)),
         });
-        self.give(result);
+        self.code.return_values(result.as_slice());
     }
 
     /// Adds the parameter in which a host passes a `ty`, and gives that value.
     fn receive(&mut self, ty: TypeId) -> Option<Var> {
         let crossing = self.program.crossing(ty);
         let register = self.program.register_type(crossing.map_or(ty, |crossing| crossing.stand_in));
-        let value = self.parameter(register);
+        let value = self.code.param(register);
         crossing.map_or(Some(value), |crossing| self.call_library(Known::Runtime, crossing.inwards, &[value]))
     }
 }

@@ -5,7 +5,7 @@ use svm_bytecode::{
 };
 
 use super::{Lowering, Task, Writer};
-use crate::ir::{Callee, Op, Var, push};
+use crate::ir::{Callee, Op, Var};
 use crate::sather_01::classes::{Basic, FeatureId, Known, Operation, TypeId};
 use crate::sather_01::syntax::tree::FeatureKind;
 
@@ -34,7 +34,7 @@ impl Lowering<'_, '_> {
             let declared_at = self.universe.sources.get(name.span.source).stored_place(name.span.start);
             let (name, symbol) = (name.text.to_owned(), Some(name.text.to_owned()));
             let import = ForeignImport { class: "C".to_owned(), name, symbol, function, declared_at };
-            ForeignId::new(push(&mut self.tables.program.foreign.imports, import))
+            self.tables.add_foreign_import(import)
         })
     }
 
@@ -120,7 +120,7 @@ impl Writer<'_, '_, '_> {
     pub(super) fn callback(&mut self, id: FeatureId) {
         let (feature, signature) = (self.program.universe.feature(id), self.program.universe.feature_signature(id));
         let registers = self.program.callback_prototype(id).signature().params;
-        let received: Vec<Var> = registers.into_iter().map(|ty| self.parameter(ty)).collect();
+        let received: Vec<Var> = registers.into_iter().map(|ty| self.code.param(ty)).collect();
         let mut values = vec![self.variable(feature.scope.self_type)];
         for (&value, ty) in received[1..].iter().zip(signature.parameters) {
             values.extend(match self.program.register_type(ty) {
@@ -129,6 +129,6 @@ impl Writer<'_, '_, '_> {
             });
         }
         let result = self.apply(feature.scope.self_type, Operation::Call(feature.name.text), &values);
-        self.give(result);
+        self.code.return_values(result.as_slice());
     }
 }

@@ -1,17 +1,10 @@
 //! The IR types and classes that stand for Sather's.
 
-use rustc_hash::FxHashMap;
-use svm_bytecode::{Class, ClassId, FieldIndex, GlobalId, Storage, Type};
+use svm_bytecode::{ClassId, FieldIndex, GlobalId, Storage, Type};
 
 use super::Lowering;
+use crate::ir::lowering::{ClassLayout, ClassRules, ClassTable, Tables};
 use crate::sather_01::classes::{Basic, FeatureId, TypeId};
-
-#[derive(Default)]
-pub(super) struct Classes {
-    ids: FxHashMap<TypeId, ClassId>,
-    /// Those that so far have only a name.
-    undefined: Vec<(TypeId, ClassId)>,
-}
 
 /// A field of an object.
 #[derive(Clone, Copy)]
@@ -23,21 +16,7 @@ pub(super) struct Field {
 impl Lowering<'_, '_> {
     /// The class of the objects that `new` makes in `ty`.
     pub(super) fn class(&mut self, ty: TypeId) -> ClassId {
-        *self.made.classes.ids.entry(ty).or_insert_with(|| {
-            let id = self.tables.add_class(Class { name: self.universe.type_name(ty), ..Class::default() });
-            self.made.classes.undefined.push((ty, id));
-            id
-        })
-    }
-
-    pub(super) fn define_classes(&mut self) {
-        while let Some((class, id)) = self.made.classes.undefined.pop() {
-            let mut fields = vec![Storage::Full(Type::I32); self.size_field_count(class)];
-            fields.extend(self.fields(class).into_iter().map(|field| self.storage(field.ty)));
-            let element = self.universe.shape(class).array.map(|array| vec![self.storage(array.element)]);
-            let class = &mut self.tables.program.classes[id.index()];
-            (class.fields, class.element) = (fields, element);
-        }
+        self.classes.get(ty).unwrap_or_else(|| self.classes.declare(&mut self.tables, ty, self.universe.type_name(ty)))
     }
 
     /// One dimension needs no field, since the VM keeps the number of elements.
@@ -76,5 +55,20 @@ impl Lowering<'_, '_> {
 
     pub(super) fn register_type(&mut self, ty: TypeId) -> Type {
         self.storage(ty).register_type()
+    }
+}
+
+impl ClassRules for Lowering<'_, '_> {
+    type Ty = TypeId;
+
+    fn class_table(&mut self) -> (&mut ClassTable<TypeId>, &mut Tables) {
+        (&mut self.classes, &mut self.tables)
+    }
+
+    fn class_layout(&mut self, class: TypeId, _: ClassId) -> ClassLayout {
+        let mut fields = vec![Storage::Full(Type::I32); self.size_field_count(class)];
+        fields.extend(self.fields(class).into_iter().map(|field| self.storage(field.ty)));
+        let element = self.universe.shape(class).array.map(|array| vec![self.storage(array.element)]);
+        ClassLayout { is_value: false, fields, element }
     }
 }

@@ -23,15 +23,14 @@ mod reflection;
 mod startup;
 mod statements;
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
-use svm_bytecode::{ClassSetId, Fault, ForeignId, GlobalId, NameId, NativeImport, RoutineId, SelectorId, Type};
+use svm_bytecode::{ClassSetId, Fault, ForeignId, GlobalId, NameId, RoutineId, SelectorId, Type};
 
 use super::classes::{FeatureId, Operation, TypeId, Universe};
 use super::reach::Reach;
 use super::roots::Roots;
-use crate::ir::{BlockId, Builder, Callee, Function, Op, Program, Tables, Terminator, Var, push};
+use crate::ir::lowering::{ClassRules, ClassTable, FunctionQueue};
+use crate::ir::{BlockId, Builder, Callee, Function, Op, Program, Tables, Var};
 use crate::source::Span;
 
 /// `variables` are those that have initial values, each after those that it names.
@@ -41,19 +40,25 @@ pub(super) fn lower<'a>(
     roots: &Roots<'a>,
     variables: &[FeatureId],
 ) -> Program {
-    let mut lowering =
-        Lowering { universe, reach, tables: Tables::default(), made: Made::default(), queue: VecDeque::new() };
+    let mut lowering = Lowering {
+        universe,
+        reach,
+        tables: Tables::default(),
+        classes: ClassTable::default(),
+        made: Made::default(),
+        queue: FunctionQueue::default(),
+    };
     let initializers = lowering.request_initializers(variables);
     lowering.tables.program.entry = roots.main.map(|main| lowering.request(Task::Entry(main)));
-    roots.exports.iter().for_each(|&(class, operation)| lowering.export(class, operation));
+    lowering.export(&roots.exports);
     roots.callbacks.iter().for_each(|(symbol, routine)| lowering.add_callback(symbol, *routine));
-    while let Some((id, task)) = lowering.queue.pop_front() {
-        lowering.tables.program.functions[id.index()] = lowering.function(task);
+    while let Some((id, task)) = lowering.queue.pop_oldest() {
+        let function = lowering.function(task);
+        lowering.tables.define_function(id, function);
     }
-    lowering.add_program_initializer(&initializers);
-    lowering.define_classes();
-    lowering.tables.program.debug.files = lowering.universe.sources.names().map(str::to_owned).collect();
-    lowering.tables.program
+    lowering.tables.run_at_start(&initializers);
+    lowering.define_all_classes();
+    lowering.tables.finish(&lowering.universe.sources)
 }
 
 /// A function that has an id, and is still to be made.
@@ -80,33 +85,26 @@ enum Task<'a> {
 /// What already has an entry in the program's tables.
 #[derive(Default)]
 struct Made<'a> {
-    functions: FxHashMap<Task<'a>, RoutineId>,
-    classes: layout::Classes,
     globals: FxHashMap<FeatureId, GlobalId>,
     /// The bits of the constants whose values are known, and which need no global.
     constants: FxHashMap<FeatureId, i64>,
     selectors: FxHashMap<(TypeId, Operation<'a>), SelectorId>,
     sets: FxHashMap<(TypeId, dispatch::Members), ClassSetId>,
     imports: FxHashMap<FeatureId, ForeignId>,
-    source_types: exports::SourceTypes,
 }
 
 struct Lowering<'a, 'l> {
     universe: &'l mut Universe<'a>,
     reach: &'l Reach<'a>,
     tables: Tables,
+    classes: ClassTable<TypeId>,
     made: Made<'a>,
-    queue: VecDeque<(RoutineId, Task<'a>)>,
+    queue: FunctionQueue<Task<'a>>,
 }
 
 impl<'a, 'l> Lowering<'a, 'l> {
-    /// The id that the function for `task` has or will have.
     fn request(&mut self, task: Task<'a>) -> RoutineId {
-        *self.made.functions.entry(task).or_insert_with(|| {
-            let id = RoutineId::new(push(&mut self.tables.program.functions, Function::default()));
-            self.queue.push_back((id, task));
-            id
-        })
+        self.queue.request(&mut self.tables, task)
     }
 
     fn function(&mut self, task: Task<'a>) -> Function {
@@ -172,21 +170,8 @@ impl<'a> Writer<'a, '_, '_> {
         self.code.var(self.program.register_type(ty))
     }
 
-    fn parameter(&mut self, ty: Type) -> Var {
-        let var = self.code.var(ty);
-        self.code.function.params.push(var);
-        var
-    }
-
-    /// Returns from a function that the verifier is to know by the types of `values`.
-    fn give(&mut self, values: Option<Var>) {
-        self.code.function.results = Vec::from_iter(values.map(|value| self.code.type_of(value)));
-        self.code.leave(Terminator::Return(Vec::from_iter(values)));
-    }
-
     fn fail(&mut self, fault: Fault, message: &str) {
-        let message = self.program.tables.constant(message.as_bytes());
-        self.code.leave(Terminator::Fail(fault, message));
+        self.code.fail(&mut self.program.tables, fault, message);
     }
 
     /// Runs `then` if `test` holds, and goes on either way.
@@ -210,9 +195,6 @@ impl<'a> Writer<'a, '_, '_> {
     }
 
     fn native(&mut self, name: &str, arguments: &[Var], result: Option<Type>) -> Option<Var> {
-        let params = arguments.iter().map(|&argument| self.code.type_of(argument)).collect();
-        let signature = svm_bytecode::Signature { params, results: Vec::from_iter(result) };
-        let native = self.program.tables.native(NativeImport { name: name.to_owned(), signature });
-        self.invoke(Op::CallNative(native), arguments, result)
+        self.code.call_native(&mut self.program.tables, name, arguments, result.as_slice()).pop()
     }
 }

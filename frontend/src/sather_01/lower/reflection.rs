@@ -8,17 +8,17 @@ use crate::sather_01::classes::{Known, TypeId};
 
 impl Writer<'_, '_, '_> {
     pub(super) fn class_name(&mut self) {
-        let (tag, str) = (self.parameter(Type::I32), self.program.universe.known(Known::Str));
+        let (tag, str) = (self.code.param(Type::I32), self.program.universe.known(Known::Str));
         self.switch_on_class(tag, |writer, class| {
             let name = writer.text(writer.program.universe.type_name(class).as_bytes());
-            writer.give(Some(name));
+            writer.code.return_values(&[name]);
         });
         let void = self.variable(str);
-        self.give(Some(void));
+        self.code.return_values(&[void]);
     }
 
     pub(super) fn descent(&mut self) {
-        let (heir, ancestor) = (self.parameter(Type::I32), self.parameter(Type::I32));
+        let (heir, ancestor) = (self.code.param(Type::I32), self.code.param(Type::I32));
         let (yes, no, ob) = (self.code.block(), self.code.block(), self.program.universe.known(Known::Ob));
         self.switch_on_class(heir, |writer, class| {
             let mut ancestors = writer.program.universe.shape(class).ancestors.clone();
@@ -30,7 +30,7 @@ impl Writer<'_, '_, '_> {
         for (block, answer) in [(no, 0), (yes, 1)] {
             self.code.fall_into(block);
             let answer = self.code.int(answer);
-            self.give(Some(answer));
+            self.code.return_values(&[answer]);
         }
     }
 

@@ -1,13 +1,8 @@
-//! The two functions that the VM calls: the one that sets the initial values, and the one that calls `main`.
-
-use svm_bytecode::{GlobalId, RoutineId};
+//! How a program starts: the functions that set the initial values, and the one that calls `main`.
 
 use super::{Lowering, Task, Writer};
-use crate::ir::{Callee, Op, push, start_order};
+use crate::ir::lowering::Initializer;
 use crate::sather_01::classes::{FeatureId, Known, Operation};
-
-/// A function that sets an initial value, and its global.
-type Initializer = (RoutineId, Vec<GlobalId>);
 
 impl Lowering<'_, '_> {
     /// One for each of `variables` that is not folded, in the order of the text.
@@ -20,18 +15,9 @@ impl Lowering<'_, '_> {
         });
         let initializer = |id| {
             let ty = self.universe.feature_signature(id).result.map(|ty| self.register_type(ty))?;
-            Some((self.request(Task::Feature(id)), vec![self.global(id, ty)]))
+            Some(Initializer { routine: self.request(Task::Feature(id)), globals: vec![self.global(id, ty)] })
         };
         computed.into_iter().filter_map(initializer).collect()
-    }
-
-    pub(super) fn add_program_initializer(&mut self, initializers: &[Initializer]) {
-        let order = start_order(&self.tables.program, initializers);
-        let mut writer = self.writer("initializer".to_owned());
-        order.into_iter().for_each(|routine| writer.code.emit(Op::Call(Callee::Direct(routine)), &[], &[]));
-        writer.give(None);
-        let function = writer.code.function;
-        self.tables.program.initializer = Some(RoutineId::new(push(&mut self.tables.program.functions, function)));
     }
 }
 
@@ -44,6 +30,6 @@ impl Writer<'_, '_, '_> {
         }
         let status = self.apply(main.scope.self_type, Operation::Call(main.name.text), &values);
         let status = status.unwrap_or_else(|| self.code.int(0));
-        self.give(Some(status));
+        self.code.return_values(&[status]);
     }
 }

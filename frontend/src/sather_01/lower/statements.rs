@@ -21,11 +21,11 @@ impl<'a> Writer<'a, '_, '_> {
             Some(value) => {
                 let global = self.program.global(id, self.code.type_of(value));
                 self.code.emit(Op::SetGlobal(global), &[value], &[]);
-                self.give(None);
+                self.code.return_values(&[]);
             }
             None => {
                 self.code.function.params = self.locals[..=feature.definition.parameters.len()].to_vec();
-                self.give(self.result);
+                self.code.return_values(self.result.as_slice());
             }
         }
     }
@@ -44,7 +44,7 @@ impl<'a> Writer<'a, '_, '_> {
                 Statement::Break => {
                     self.loop_exits.last().into_iter().for_each(|&exit| self.code.leave(Terminator::Jump(exit)))
                 }
-                Statement::Return => self.give(self.result),
+                Statement::Return => self.code.return_values(self.result.as_slice()),
             }
         }
     }

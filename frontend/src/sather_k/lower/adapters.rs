@@ -34,14 +34,14 @@ impl ProgramLowering<'_, '_> {
     }
 
     fn closure_class(&mut self, closure: &Closure) -> ClassId {
-        if let Some(&known) = self.dispatch.closures.get(closure) {
+        if let Some(&known) = self.closure_classes.get(closure) {
             return known;
         }
         let held = self.slots(closure.member).into_iter().zip(&closure.is_held).filter(|(_, is_held)| **is_held);
         let fields = held.map(|((_, ty), _)| self.storage(ty)).collect();
         let name = format!("bind {}", self.universe.qualified_name(&self.universe.member(closure.member)));
         let class = self.tables.add_class(Class { name, fields, ..Class::default() });
-        self.dispatch.closures.insert(closure.clone(), class);
+        self.closure_classes.insert(closure.clone(), class);
         let call = self.universe.call_member(closure.ty);
         let selector = self.selector(call);
         self.add_method(class, selector, Task::Closure(closure.clone()));
@@ -70,7 +70,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     pub(super) fn closure_call(&mut self, closure: &Closure) {
         self.name_glue(&self.program.universe.member(closure.member), "bound");
         let class = self.program.closure_class(closure);
-        let (object, mut fields) = (self.parameter(IrType::Ref(class)), 0..);
+        let (object, mut fields) = (self.code.param(IrType::Ref(class)), 0..);
         let slots = self.program.slots(closure.member).into_iter().zip(&closure.is_held);
         let mut get = |ty| Some(self.compute(Op::GetField(field(fields.next()?)), &[object], ty));
         let held: Vec<_> = slots.map(|((_, ty), &is_held)| if is_held { get(ty) } else { None }).collect();
@@ -84,7 +84,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         let (promised, actual) = (self.program.universe.member(promise), self.program.universe.member(target));
         self.name_glue(&actual, "dispatched");
         let class = self.program.class(actual.owner);
-        let mut receiver = self.parameter(IrType::Ref(class));
+        let mut receiver = self.code.param(IrType::Ref(class));
         if self.program.universe.scalar(actual.owner).is_some() {
             receiver = self.compute(Op::GetField(BOXED), &[receiver], actual.owner);
         }

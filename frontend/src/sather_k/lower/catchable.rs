@@ -115,7 +115,7 @@ impl ProgramLowering<'_, '_> {
         }
         let caught = self.catching.of_callers(&self.tables.program);
         let mut needs_origin = vec![false; caught.len()];
-        for (task, id) in &self.routines {
+        for (id, task) in self.queue.requested() {
             needs_origin[id.index()] = match *task {
                 Task::Body(Job::Member(member)) => self.universe.is_predefined(self.universe.member(member).name.span),
                 Task::Body(Job::Creation(class)) => self.universe.dimension(class) > 0,

@@ -18,18 +18,6 @@ impl FunctionLowering<'_, '_, '_> {
         self.code.compute(op, args, ty)
     }
 
-    pub(super) fn parameter(&mut self, ty: IrType) -> Var {
-        let var = self.code.var(ty);
-        self.code.function.params.push(var);
-        var
-    }
-
-    /// Ends a routine that has only this way out.
-    pub(super) fn give(&mut self, values: Vec<Var>) {
-        self.code.function.results = self.code.function.types_of(&values);
-        self.code.leave(Terminator::Return(values));
-    }
-
     pub(super) fn locate(&mut self, span: Span) {
         if let Some(name) = self.name.filter(|_| span != Span::NOWHERE) {
             self.code.position = Some(self.program.tables.add_location(&self.program.universe.sources, span, name));

@@ -1,45 +1,56 @@
-//! Selectors, methods and class sets.
-//!
-//! A class gets methods only once one of its objects is seen through a polymorphic type, and only for the selectors
-//! that are called. Each new method can reach more code, so this runs to a fixed point with the queue.
+//! Sather-K's rules of dispatch: which classes conform to a polymorphic type, and which routine answers a selector.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{ClassId, ClassSet, ClassSetId, Method, SelectorId, Signature as IrSignature, Type as IrType};
+use svm_bytecode::{ClassId, ClassSetId, SelectorId, Signature as IrSignature, Type as IrType};
 
 use super::layout::{is_hot, outputs};
 use super::{Generated, ProgramLowering, Task};
-use crate::ir::{Selector, push};
+use crate::ir::Selector;
+use crate::ir::lowering::{DispatchRules, DispatchTable};
 use crate::sather_k::check::Job;
 use crate::sather_k::classes::{MemberId, MemberKind, TypeId};
 
 /// What a selector does.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operation {
+pub(super) enum Operation {
     Member(MemberId),
     /// For the objects of this polymorphic type.
     Generated(Generated, TypeId),
 }
 
-#[derive(Default)]
-pub(super) struct Dispatch {
-    /// The classes whose objects an `Any` can refer to.
-    admitted: Vec<TypeId>,
-    is_admitted: FxHashSet<TypeId>,
-    /// For a polymorphic type: the admitted classes that conform to it, and how many of all have been considered.
-    extents: FxHashMap<TypeId, (Vec<TypeId>, usize)>,
-    selectors: FxHashMap<Operation, SelectorId>,
-    /// Each operation of a polymorphic type, and how many classes of its extent have their method.
-    promises: Vec<(Operation, TypeId, usize)>,
-    set_ids: FxHashMap<TypeId, ClassSetId>,
-    sets: Vec<TypeId>,
-    pub closures: FxHashMap<super::adapters::Closure, ClassId>,
+impl DispatchRules for ProgramLowering<'_, '_> {
+    type Ty = TypeId;
+    type Class = TypeId;
+    type Operation = Operation;
+
+    fn dispatch_table(&mut self) -> &mut DispatchTable<TypeId, TypeId, Operation> {
+        &mut self.dispatch
+    }
+
+    fn belongs_to(&mut self, class: TypeId, ty: TypeId) -> bool {
+        self.universe.conforms(class, ty)
+    }
+
+    fn class_id(&mut self, class: TypeId) -> ClassId {
+        self.class(class)
+    }
+
+    fn implement(&mut self, class: TypeId, operation: Operation, selector: SelectorId) {
+        let task = match operation {
+            Operation::Member(promise) => self.method(class, promise),
+            Operation::Generated(routine, _) => Some(Task::Generated(routine, class)),
+        };
+        if let Some(task) = task {
+            let class = self.class(class);
+            self.add_method(class, selector, task);
+        }
+    }
 }
 
 impl ProgramLowering<'_, '_> {
     /// Records that objects of the class `ty` can be seen through a polymorphic type.
     pub(super) fn admit(&mut self, ty: TypeId) {
-        if self.universe.is_concrete(ty) && self.dispatch.is_admitted.insert(ty) {
-            self.dispatch.admitted.push(ty);
+        if self.universe.is_concrete(ty) {
+            self.dispatch.admit(ty);
         }
     }
 
@@ -68,50 +79,18 @@ impl ProgramLowering<'_, '_> {
         ty: TypeId,
         describe: impl FnOnce(&mut Self) -> Selector,
     ) -> SelectorId {
-        if let Some(&known) = self.dispatch.selectors.get(&operation) {
+        if let Some(known) = self.dispatch.selector(operation) {
             return known;
         }
         let selector = describe(self);
-        let id = SelectorId::new(push(&mut self.tables.program.selectors, selector));
-        self.dispatch.selectors.insert(operation, id);
-        self.dispatch.promises.extend(self.universe.is_polymorphic(ty).then_some((operation, ty, 0)));
+        let id = self.tables.add_selector(selector);
+        self.dispatch.add_selector(operation, id, self.universe.is_polymorphic(ty).then_some(ty));
         id
-    }
-
-    /// The admitted classes so far that conform to `ty`.
-    fn extent(&mut self, ty: TypeId) -> &[TypeId] {
-        let (members, considered) = self.dispatch.extents.entry(ty).or_default();
-        members
-            .extend(self.dispatch.admitted[*considered..].iter().filter(|&&class| self.universe.conforms(class, ty)));
-        *considered = self.dispatch.admitted.len();
-        members
-    }
-
-    /// Gives every admitted class the methods that it now needs. Tells whether there were any.
-    pub(super) fn add_methods(&mut self) -> bool {
-        let mut has_added = false;
-        for position in 0..self.dispatch.promises.len() {
-            let (operation, ty, done) = self.dispatch.promises[position];
-            let newcomers = self.extent(ty)[done..].to_vec();
-            self.dispatch.promises[position].2 += newcomers.len();
-            has_added |= !newcomers.is_empty();
-            for class in newcomers {
-                let task = match operation {
-                    Operation::Member(promise) => self.method(class, promise),
-                    Operation::Generated(routine, _) => Some(Task::Generated(routine, class)),
-                };
-                if let Some(task) = task {
-                    let class = self.class(class);
-                    self.add_method(class, self.dispatch.selectors[&operation], task);
-                }
-            }
-        }
-        has_added
     }
 
     pub(super) fn add_method(&mut self, class: ClassId, selector: SelectorId, task: Task) {
         let routine = self.request(task);
-        self.tables.program.classes[class.index()].methods.push(Method { selector, routine });
+        self.tables.add_method(class, selector, routine);
     }
 
     /// There is none for a private member that the subtype has undefined. Calling that is a fault.
@@ -147,16 +126,6 @@ impl ProgramLowering<'_, '_> {
         if !self.universe.is_polymorphic(ty) {
             self.admit(ty);
         }
-        *self.dispatch.set_ids.entry(ty).or_insert_with(|| ClassSetId::new(push(&mut self.dispatch.sets, ty)))
-    }
-
-    pub(super) fn fill_class_sets(&mut self) {
-        for ty in std::mem::take(&mut self.dispatch.sets) {
-            let mut classes: Vec<ClassId> =
-                self.extent(ty).to_vec().into_iter().map(|class| self.class(class)).collect();
-            classes.sort_unstable();
-            self.tables.program.class_sets.push(ClassSet { classes });
-        }
-        while self.define_classes() {}
+        self.dispatch.class_set(ty)
     }
 }

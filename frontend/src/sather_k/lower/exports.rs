@@ -1,22 +1,26 @@
 //! The exports of a library: a wrapper for each member that its host may call, and the types that the host sees.
 
-use rustc_hash::FxHashMap;
-use svm_bytecode::{Export, Form, SourceType, SourceTypeId, Type as IrType};
+use svm_bytecode::{Form, SourceType, Type as IrType};
 
 use super::adapters::Arrival;
 use super::layout::{outputs, scalar_storage};
 use super::{FunctionLowering, ProgramLowering, Task};
-use crate::ir::{Op, Var, push};
+use crate::ir::lowering::{ExportRules, ExportTable, ExportedRoutine};
+use crate::ir::{Op, Var};
 use crate::sather_k::classes::{MemberId, MemberKind, Number, Scalar, Signature, Type, TypeId};
-
-pub(super) type SourceTypes = FxHashMap<TypeId, SourceTypeId>;
 
 /// What a host calls `#C`, if the class has no feature of this name.
 const CREATION: &str = "create";
 
 impl<'a> ProgramLowering<'a, '_> {
+    pub(super) fn export(&mut self, owners: &[TypeId]) {
+        let mut exports = ExportTable::default();
+        owners.iter().for_each(|&owner| self.export_members(owner, &mut exports));
+        self.tables.program.exports = exports.finish();
+    }
+
     /// Exports the public members of `owner`, but for the predefined ones.
-    pub(super) fn export(&mut self, owner: TypeId) {
+    fn export_members(&mut self, owner: TypeId, exports: &mut ExportTable<TypeId>) {
         let table = self.universe.table(owner);
         for &id in &table.members {
             let member = self.universe.member(id);
@@ -29,33 +33,16 @@ impl<'a> ProgramLowering<'a, '_> {
                 continue;
             }
             let signature = self.host_signature(member.signature);
-            let params: Vec<_> = signature.parameters.iter().filter(|it| it.0.passes_in()).map(|it| it.1).collect();
+            let params = signature.parameters.iter().filter(|it| it.0.passes_in()).map(|it| it.1).collect();
             let name = format!("{}{}", member.name.text, if member.is_stream { "!" } else { "" });
-            self.add_export(owner, name, &params, outputs(signature), Task::Export(id));
+            let (results, routine) = (outputs(signature).collect(), self.request(Task::Export(id)));
+            exports.add(self, ExportedRoutine { owner, name, params, results, routine });
         }
         if self.universe.is_concrete(owner) && table.named(CREATION).is_empty() {
-            let bounds = vec![self.universe.predefined("INT"); table.bounds.len()];
-            self.add_export(owner, CREATION.to_owned(), &bounds, [owner].into_iter(), Task::ExportedCreation(owner));
+            let params = vec![self.universe.predefined("INT"); table.bounds.len()];
+            let (name, routine) = (CREATION.to_owned(), self.request(Task::ExportedCreation(owner)));
+            exports.add(self, ExportedRoutine { owner, name, params, results: vec![owner], routine });
         }
-    }
-
-    fn add_export(
-        &mut self,
-        owner: TypeId,
-        name: String,
-        params: &[TypeId],
-        results: impl Iterator<Item = TypeId>,
-        task: Task,
-    ) {
-        let export = Export {
-            owner: self.source_type(owner),
-            name,
-            params: params.iter().map(|&ty| self.source_type(ty)).collect(),
-            results: results.map(|ty| self.source_type(ty)).collect(),
-            routine: self.request(task),
-            resume: None,
-        };
-        self.tables.program.exports.routines.push(export);
     }
 
     /// The type that holds every `ty` in a form that a host knows.
@@ -79,17 +66,7 @@ impl<'a> ProgramLowering<'a, '_> {
         Signature { parameters, result: signature.result.map(|ty| self.host_type(ty)) }
     }
 
-    fn source_type(&mut self, ty: TypeId) -> SourceTypeId {
-        if let Some(&known) = self.source_types.get(&ty) {
-            return known;
-        }
-        let described = SourceType { name: self.universe.type_name(ty), form: self.form(ty) };
-        let id = SourceTypeId::new(push(&mut self.tables.program.exports.types, described));
-        self.source_types.insert(ty, id);
-        id
-    }
-
-    fn form(&mut self, ty: TypeId) -> Form {
+    fn form(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> Form {
         if let Some(scalar) = self.universe.scalar(ty) {
             return match (scalar, scalar_storage(scalar).register_type()) {
                 (Scalar::Boolean, _) => Form::Bool,
@@ -115,9 +92,15 @@ impl<'a> ProgramLowering<'a, '_> {
             .array
             .filter(|array| is_plain && array.dimension == 1 && self.host_type(array.element) == array.element)
         {
-            Some(array) => Form::Array { class, element: self.source_type(array.element) },
+            Some(array) => Form::Array { class, element: table.source_type(self, array.element) },
             None => Form::Object(class),
         }
+    }
+}
+
+impl ExportRules<TypeId> for ProgramLowering<'_, '_> {
+    fn describe_for_host(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> SourceType {
+        SourceType { name: self.universe.type_name(ty), form: self.form(ty, table) }
     }
 }
 
@@ -151,8 +134,8 @@ impl FunctionLowering<'_, '_, '_> {
         self.code.function.name = format!("#{} (export)", self.program.universe.type_name(class));
         self.host_receiver(class);
         let bounds: Vec<Var> =
-            self.program.universe.table(class).bounds.iter().map(|_| self.parameter(IrType::I32)).collect();
+            self.program.universe.table(class).bounds.iter().map(|_| self.code.param(IrType::I32)).collect();
         let object = self.create(class, &bounds);
-        self.give(vec![object]);
+        self.code.return_values(&[object]);
     }
 }

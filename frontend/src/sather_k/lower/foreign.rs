@@ -7,7 +7,7 @@ use super::adapters::Arrival;
 use super::layout::outputs;
 use super::{FunctionLowering, ProgramLowering, Task, Value};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Op, Var, push};
+use crate::ir::{Op, Var};
 use crate::sather_k::classes::{Member, MemberId, MemberKind, Number, Scalar, TypeId};
 use crate::sather_k::syntax::tree::Mode;
 
@@ -121,7 +121,7 @@ impl ProgramLowering<'_, '_> {
             function: Some(prototype),
             declared_at: (!source.is_stripped()).then(|| format!("{}:{line}:{column}", source.stored_name())),
         };
-        let import = ForeignId::new(push(&mut self.tables.program.foreign.imports, import));
+        let import = self.tables.add_foreign_import(import);
         self.foreign.imports.insert(id, import);
         import
     }

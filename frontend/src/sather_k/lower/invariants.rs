@@ -45,7 +45,7 @@ impl FunctionLowering<'_, '_, '_> {
             check(self)
         }
         self.code.fall_into(done);
-        self.give(Vec::new());
+        self.code.return_values(&[]);
     }
 
     pub(super) fn without_invariants(&mut self, work: impl FnOnce(&mut Self)) {

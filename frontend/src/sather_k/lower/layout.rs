@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Class, ClassId, FieldIndex, Signature as IrSignature, Storage, Type as IrType};
+use svm_bytecode::{ClassId, FieldIndex, Signature as IrSignature, Storage, Type as IrType};
 
 use super::ProgramLowering;
+use crate::ir::lowering::{ClassLayout, ClassRules, ClassTable, Tables};
 use crate::sather_k::classes::{ArrayPart, AttributeId, Home, Number, Scalar, Signature, Type, TypeId};
 use crate::sather_k::syntax::tree::{MethodKind, Mode};
 
@@ -13,14 +14,6 @@ use crate::sather_k::syntax::tree::{MethodKind, Mode};
 pub(super) const BOXED: FieldIndex = FieldIndex(0);
 pub(super) const FRAME: FieldIndex = FieldIndex(0);
 pub(super) const TERMINATED: FieldIndex = FieldIndex(1);
-
-#[derive(Default)]
-pub(super) struct Layouts {
-    classes: FxHashMap<TypeId, ClassId>,
-    /// Classes that so far have only a name.
-    undefined: Vec<(TypeId, ClassId)>,
-    layouts: FxHashMap<TypeId, Rc<Layout>>,
-}
 
 /// What the objects of a class hold. An array of several dimensions has its extents as its first fields.
 #[derive(Default)]
@@ -65,15 +58,11 @@ pub(super) fn scalar_storage(scalar: Scalar) -> Storage {
 impl ProgramLowering<'_, '_> {
     /// The class of the objects of `ty`, or of its boxes.
     pub(super) fn class(&mut self, ty: TypeId) -> ClassId {
-        *self.layouts.classes.entry(ty).or_insert_with(|| {
-            let id = self.tables.add_class(Class { name: self.universe.type_name(ty), ..Class::default() });
-            self.layouts.undefined.push((ty, id));
-            id
-        })
+        self.classes.get(ty).unwrap_or_else(|| self.classes.declare(&mut self.tables, ty, self.universe.type_name(ty)))
     }
 
     pub(super) fn layout(&mut self, ty: TypeId) -> Rc<Layout> {
-        if let Some(known) = self.layouts.layouts.get(&ty) {
+        if let Some(known) = self.layouts.get(&ty) {
             return Rc::clone(known);
         }
         let table = self.universe.table(ty);
@@ -88,24 +77,7 @@ impl ProgramLowering<'_, '_> {
                 layout.fields.push(attribute.ty);
             }
         }
-        Rc::clone(self.layouts.layouts.entry(ty).or_insert(Rc::new(layout)))
-    }
-
-    /// Gives their fields to the classes that lack them. Tells whether there were any.
-    pub(super) fn define_classes(&mut self) -> bool {
-        let undefined = std::mem::take(&mut self.layouts.undefined);
-        for &(ty, id) in &undefined {
-            let (scalar, layout) = (self.universe.scalar(ty), self.layout(ty));
-            let fields = match (scalar, self.universe.ty(ty)) {
-                (Some(scalar), _) => vec![scalar_storage(scalar)],
-                (_, Type::Method(..)) => vec![Storage::Full(IrType::Any), Storage::U8],
-                _ => layout.fields.iter().map(|&field| self.storage(field)).collect(),
-            };
-            let element = layout.array.map(|array| vec![self.storage(array.element)]);
-            let class = &mut self.tables.program.classes[id.index()];
-            (class.is_value, class.fields, class.element) = (scalar.is_some(), fields, element);
-        }
-        !undefined.is_empty()
+        Rc::clone(self.layouts.entry(ty).or_insert(Rc::new(layout)))
     }
 
     pub(super) fn storage(&mut self, ty: TypeId) -> Storage {
@@ -131,5 +103,24 @@ impl ProgramLowering<'_, '_> {
     pub(super) fn signature(&mut self, signature: Signature, is_stream: bool) -> IrSignature {
         let params = self.parameter_types(signature, |mode| is_passed_at_start(mode, is_stream));
         IrSignature { params, results: outputs(signature).map(|ty| self.ir_type(ty)).collect() }
+    }
+}
+
+impl ClassRules for ProgramLowering<'_, '_> {
+    type Ty = TypeId;
+
+    fn class_table(&mut self) -> (&mut ClassTable<TypeId>, &mut Tables) {
+        (&mut self.classes, &mut self.tables)
+    }
+
+    fn class_layout(&mut self, ty: TypeId, _: ClassId) -> ClassLayout {
+        let (scalar, layout) = (self.universe.scalar(ty), self.layout(ty));
+        let fields = match (scalar, self.universe.ty(ty)) {
+            (Some(scalar), _) => vec![scalar_storage(scalar)],
+            (_, Type::Method(..)) => vec![Storage::Full(IrType::Any), Storage::U8],
+            _ => layout.fields.iter().map(|&field| self.storage(field)).collect(),
+        };
+        let element = layout.array.map(|array| vec![self.storage(array.element)]);
+        ClassLayout { is_value: scalar.is_some(), fields, element }
     }
 }

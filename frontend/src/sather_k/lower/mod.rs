@@ -36,14 +36,15 @@ mod startup;
 mod statements;
 mod streams;
 
-use std::collections::VecDeque;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{GlobalId, NameId, RoutineId};
+use svm_bytecode::{ClassId, GlobalId, NameId, RoutineId};
 
 use super::check::typed::Check;
 use super::check::{Job, Uses, report_objectless_calls};
 use super::classes::{MemberId, TypeId, Universe};
+use crate::ir::lowering::{ClassRules, ClassTable, DispatchRules, DispatchTable, FunctionQueue};
 use crate::ir::{self, BlockId, Builder, Function, Program, Tables, Var};
 use crate::options::Checks;
 
@@ -61,30 +62,30 @@ pub(super) fn lower(universe: &mut Universe, roots: &Roots, checks: Checks) -> (
         universe,
         checks_all: checks == Checks::All,
         tables: Tables::default(),
+        classes: Default::default(),
         layouts: Default::default(),
         dispatch: Default::default(),
+        closure_classes: Default::default(),
         shareds: Default::default(),
         foreign: Default::default(),
         catching: Default::default(),
-        source_types: Default::default(),
         checked: Vec::new(),
-        routines: FxHashMap::default(),
-        queue: VecDeque::new(),
+        queue: Default::default(),
         invariant_flag: None,
     };
     lowering.find_callbacks(roots.classes);
     lowering.tables.program.entry = roots.main.map(|main| lowering.request(Task::Entry(main)));
-    roots.exports.iter().for_each(|&class| lowering.export(class));
+    lowering.export(&roots.exports);
     lowering.run();
     lowering.refuse_initialization_cycles();
     report_objectless_calls(lowering.universe, &lowering.checked, roots.main);
     if lowering.universe.error_count() == 0 {
-        lowering.fill_class_sets();
+        lowering.tables.program.class_sets = lowering.class_sets();
+        lowering.define_all_classes();
         lowering.add_initializer();
         lowering.make_checks_catchable();
-        lowering.tables.program.debug.files = lowering.universe.sources.names().map(str::to_owned).collect();
     }
-    (lowering.tables.program, lowering.checked.iter().map(|checked| checked.0).collect())
+    (lowering.tables.finish(&lowering.universe.sources), lowering.checked.iter().map(|checked| checked.0).collect())
 }
 
 /// A function that has an id, and is still to be made.
@@ -130,36 +131,32 @@ struct ProgramLowering<'a, 'u> {
     /// Whether to test assertions, invariants and overflow.
     checks_all: bool,
     tables: Tables,
-    layouts: layout::Layouts,
-    dispatch: dispatch::Dispatch,
+    classes: ClassTable<TypeId>,
+    layouts: FxHashMap<TypeId, Rc<layout::Layout>>,
+    dispatch: DispatchTable<TypeId, TypeId, dispatch::Operation>,
+    closure_classes: FxHashMap<adapters::Closure, ClassId>,
     shareds: startup::Shareds,
     foreign: foreign::Foreign,
     catching: catchable::Catching,
-    source_types: exports::SourceTypes,
     checked: Vec<(Job, Uses)>,
-    routines: FxHashMap<Task, RoutineId>,
-    queue: VecDeque<(RoutineId, Task)>,
+    queue: FunctionQueue<Task>,
     /// Set while an invariant or an `init` runs, so that the routines it calls check no invariants.
     invariant_flag: Option<GlobalId>,
 }
 
 impl<'a, 'u> ProgramLowering<'a, 'u> {
-    /// The id that the function for `task` has or will have.
     fn request(&mut self, task: Task) -> RoutineId {
-        *self.routines.entry(task).or_insert_with_key(|task| {
-            let id = RoutineId::new(ir::push(&mut self.tables.program.functions, Function::default()));
-            self.queue.push_back((id, task.clone()));
-            id
-        })
+        self.queue.request(&mut self.tables, task)
     }
 
     /// Makes functions and methods until no more are needed. After an error it goes on, to find the others.
     fn run(&mut self) {
         loop {
             self.universe.validate();
-            if let Some((id, task)) = self.queue.pop_front() {
-                self.tables.program.functions[id.index()] = self.function(id, task);
-            } else if !self.add_methods() && !self.define_classes() {
+            if let Some((id, task)) = self.queue.pop_oldest() {
+                let function = self.function(id, task);
+                self.tables.define_function(id, function);
+            } else if !self.add_methods() && !self.define_declared_classes() {
                 return;
             }
         }

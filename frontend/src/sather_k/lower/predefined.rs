@@ -65,16 +65,16 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             Generated::CheckInvariant => return self.invariant_check(ty),
             Generated::Blank => self.blank_object(ty),
             Generated::Overwrite => {
-                let (target, source) = (self.parameter(class), self.parameter(class));
+                let (target, source) = (self.code.param(class), self.code.param(class));
                 self.overwrite(target, source, ty);
-                return self.give(Vec::new());
+                return self.code.return_values(&[]);
             }
             Generated::Equal => {
-                let (left, right) = (self.parameter(class), self.parameter(class));
+                let (left, right) = (self.code.param(class), self.code.param(class));
                 self.compare_parts(left, right, ty)
             }
             Generated::Clone | Generated::CreateLike | Generated::Text | Generated::Describe => {
-                let object = self.parameter(class);
+                let object = self.code.param(class);
                 match routine {
                     Generated::Clone if is_boxed => object,
                     Generated::Clone => self.copy_as(object, ty, ty),
@@ -88,7 +88,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 }
             }
         };
-        self.give(vec![result]);
+        self.code.return_values(&[result]);
     }
 
     /// The result of the routine `name` as a `wanted`, or zero if `ty` has no such routine.

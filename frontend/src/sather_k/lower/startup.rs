@@ -1,11 +1,11 @@
 //! Shared attributes, and the two functions that the VM calls: one initialises them, and one calls `main`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{GlobalId, RoutineId};
+use svm_bytecode::GlobalId;
 
 use super::{FunctionLowering, ProgramLowering, Task, Value};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{self, Callee, Op};
+use crate::ir::lowering::Initializer;
 use crate::sather_k::check::Job;
 use crate::sather_k::classes::{AttributeId, Home, MemberId, TypeId};
 
@@ -15,7 +15,7 @@ pub(super) struct Shareds {
     classes: FxHashSet<TypeId>,
     /// Each with its global, and the first attribute of its declaration.
     attributes: FxHashMap<AttributeId, (GlobalId, AttributeId)>,
-    initializers: Vec<(RoutineId, Vec<GlobalId>)>,
+    initializers: Vec<Initializer>,
     /// Each declaration, and the shared attributes that its value mentions.
     mentions: Vec<(AttributeId, Vec<AttributeId>)>,
 }
@@ -41,8 +41,8 @@ impl ProgramLowering<'_, '_> {
                 self.shareds.attributes.insert(id, (global, first));
                 globals.push(global);
             }
-            let initializer = self.request(Task::Body(Job::Shared(first)));
-            self.shareds.initializers.push((initializer, globals));
+            let routine = self.request(Task::Body(Job::Shared(first)));
+            self.shareds.initializers.push(Initializer { routine, globals });
         }
     }
 
@@ -89,18 +89,9 @@ impl ProgramLowering<'_, '_> {
     }
 
     pub(super) fn add_initializer(&mut self) {
-        let order = ir::start_order(&self.tables.program, &self.shareds.initializers);
-        if order.is_empty() {
-            return;
+        if !self.shareds.initializers.is_empty() {
+            self.tables.run_at_start(&self.shareds.initializers);
         }
-        let id = RoutineId::new(self.tables.program.functions.len());
-        let mut lowering = self.begin(id);
-        lowering.code.function.name = "initializer".to_owned();
-        order.into_iter().for_each(|routine| lowering.code.emit(Op::Call(Callee::Direct(routine)), &[], &[]));
-        lowering.give(Vec::new());
-        let function = lowering.code.function;
-        self.tables.program.functions.push(function);
-        self.tables.program.initializer = Some(id);
     }
 }
 
@@ -113,6 +104,6 @@ impl FunctionLowering<'_, '_, '_> {
         let (words, object): (Vec<_>, _) = (words.collect(), self.blank(member.owner));
         let status =
             self.invoke(main, Value::fresh(object), &words).first().map_or_else(|| self.code.int(0), |it| it.var);
-        self.give(vec![status]);
+        self.code.return_values(&[status]);
     }
 }

@@ -64,19 +64,12 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn finish(mut self, results: &[Var]) -> Function {
-        self.function.results = self.function.types_of(results).to_vec();
-        self.give(results);
+        self.return_values(results);
         self.ir.function
     }
 
     pub fn give(&mut self, results: &[Var]) {
         self.leave(Terminator::Return(results.to_vec()));
-    }
-
-    pub fn param(&mut self, ty: Type) -> Var {
-        let param = self.var(ty);
-        self.function.params.push(param);
-        param
     }
 
     pub fn params(&mut self, types: &[Type]) -> Slots {
@@ -161,7 +154,7 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn call(&mut self, task: Task, arguments: &[Var], results: &[Type]) -> Slots {
-        let routine = self.module.routine(task);
+        let routine = self.module.request(task);
         self.call_routine(routine, arguments, results)
     }
 
@@ -169,6 +162,10 @@ impl<'l, 'p> Code<'l, 'p> {
         let results = self.vars(results);
         self.emit(Op::Call(Callee::Direct(routine)), arguments, &results);
         results
+    }
+
+    pub fn call_native(&mut self, name: &str, arguments: &[Var], result: Type) -> Var {
+        self.ir.call_native(&mut self.module.tables, name, arguments, &[result])[0]
     }
 }
 

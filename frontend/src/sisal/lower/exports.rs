@@ -105,7 +105,7 @@ impl Lowering<'_> {
                 .map(|types| types.iter().map(|&ty| host.describe(self, ty).id).collect());
             let name = self.files.names.resolve(&header.name.symbol).to_owned();
             let wrapper = Code::function(self, format!("{name} (export)"), |code| code.wrapper(&host, class, function));
-            let routine = self.add_routine(wrapper);
+            let routine = self.tables.add_function(wrapper);
             self.tables.program.exports.routines.push(Export { owner, name, params, results, routine, resume: None });
         }
     }

@@ -1,7 +1,7 @@
 //! Arithmetic on reals, with no branches. An operation that could turn an infinity or a NaN into a number has its
 //! result *tainted* by its operands.
 
-use svm_bytecode::{BinaryOp, Condition, NativeImport, Signature, Type, UnaryOp};
+use svm_bytecode::{BinaryOp, Condition, Type, UnaryOp};
 
 use super::code::Code;
 use super::slots::LARGEST;
@@ -49,9 +49,7 @@ impl Code<'_, '_> {
     /// Calls a native of doubles, and rounds its result to the type of the first operand.
     fn in_double(&mut self, name: &str, operands: &[Var]) -> Var {
         let arguments: Vec<Var> = operands.iter().map(|&operand| self.convert(operand, Type::F64)).collect();
-        let signature = Signature { params: vec![Type::F64; operands.len()], results: vec![Type::F64] };
-        let native = self.module.tables.native(NativeImport { name: name.to_owned(), signature });
-        let (result, ty) = (self.compute(Op::CallNative(native), &arguments, Type::F64), self.type_of(operands[0]));
+        let (result, ty) = (self.call_native(name, &arguments, Type::F64), self.type_of(operands[0]));
         self.convert(result, ty)
     }
 

@@ -23,6 +23,8 @@ mod slots;
 mod spreading;
 mod strides;
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use svm_bytecode::RoutineId;
 
@@ -30,9 +32,10 @@ use super::check::Checked;
 use super::graph::{FunctionId, Scalar};
 use super::syntax::Files;
 use super::syntax::tree::Order;
-use super::types::TypeId;
+use super::types::{Kind, TypeId};
 use crate::diagnostics::Diagnostics;
-use crate::ir::{Function, Program, Tables, push};
+use crate::ir::lowering::{ClassRules, ClassTable, FunctionQueue};
+use crate::ir::{Function, Program, Tables};
 use code::Code;
 use cost::Costs;
 use runtime::Runtime;
@@ -46,18 +49,18 @@ pub(super) fn lower(
 ) -> Result<Program, Diagnostics> {
     let costs = Costs::of(&program.graphs);
     let (runtime, tables) = Runtime::compile(entry.is_some(), costs.has_parallel_loop(&program.graphs))?;
-    let (classes, routines, pending) = Default::default();
-    let mut lowering = Lowering { program, files, costs, runtime, tables, classes, routines, pending };
-    lowering.tables.program.debug.files = files.sources.names().map(str::to_owned).collect();
-    lowering.tables.program.entry = entry.map(|entry| lowering.routine(Task::Entry(entry)));
+    let (classes, box_layouts, queue) = Default::default();
+    let mut lowering = Lowering { program, files, costs, runtime, tables, classes, box_layouts, queue };
+    lowering.tables.program.entry = entry.map(|entry| lowering.request(Task::Entry(entry)));
     if is_library {
         lowering.export_offered();
     }
-    while let Some((task, id)) = lowering.pending.pop() {
-        lowering.tables.program.functions[id.index()] = lowering.perform(task);
+    while let Some((id, task)) = lowering.queue.pop_newest() {
+        let function = lowering.perform(task);
+        lowering.tables.define_function(id, function);
     }
-    lowering.define_classes();
-    Ok(lowering.tables.program)
+    lowering.define_all_classes();
+    Ok(lowering.tables.finish(&files.sources))
 }
 
 struct Lowering<'p> {
@@ -66,9 +69,10 @@ struct Lowering<'p> {
     costs: Costs,
     runtime: Runtime,
     tables: Tables,
-    classes: slots::Classes,
-    routines: FxHashMap<Task, RoutineId>,
-    pending: Vec<(Task, RoutineId)>,
+    /// Those of arrays and boxes.
+    classes: ClassTable<Kind>,
+    box_layouts: FxHashMap<TypeId, Rc<slots::BoxLayout>>,
+    queue: FunctionQueue<Task>,
 }
 
 /// A routine that is made when it is first called. The type of an operation on arrays is that of their elements.
@@ -87,18 +91,8 @@ enum Task {
 }
 
 impl Lowering<'_> {
-    fn routine(&mut self, task: Task) -> RoutineId {
-        if let Some(&id) = self.routines.get(&task) {
-            return id;
-        }
-        let id = self.add_routine(Function::default());
-        self.routines.insert(task, id);
-        self.pending.push((task, id));
-        id
-    }
-
-    fn add_routine(&mut self, function: Function) -> RoutineId {
-        RoutineId::new(push(&mut self.tables.program.functions, function))
+    fn request(&mut self, task: Task) -> RoutineId {
+        self.queue.request(&mut self.tables, task)
     }
 
     fn perform(&mut self, task: Task) -> Function {

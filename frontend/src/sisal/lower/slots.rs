@@ -13,12 +13,13 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{Class, ClassId, Condition, Storage, Type};
+use svm_bytecode::{ClassId, Condition, Storage, Type};
 
 use super::Lowering;
 use super::arrays::Array;
 use super::code::{Code, Flow, Slots};
 use crate::ir::Var;
+use crate::ir::lowering::{ClassLayout, ClassRules, ClassTable, Tables};
 use crate::sisal::graph::Constant;
 use crate::sisal::types::{Kind, TypeId};
 
@@ -29,15 +30,6 @@ pub(super) const LARGEST: i64 = i32::MAX as i64;
 const SHARED_FIELD: usize = 0;
 pub(super) const VARIANT_FIELD: usize = 1;
 
-#[derive(Default)]
-pub(super) struct Classes {
-    /// For arrays and boxes.
-    ids: FxHashMap<Kind, ClassId>,
-    /// Those that have only a name so far. Types may be too deep to define them by recursion.
-    undefined: Vec<Kind>,
-    boxes: FxHashMap<TypeId, Rc<BoxLayout>>,
-}
-
 pub(super) struct BoxLayout {
     fields: Vec<Storage>,
     /// For each variant, the field of each of its slots. Variants use the same fields where they can.
@@ -47,7 +39,7 @@ pub(super) struct BoxLayout {
 impl Lowering<'_> {
     /// The type of a box, or of the buffer of an array.
     pub(super) fn reference(&mut self, kind: Kind) -> Type {
-        if let Some(&id) = self.classes.ids.get(&kind) {
+        if let Some(id) = self.classes.get(kind) {
             return Type::Ref(id);
         }
         let name = match kind {
@@ -55,26 +47,11 @@ impl Lowering<'_> {
             Kind::Box(ty) => self.describe(ty),
             _ => unreachable!("a scalar has no class"),
         };
-        let id = self.tables.add_class(Class { name, ..Class::default() });
-        self.classes.ids.insert(kind, id);
-        self.classes.undefined.push(kind);
-        Type::Ref(id)
-    }
-
-    pub(super) fn define_classes(&mut self) {
-        while let Some(kind) = self.classes.undefined.pop() {
-            let (fields, element) = match kind {
-                Kind::Array(element) => (vec![Storage::U8], Some(self.storages(&self.program.types.leaves(element)))),
-                Kind::Box(ty) => (self.box_layout(ty).fields.clone(), None),
-                _ => continue,
-            };
-            let class = &mut self.tables.program.classes[self.classes.ids[&kind].index()];
-            (class.fields, class.element) = (fields, element);
-        }
+        Type::Ref(self.classes.declare(&mut self.tables, kind, name))
     }
 
     pub(super) fn box_layout(&mut self, ty: TypeId) -> Rc<BoxLayout> {
-        if let Some(known) = self.classes.boxes.get(&ty) {
+        if let Some(known) = self.box_layouts.get(&ty) {
             return known.clone();
         }
         let mut layout = BoxLayout { fields: vec![Storage::U8, Storage::U16], variants: Vec::new() };
@@ -93,7 +70,7 @@ impl Lowering<'_> {
             let fields = self.storages(&self.program.types.contents(ty, variant)).into_iter().map(field).collect();
             layout.variants.push(fields);
         }
-        self.classes.boxes.entry(ty).or_insert(Rc::new(layout)).clone()
+        self.box_layouts.entry(ty).or_insert(Rc::new(layout)).clone()
     }
 
     pub(super) fn storages(&mut self, kinds: &[Kind]) -> Vec<Storage> {
@@ -118,6 +95,23 @@ impl Lowering<'_> {
     /// The types of the slots of all the leaves of `types`.
     pub(super) fn slot_types_of(&mut self, types: &[TypeId]) -> Vec<Type> {
         types.iter().flat_map(|&ty| self.slot_types(&self.program.types.leaves(ty))).collect()
+    }
+}
+
+impl ClassRules for Lowering<'_> {
+    type Ty = Kind;
+
+    fn class_table(&mut self) -> (&mut ClassTable<Kind>, &mut Tables) {
+        (&mut self.classes, &mut self.tables)
+    }
+
+    fn class_layout(&mut self, kind: Kind, _: ClassId) -> ClassLayout {
+        let (fields, element) = match kind {
+            Kind::Array(element) => (vec![Storage::U8], Some(self.storages(&self.program.types.leaves(element)))),
+            Kind::Box(ty) => (self.box_layout(ty).fields.clone(), None),
+            _ => unreachable!("a scalar has no class"),
+        };
+        ClassLayout { is_value: false, fields, element }
     }
 }
 

@@ -4,7 +4,7 @@
 //! of the range. Each cycle writes only its own element of each array that is being built, and of a scratch array for
 //! what it offers to the fold. The fold then runs on one worker, in order, so no result depends on the chunks.
 
-use svm_bytecode::{Class, ClassId, Condition, Method, Storage, Type};
+use svm_bytecode::{Class, ClassId, Condition, Storage, Type};
 
 use super::arrays::Array;
 use super::body::Body;
@@ -98,8 +98,8 @@ impl<'p> Body<'_, 'p> {
         });
         let function = chunk.code.finish(&[]);
 
-        let method = Method { selector: self.module.job_selector(), routine: self.module.add_routine(function) };
-        self.module.tables.program.classes[class.index()].methods.push(method);
+        let (selector, routine) = (self.module.job_selector(), self.module.tables.add_function(function));
+        self.module.tables.add_method(class, selector, routine);
         class
     }
 }

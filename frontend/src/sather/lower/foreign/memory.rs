@@ -1,6 +1,6 @@
 //! Values in foreign memory: the fields of C structs, C globals, and the elements of an `F_ARRAY`.
 
-use svm_bytecode::{BinaryOp, Condition, Conversion, ForeignType, NativeImport, Signature, Type};
+use svm_bytecode::{BinaryOp, Condition, Conversion, ForeignType, Type};
 
 use crate::ir::{Op, Var};
 use crate::sather::classes::{Member, MemberId, TypeId, Variable};
@@ -110,11 +110,16 @@ impl FunctionLowering<'_, '_, '_> {
 
     fn load(&mut self, place: Place, ty: TypeId) -> Value {
         if place.ty == ForeignType::LongDouble {
-            return self.memory_native("memory_load_long_double", &[place.base, place.offset], &[Type::F64]);
+            return self.code.call_native(
+                &mut self.program.tables,
+                "memory_load_long_double",
+                &[place.base, place.offset],
+                &[Type::F64],
+            );
         }
         let mut registers = Value::new();
         for (operands, register) in self.words(place) {
-            let mut word = self.memory_native("memory_load", &operands, &[Type::I64])[0];
+            let mut word = self.code.call_native(&mut self.program.tables, "memory_load", &operands, &[Type::I64])[0];
             if matches!(register, Type::I32 | Type::F32) {
                 word = self.code.compute(Op::Convert(Conversion::Signed), &[word], Type::I32);
             }
@@ -131,7 +136,12 @@ impl FunctionLowering<'_, '_, '_> {
 
     fn store(&mut self, place: Place, value: &[Var]) {
         if place.ty == ForeignType::LongDouble {
-            self.memory_native("memory_store_long_double", &[place.base, place.offset, value[0]], &[]);
+            self.code.call_native(
+                &mut self.program.tables,
+                "memory_store_long_double",
+                &[place.base, place.offset, value[0]],
+                &[],
+            );
             return;
         }
         for (([base, offset, size], register), &(mut word)) in self.words(place).into_iter().zip(value) {
@@ -142,16 +152,7 @@ impl FunctionLowering<'_, '_, '_> {
             if self.code.type_of(word) == Type::I32 {
                 word = self.code.compute(Op::Convert(Conversion::Signed), &[word], Type::I64);
             }
-            self.memory_native("memory_store", &[base, offset, size, word], &[]);
+            self.code.call_native(&mut self.program.tables, "memory_store", &[base, offset, size, word], &[]);
         }
-    }
-
-    fn memory_native(&mut self, name: &str, args: &[Var], results: &[Type]) -> Value {
-        let params = args.iter().map(|&arg| self.code.type_of(arg)).collect();
-        let import = NativeImport { name: name.to_owned(), signature: Signature { params, results: results.to_vec() } };
-        let (native, results): (_, Value) =
-            (self.program.tables.native(import), results.iter().map(|&ty| self.code.var(ty)).collect());
-        self.code.emit(Op::CallNative(native), args, &results);
-        results
     }
 }

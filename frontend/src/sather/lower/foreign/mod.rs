@@ -14,7 +14,7 @@ use svm_bytecode::{BinaryOp, ForeignId, ForeignImport, Prototype, Type};
 use super::intrinsics::direct_builtin;
 use super::{FunctionLowering, ProgramLowering, Value};
 use crate::diagnostics::Diagnostic;
-use crate::ir::{Op, Var, push};
+use crate::ir::{Op, Var};
 use crate::sather::check::typed::{Argument, Call, ExprKind};
 use crate::sather::classes::{Member, MemberId, MemberKind, TypeId};
 use crate::sather::syntax::tree::{Body, Language, Routine};
@@ -44,7 +44,7 @@ impl ProgramLowering<'_, '_> {
         let declared_at = member.span().and_then(|at| self.universe.sources.get(at.source).stored_place(at.start));
         let (class, name) = (self.universe.type_name(member.owner), self.universe.names.text(member.name).to_owned());
         let import = ForeignImport { class, name, symbol, function, declared_at };
-        let import = ForeignId::new(push(&mut self.tables.program.foreign.imports, import));
+        let import = self.tables.add_foreign_import(import);
         self.imports.ids.insert(key, import);
         import
     }

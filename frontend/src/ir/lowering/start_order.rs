@@ -5,16 +5,22 @@
 
 use svm_bytecode::{GlobalId, RoutineId};
 
-use super::{Callee, Op, Program};
+use crate::ir::{Callee, Op, Program};
 
-/// `initializers` has each initialiser with the globals that it sets.
-pub(crate) fn start_order(program: &Program, initializers: &[(RoutineId, Vec<GlobalId>)]) -> Vec<RoutineId> {
-    let mut order: Vec<RoutineId> = initializers.iter().map(|&(routine, _)| routine).collect();
+/// A function that gives constants or shareds their first values.
+pub(crate) struct Initializer {
+    pub routine: RoutineId,
+    /// Those that it sets.
+    pub globals: Vec<GlobalId>,
+}
+
+pub(super) fn start_order(program: &Program, initializers: &[Initializer]) -> Vec<RoutineId> {
+    let mut order: Vec<RoutineId> = initializers.iter().map(|initializer| initializer.routine).collect();
     if order.len() < 2 {
         return order;
     }
     let mut setters = vec![None; program.globals.len()];
-    for (routine, globals) in initializers {
+    for Initializer { routine, globals } in initializers {
         globals.iter().for_each(|global| setters[global.index()] = Some(routine.index()));
     }
     // The nodes are the functions, the selectors, and last foreign code, which may make any callback.
