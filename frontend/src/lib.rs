@@ -19,7 +19,6 @@
 //!
 //! The standard library is built in. If the environment variable `SVM_LIBRARY` names a folder, it is read from there.
 
-mod cursor;
 mod diagnostics;
 mod dialect;
 mod emit;
@@ -28,12 +27,12 @@ mod language;
 mod opt;
 mod options;
 mod packing;
+mod parsing;
 mod sather;
 mod sather_01;
 mod sather_k;
 mod sisal;
 mod source;
-mod tokens;
 
 use std::{panic, thread};
 

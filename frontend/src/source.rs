@@ -1,5 +1,6 @@
 //! Source files, and positions in them.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use svm_bytecode::Library;
@@ -209,9 +210,18 @@ impl Span {
     /// For code that the compiler makes up, and that no message or backtrace points to.
     pub const NOWHERE: Span = Span { source: SourceId(0), start: 0, end: 0 };
 
-    /// From the start of this span to the end of `last`.
+    pub fn new(source: SourceId, bytes: Range<usize>) -> Self {
+        Self { source, start: bytes.start as u32, end: bytes.end as u32 }
+    }
+
+    /// The offsets, to index the file's text with.
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// From the start of this span to the end of `last`, unless an include has put that in another file.
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end.max(self.start), ..self }
+        if last.source == self.source { Span { end: last.end.max(self.start), ..self } } else { self }
     }
 }
 
@@ -240,9 +250,13 @@ impl SourceMap {
         self.iter().map(Source::stored_name)
     }
 
+    pub fn bytes(&self, span: Span) -> &[u8] {
+        &self.get(span.source).bytes()[span.range()]
+    }
+
     /// The text of `span`, on one line.
     pub fn excerpt(&self, span: Span) -> String {
-        let text = decode(&self.get(span.source).bytes()[span.start as usize..span.end as usize]);
+        let text = decode(self.bytes(span));
         text.lines().map(str::trim).collect::<Vec<_>>().join(" ")
     }
 }

@@ -107,7 +107,7 @@ impl<'a> Universe<'a> {
 
     fn parse(&mut self, source: Source) -> (SourceId, &'a [Class<'a>]) {
         let (id, reported) = (self.sources.add(source), self.diagnostics.len());
-        let file = syntax::parse(self.sources.get(id), id, self.arena, &mut self.names, &mut self.diagnostics);
+        let file = syntax::parse(&self.sources, id, self.arena, &mut self.names, &mut self.diagnostics);
         if let Some(spoilt) = file.spoilt {
             self.damage.contain(spoilt, &self.diagnostics[reported..]);
         }

@@ -4,6 +4,7 @@ use logos::Logos;
 
 use super::token::{Kind, Token};
 use crate::diagnostics::{Diagnostic, stray_character};
+use crate::parsing::{end_tokens, skip_while};
 use crate::source::{SourceId, Span};
 
 type Lexer<'t> = logos::Lexer<'t, Kind>;
@@ -16,26 +17,25 @@ pub(super) fn tokenize(text: &[u8], source: SourceId, diagnostics: &mut Vec<Diag
     }
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 4);
     while let Some(kind) = lexer.next() {
-        let (start, end) = (lexer.span().start as u32, lexer.span().end as u32);
+        let span = Span::new(source, lexer.span());
         match kind {
             Ok(Kind::Comment) => {}
             // `:--` is a colon and a comment.
             Ok(Kind::Attach) if lexer.remainder().starts_with(b"-") => {
-                tokens.push(Token { kind: Kind::Colon, start, end: start + 1 });
+                tokens.push(Token { kind: Kind::Colon, span: Span { end: span.start + 1, ..span } });
                 line_comment(&mut lexer);
             }
-            Ok(kind) => tokens.push(Token { kind, start, end }),
+            Ok(kind) => tokens.push(Token { kind, span }),
             Err(()) => match tokens.last_mut() {
-                Some(last) if last.kind == Kind::Invalid && last.end == start => last.end = end,
+                Some(last) if last.kind == Kind::Invalid && last.span.end == span.start => last.span.end = span.end,
                 _ => {
-                    diagnostics.push(invalid(&text[start as usize..], Span { source, start, end }));
-                    tokens.push(Token { kind: Kind::Invalid, start, end });
+                    diagnostics.push(invalid(&text[span.start as usize..], span));
+                    tokens.push(Token { kind: Kind::Invalid, span });
                 }
             },
         }
     }
-    let end = tokens.last().map_or(0, |last| last.end);
-    tokens.push(Token { kind: Kind::EndOfFile, start: end, end });
+    end_tokens(&mut tokens, source);
     tokens
 }
 
@@ -52,12 +52,8 @@ fn invalid(text: &[u8], span: Span) -> Diagnostic {
     }
 }
 
-fn skip_while(lexer: &mut Lexer, belongs: impl Fn(u8) -> bool) {
-    lexer.bump(lexer.remainder().iter().take_while(|&&byte| belongs(byte)).count());
-}
-
 pub(super) fn line_comment(lexer: &mut Lexer) {
-    skip_while(lexer, |byte| byte != b'\n');
+    skip_while(lexer, |&byte| byte != b'\n');
 }
 
 pub(super) fn block_comment(lexer: &mut Lexer) -> bool {
@@ -97,7 +93,7 @@ pub(super) fn character(lexer: &mut Lexer) -> bool {
     if is_closed {
         lexer.bump(length + 1);
     } else {
-        skip_while(lexer, |byte| byte != b'\'' && byte != b'\n');
+        skip_while(lexer, |&byte| byte != b'\'' && byte != b'\n');
         lexer.bump(usize::from(lexer.remainder().starts_with(b"'")));
     }
     is_closed
@@ -105,7 +101,7 @@ pub(super) fn character(lexer: &mut Lexer) -> bool {
 
 /// Takes the rest of a number. A letter that cannot belong to it starts the next token, as in `0then`.
 pub(super) fn number(lexer: &mut Lexer) {
-    let digits = |lexer: &mut Lexer, radix| skip_while(lexer, |byte| byte == b'_' || char::from(byte).is_digit(radix));
+    let digits = |lexer: &mut Lexer, radix| skip_while(lexer, |&byte| byte == b'_' || char::from(byte).is_digit(radix));
     let radix = match (lexer.slice(), lexer.remainder()) {
         (b"0", [b'b', b'0' | b'1', ..]) => 2,
         (b"0", [b'o', b'0'..=b'7', ..]) => 8,

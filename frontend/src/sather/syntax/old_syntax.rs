@@ -2,6 +2,7 @@
 
 use super::token::{Kind, Token};
 use crate::Dialect;
+use crate::source::Span;
 
 /// Keywords that Sather 1.0 leaves free.
 const LATER_KEYWORDS: [Kind; 10] = {
@@ -11,7 +12,7 @@ const LATER_KEYWORDS: [Kind; 10] = {
 
 /// A file is 1.0 if it has syntax that only 1.0 has, and none that only later versions have.
 pub(super) fn recognize(text: &[u8], tokens: &[Token]) -> Dialect {
-    let spelt = |token: &Token, word: &[u8]| &text[token.start as usize..token.end as usize] == word;
+    let spelt = |token: &Token, word: &[u8]| &text[token.span.range()] == word;
     let defines_type = |[first, second]: &[Token; 2]| second.kind == Kind::AbstractName && spelt(first, b"type");
     let is_later = |[first, second]: &[Token; 2]| match (first.kind, second.kind) {
         (Kind::Once, Kind::Identifier | Kind::AbstractName) | (Kind::Abstract, Kind::Class) => true,
@@ -28,14 +29,16 @@ pub(super) fn recut(text: &[u8], tokens: &[Token]) -> Vec<Token> {
     let mut marks = hot_marks(text, tokens).peekable();
     let mut recut = Vec::with_capacity(tokens.len());
     for (position, &token) in tokens.iter().enumerate() {
-        if marks.next_if_eq(&position).is_some() && token.end - token.start > 1 {
-            let kind = match &text[token.start as usize..token.end as usize] {
+        if marks.next_if_eq(&position).is_some() && token.span.range().len() > 1 {
+            let kind = match &text[token.span.range()] {
                 b"SAME!" => Kind::Same,
                 b"ROUT!" => Kind::Rout,
                 b"ITER!" => Kind::Iter,
                 _ => Kind::Identifier,
             };
-            recut.extend([Token { kind, end: token.end - 1, ..token }, Token { start: token.end - 1, ..token }]);
+            let (span, mark) = (token.span, token.span.end - 1);
+            recut.push(Token { kind, span: Span { end: mark, ..span } });
+            recut.push(Token { span: Span { start: mark, ..span }, ..token });
         } else {
             recut.push(if names.contains(&token.kind) { Token { kind: Kind::Identifier, ..token } } else { token });
         }
@@ -69,9 +72,8 @@ fn hot_marks(text: &[u8], tokens: &[Token]) -> impl Iterator<Item = usize> {
         if token.kind != IteratorName || !matches!(after.kind, Comma | RightParen | RightBrace) {
             return None;
         }
-        let has_lower_case =
-            |token: &Token| text[token.start as usize..token.end as usize].iter().any(u8::is_ascii_lowercase);
-        let follows_type = match token.end - token.start {
+        let has_lower_case = |token: &Token| text[token.span.range()].iter().any(u8::is_ascii_lowercase);
+        let follows_type = match token.span.range().len() {
             1 => matches!(before.kind, RightBrace | AbstractName | Identifier | Same) && !has_lower_case(before),
             _ => (before.kind == Colon || open_braces > 0) && !has_lower_case(token),
         };

@@ -1,7 +1,7 @@
 //! The kinds of token.
 
 use super::lexer;
-use crate::tokens::tokens;
+use crate::parsing::tokens;
 
 tokens! {
     /// Words that are keywords only in some positions, such as `bind` and `lock`, are identifiers here.
@@ -39,7 +39,4 @@ tokens! {
     Comment "a comment"
     /// Text that has been reported as no token at all.
     Invalid "something else"
-    EndOfFile "the end of the file"
 }
-
-pub(super) type Token = crate::tokens::Token<Kind>;

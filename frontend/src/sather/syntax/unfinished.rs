@@ -9,7 +9,7 @@ use crate::source::SourceId;
 pub(crate) fn endings(text: &[u8]) -> Vec<String> {
     let mut tokens = tokenize(text, SourceId(0), &mut Vec::new());
     tokens.pop();
-    if !tokens.last().is_some_and(|last| last.end as usize == text.len() && last.kind != Kind::Invalid) {
+    if !tokens.last().is_some_and(|last| last.span.end as usize == text.len() && last.kind != Kind::Invalid) {
         return Vec::new();
     }
     let start = tokens.iter().rposition(|token| matches!(token.kind, Kind::Semicolon | Kind::Is | Kind::Then));

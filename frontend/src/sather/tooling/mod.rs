@@ -11,14 +11,12 @@ mod navigation;
 mod outline;
 mod survey;
 
-use std::ops::Range;
-
 use bumpalo::Bump;
 
 use super::syntax::tree::Class;
 use super::syntax::{self, Names};
 use crate::diagnostics::Diagnostic;
-use crate::source::{Source, SourceId, Span, decode};
+use crate::source::{Source, SourceMap, decode};
 pub use completion::{Completion, completions};
 pub use documentation::{ClassInterface, Feature, all_interfaces, interfaces_named};
 pub use format::format;
@@ -53,13 +51,11 @@ pub fn library_files() -> Vec<(String, String)> {
     library.files().iter().map(named).collect()
 }
 
-fn range(span: Span) -> Range<usize> {
-    span.start as usize..span.end as usize
-}
-
 /// Parses one file by itself, and gives `work` what came of it. The caller provides a large stack.
 fn with_syntax<T>(source: &Source, work: impl FnOnce(&[Class], &Names, Vec<Diagnostic>) -> T) -> T {
     let (arena, mut names, mut diagnostics) = (Bump::new(), Names::new(), Vec::new());
-    let classes = syntax::parse(source, SourceId(0), &arena, &mut names, &mut diagnostics).classes;
+    let mut sources = SourceMap::default();
+    let id = sources.add(source.clone());
+    let classes = syntax::parse(&sources, id, &arena, &mut names, &mut diagnostics).classes;
     work(classes, &names, diagnostics)
 }

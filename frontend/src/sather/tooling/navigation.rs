@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::outline::for_each_named_type;
-use super::range;
 use super::survey::{Focus, Survey, with_survey};
 use crate::Source;
 use crate::sather::classes::{MemberId, Scope, TypeId, Universe};
@@ -71,7 +70,7 @@ pub fn meaning_at(sources: &[Source], file: &str, offset: usize) -> Option<Meani
             _ => String::new(),
         };
         let definition = name.map(|name| definition(universe, name));
-        Some(Meaning { range: range(span), owner, declaration, comment, definition })
+        Some(Meaning { range: span.range(), owner, declaration, comment, definition })
     })
 }
 
@@ -82,13 +81,13 @@ pub fn references(sources: &[Source], file: &str, wanted: &Definition) -> Vec<Ra
         uses.retain(|_, referent| {
             declared_at(universe, *referent).is_some_and(|at| definition(universe, at) == *wanted)
         });
-        Some(uses.into_keys().map(range).collect())
+        Some(uses.into_keys().map(Span::range).collect())
     });
     found.unwrap_or_default()
 }
 
 fn definition(universe: &Universe, name: Span) -> Definition {
-    Definition { file: universe.sources.get(name.source).name().to_owned(), range: range(name) }
+    Definition { file: universe.sources.get(name.source).name().to_owned(), range: name.range() }
 }
 
 fn declared_at(universe: &mut Universe, referent: Referent) -> Option<Span> {
@@ -131,7 +130,7 @@ fn uses<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>) -> Uses<'a> {
 
 /// The name, operator or `#` in a call at `span`. Indexing and the calls that the language makes itself have none.
 fn written_name(universe: &Universe, callee: MemberId, span: Span) -> Option<Span> {
-    let text = universe.sources.get(span.source).bytes().get(range(span))?;
+    let text = universe.sources.get(span.source).bytes().get(span.range())?;
     let name = universe.names.text(universe.member(callee).name);
     if text == name.as_bytes() || text.iter().all(|byte| b"+-*/%^~<=>".contains(byte)) {
         return Some(span);

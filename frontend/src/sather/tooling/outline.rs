@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::describe::{class_sort, declared_names, variable_sort};
-use super::{Sort, range, with_syntax};
+use super::{Sort, with_syntax};
 use crate::sather::syntax::Names;
 use crate::sather::syntax::tree::{Class, Element, ElementKind, Name, Type, TypeKind};
+use crate::source::Span;
 use crate::{Source, on_large_stack};
 
 /// The classes of a file. A class is known by its name and its number of type parameters.
@@ -65,9 +66,9 @@ pub(super) fn for_each_named_type<'a>(class: &Class<'a>, mut visit: impl FnMut(&
 }
 
 fn class_entry(class: &Class, names: &Names) -> Entry {
-    let entry = |name: &Name, sort, whole| {
-        let (name_range, name) = (range(name.span), names.text(name.symbol).to_owned());
-        Entry { name, sort, name_range, range: range(whole), features: Vec::new() }
+    let entry = |name: &Name, sort, whole: Span| {
+        let (name_range, name) = (name.span.range(), names.text(name.symbol).to_owned());
+        Entry { name, sort, name_range, range: whole.range(), features: Vec::new() }
     };
     let sort = |element: &Element| match element.kind {
         ElementKind::Variables(variables) => variable_sort(variables),

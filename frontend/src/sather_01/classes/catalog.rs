@@ -84,8 +84,8 @@ impl<'a> Universe<'a> {
             self.refuse_input(format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20));
             return &[];
         }
-        let id = self.sources.add(source.clone());
-        let file = syntax::parse(source.bytes(), id, origin, self.arena, &mut self.diagnostics);
+        let id = self.sources.add(source);
+        let file = syntax::parse(&self.sources, id, origin, self.arena, &mut self.diagnostics);
         self.catalog.has_lost_declarations |= !file.has_all_declarations;
         self.catalog.library_files.extend((origin == Origin::Library).then_some(id));
         file.classes.iter().for_each(|&class| self.define(class, origin));

@@ -6,38 +6,40 @@ use logos::Logos;
 
 use super::token::{Kind, Token};
 use crate::diagnostics::{Diagnostic, stray_character};
-use crate::source::Span;
+use crate::parsing::{end_tokens, places, skip_while};
+use crate::source::{SourceId, Span};
 
 type Lexer<'t> = logos::Lexer<'t, Kind>;
 
 /// The tokens of `text`, without comments, ending in [`Kind::EndOfFile`].
-pub(super) fn tokenize(text: &[u8]) -> Vec<Token> {
+pub(super) fn tokenize(text: &[u8], source: SourceId) -> Vec<Token> {
     let mut lexer = Kind::lexer(text);
     if text.starts_with(b"#!") {
         comment(&mut lexer);
     }
     let mut tokens: Vec<Token> = Vec::new();
     while let Some(kind) = lexer.next() {
-        let (start, end) = (lexer.span().start as u32, lexer.span().end as u32);
+        let span = Span::new(source, lexer.span());
         match (kind.unwrap_or(Kind::Invalid), tokens.last_mut()) {
             (Kind::Comment, _) => {}
-            (Kind::Invalid, Some(last)) if last.kind == Kind::Invalid && last.end == start => last.end = end,
-            (kind, _) => tokens.push(Token { kind, start, end }),
+            (Kind::Invalid, Some(last)) if last.kind == Kind::Invalid && last.span.end == span.start => {
+                last.span.end = span.end;
+            }
+            (kind, _) => tokens.push(Token { kind, span }),
         }
     }
-    let end = tokens.last().map_or(0, |last| last.end);
-    tokens.push(Token { kind: Kind::EndOfFile, start: end, end });
+    end_tokens(&mut tokens, source);
     tokens
 }
 
 /// Where each token of `text` lies.
 pub(crate) fn token_places(text: &[u8]) -> Vec<Range<u32>> {
-    tokenize(text).into_iter().filter(|token| token.kind != Kind::EndOfFile).map(|it| it.start..it.end).collect()
+    places(&tokenize(text, SourceId(0)))
 }
 
 /// Whether `text` uses a name that is predefined in Sather 0.1 alone, or its way of reading and writing.
 pub(crate) fn has_telltales(text: &[u8]) -> bool {
-    tokenize(text).array_windows().any(|[first, second]| match &text[first.start as usize..first.end as usize] {
+    tokenize(text, SourceId(0)).array_windows().any(|[first, second]| match &text[first.span.range()] {
         b"res" | b"SELF_TYPE" | b"REAL" | b"DOUBLE" | b"UNDEFINE" => true,
         b"OUT" | b"ERR" | b"IN" => second.kind == Kind::DoubleColon,
         _ => false,
@@ -62,10 +64,6 @@ pub(super) fn invalid(text: &[u8], span: Span) -> Diagnostic {
 pub(super) fn unclosed_string(text: &[u8], span: Span) -> Diagnostic {
     let length = text.iter().take_while(|byte| !b"\r\n".contains(byte)).count();
     Diagnostic::error(Span { end: span.start + length as u32, ..span }, "this string has no closing quote")
-}
-
-fn skip_while(lexer: &mut Lexer, belongs: impl Fn(&u8) -> bool) {
-    lexer.bump(lexer.remainder().iter().take_while(|byte| belongs(byte)).count());
 }
 
 pub(super) fn comment(lexer: &mut Lexer) {

@@ -1,7 +1,7 @@
 //! The kinds of token.
 
 use super::lexer;
-use crate::tokens::tokens;
+use crate::parsing::tokens;
 
 tokens! {
     /// The predefined names, such as `self` and `new`, are identifiers here.
@@ -27,7 +27,4 @@ tokens! {
     Comment "something else"
     /// Text that is no token at all.
     Invalid "something else"
-    EndOfFile "the end of the file"
 }
-
-pub(super) type Token = crate::tokens::Token<Kind>;

@@ -64,7 +64,8 @@ impl<'a> Universe<'a> {
         let files = self.catalog.files.iter().map(|(_, tokens)| tokens);
         let names = files.clone().flat_map(Tokens::class_names).chain([&b"SAME"[..], b"BITS"]).collect();
         let mut errors = Vec::new();
-        let classes: Vec<_> = files.flat_map(|tokens| syntax::parse(tokens, &names, self.arena, &mut errors)).collect();
+        let classes: Vec<_> =
+            files.flat_map(|tokens| syntax::parse(&self.sources, tokens, &names, self.arena, &mut errors)).collect();
         errors.into_iter().for_each(|error| self.report(error));
         classes.into_iter().for_each(|class| self.define(class));
         self.error_count == 0

@@ -5,45 +5,38 @@ use std::ops::Range;
 use logos::{Lexer, Logos};
 
 use super::token::{Kind, Token};
-use crate::cursor::Cursor;
 use crate::diagnostics::{Diagnostic, stray_character};
+use crate::parsing::{end_tokens, places, skip_while};
 use crate::source::{Source, SourceId, Span};
 
 /// A file, and its tokens, of which the last is its end.
 pub(crate) struct Tokens {
     source: Source,
-    id: SourceId,
     pub(super) list: Vec<Token>,
 }
 
 impl Tokens {
-    pub(super) fn cursor(&self) -> Cursor<'_, Kind> {
-        Cursor::new(self.source.bytes(), self.id, &self.list)
-    }
-
-    fn text(&self, token: Token) -> &[u8] {
-        &self.source.bytes()[token.start as usize..token.end as usize]
-    }
-
     /// The names that follow the word `class`, which are known before any file is parsed.
     pub fn class_names(&self) -> impl Iterator<Item = &[u8]> {
-        self.list.windows(2).filter(|pair| pair[0].kind == Kind::Class).map(|pair| self.text(pair[1]))
+        self.list
+            .windows(2)
+            .filter(|pair| pair[0].kind == Kind::Class)
+            .map(|pair| &self.source.bytes()[pair[1].span.range()])
     }
 
     pub fn places(&self) -> Vec<Range<u32>> {
-        let written = self.list.iter().filter(|token| token.kind != Kind::EndOfFile);
-        written.map(|token| token.start..token.end).collect()
+        places(&self.list)
     }
 }
 
 pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnostic>) -> Tokens {
-    let span = |range: Range<usize>| Span { source: id, start: range.start as u32, end: range.end as u32 };
-    let token = |kind, range: Range<usize>| Token { kind, start: range.start as u32, end: range.end as u32 };
+    let span = |range| Span::new(id, range);
+    let token = |kind, range| Token { kind, span: span(range) };
     let mut lexer = Kind::lexer(source.bytes());
     let mut list = Vec::new();
     while let Some(kind) = lexer.next() {
         match kind {
-            Ok(Kind::Pragma) => lexer.bump(lexer.remainder().iter().take_while(|&&byte| byte != b'\n').count()),
+            Ok(Kind::Pragma) => skip_while(&mut lexer, |&byte| byte != b'\n'),
             Ok(Kind::Identifier) if let Some(offset) = first_non_letter(lexer.slice()) => {
                 let start = lexer.span().start + offset;
                 errors.push(stray_character(&lexer.slice()[offset..], span(start..lexer.span().end)));
@@ -54,13 +47,12 @@ pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnosti
                 let character = lexer.slice().escape_ascii();
                 errors.push(Diagnostic::error(span(lexer.span()), format!("`{character}` is not part of Sather-K")));
                 // One such character is a slip, but a file of them is not a program.
-                lexer.bump(lexer.remainder().iter().take_while(|&&byte| byte != b'\n').count());
+                skip_while(&mut lexer, |&byte| byte != b'\n');
             }
         }
     }
-    let end = list.last().map_or(0, |last: &Token| last.end as usize);
-    list.push(token(Kind::EndOfFile, end..end));
-    Tokens { source: source.clone(), id, list }
+    end_tokens(&mut list, id);
+    Tokens { source: source.clone(), list }
 }
 
 /// A name may have the letters of any alphabet, in UTF-8 or Latin-1, but the lexer takes every byte beyond ASCII for one.

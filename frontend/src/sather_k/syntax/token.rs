@@ -1,6 +1,6 @@
 //! The kinds of token.
 
-use crate::tokens::tokens;
+use crate::parsing::tokens;
 
 tokens! {
     /// `like`, `procedure` and `as` are identifiers here, and `<-` is two tokens: the parser decides on them.
@@ -24,7 +24,4 @@ tokens! {
         #[regex("[0-9]", super::lexer::number)] Number "a number"
         #[token("'", super::lexer::quoted)] Character "a character"
         #[token("\"", super::lexer::quoted)] String "a string"
-        EndOfFile "the end of the file"
 }
-
-pub(super) type Token = crate::tokens::Token<Kind>;

@@ -36,8 +36,7 @@ impl BodyChecker<'_, '_> {
         if !values.is_empty() && values.len() != names.len() {
             let (wanted, given) = (counted(names.len(), "name"), counted(values.len(), "value"));
             let error = Diagnostic::error(tree::span_of(exprs), format!("this definition has {wanted}, but {given}"));
-            self.checker
-                .report(error.related(tree::joined(names[0].span, names[names.len() - 1].span), wanted).label(given));
+            self.checker.report(error.related(names[0].span.to(names[names.len() - 1].span), wanted).label(given));
             values.clear();
         }
         let mut values = values.into_iter();

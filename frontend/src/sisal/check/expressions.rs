@@ -3,7 +3,7 @@
 use super::{BodyChecker, Typed, all, counted};
 use crate::diagnostics::Diagnostic;
 use crate::sisal::graph::{Constant, Op, Scalar, Value, Values};
-use crate::sisal::syntax::tree::{self, Expr, ExprKind, Literal, Suffix, SuffixKind, Test};
+use crate::sisal::syntax::tree::{Expr, ExprKind, Literal, Suffix, SuffixKind, Test};
 use crate::sisal::types::{Kind, Shape, TypeId, Types};
 use crate::source::Span;
 
@@ -161,7 +161,7 @@ impl BodyChecker<'_, '_> {
                     replacements.iter().fold(value, |record, (path, new)| self.replace_field(record, path, new))
                 }
             };
-            value = next.map(|next| Typed { span: tree::joined(base.span, *span), ..next });
+            value = next.map(|next| Typed { span: base.span.to(*span), ..next });
         }
         value
     }

@@ -5,7 +5,7 @@ use svm_bytecode::Condition;
 use super::{BodyChecker, Typed};
 use crate::diagnostics::Diagnostic;
 use crate::sisal::graph::{Measure, Op, Rounding, Scalar, Values};
-use crate::sisal::syntax::tree::{self, Expr, Infix, Link, Prefix};
+use crate::sisal::syntax::tree::{Expr, Infix, Link, Prefix};
 use crate::sisal::types::{Shape, TypeId};
 use crate::source::Span;
 
@@ -35,7 +35,7 @@ impl BodyChecker<'_, '_> {
                 Infix::Or => self.logical(Op::Or, value, &link.operand),
                 _ => self.value(&link.operand).zip(value).and_then(|(rhs, lhs)| self.binary(link, &lhs, &rhs)),
             };
-            value = next.map(|next| Typed { span: tree::joined(first.span, link.operand.span), ..next });
+            value = next.map(|next| Typed { span: first.span.to(link.operand.span), ..next });
         }
         value
     }

@@ -40,7 +40,7 @@ pub(super) fn text_with_includes(source: &Source) -> Vec<u8> {
         let mut expansion = Expansion::new(&mut files);
         expansion.include(pragma.span, 0);
         for Token { span, .. } in expansion.tokens {
-            text.extend(&files.sources.get(span.source).bytes()[span.start as usize..span.end as usize]);
+            text.extend(files.sources.bytes(span));
             text.push(b' ');
         }
     }
@@ -84,7 +84,7 @@ impl<'f> Expansion<'f> {
 
     fn read(&mut self, pragma: Span, depth: usize) -> Result<Source, Box<Diagnostic>> {
         let includer = self.files.sources.get(pragma.source);
-        let Some(name) = file_name(&includer.bytes()[pragma.start as usize..pragma.end as usize]) else {
+        let Some(name) = file_name(self.files.sources.bytes(pragma)) else {
             return Err(Diagnostic::error(pragma, "this pragma names no file")
                 .help("write `%$ include(\"file\")`")
                 .into());

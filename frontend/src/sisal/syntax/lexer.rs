@@ -5,20 +5,21 @@ use logos::Logos;
 use super::include;
 use super::token::{Kind, Token};
 use crate::diagnostics::{Diagnostic, stray_character};
-use crate::source::{SourceId, Span, decode};
+use crate::parsing::{end_tokens, skip_while};
+use crate::source::{SourceId, Span};
 
 type Lexer<'t> = logos::Lexer<'t, Kind>;
 
 /// The tokens of `text`, ending in [`Kind::EndOfFile`]. Of the comments, only includes are kept.
 pub(super) fn tokenize(text: &[u8], source: SourceId, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token> {
-    let mut lexer = Kind::lexer(text);
+    let lower_case = text.to_ascii_lowercase();
+    let mut lexer = Kind::lexer(&lower_case);
     let mut tokens: Vec<Token> = Vec::new();
     while let Some(kind) = lexer.next() {
-        let span = Span { source, start: lexer.span().start as u32, end: lexer.span().end as u32 };
+        let span = Span::new(source, lexer.span());
         let kind = match kind {
             Ok(Kind::Comment) if include::arguments(lexer.slice()).is_some() => Kind::Include,
             Ok(Kind::Comment) => continue,
-            Ok(Kind::Name) => Kind::reserved(&decode(lexer.slice()).to_ascii_lowercase()).unwrap_or(Kind::Name),
             Ok(kind) => kind,
             Err(()) => {
                 if let Some(last) =
@@ -33,8 +34,7 @@ pub(super) fn tokenize(text: &[u8], source: SourceId, diagnostics: &mut Vec<Diag
         };
         tokens.push(Token { kind, span });
     }
-    let end = tokens.last().map_or(0, |last| last.span.end);
-    tokens.push(Token { kind: Kind::EndOfFile, span: Span { source, start: end, end } });
+    end_tokens(&mut tokens, source);
     tokens
 }
 
@@ -52,10 +52,6 @@ fn invalid(text: &[u8], span: Span) -> Diagnostic {
     }
 }
 
-fn skip_while(lexer: &mut Lexer, belongs: impl Fn(&u8) -> bool) {
-    lexer.bump(lexer.remainder().iter().take_while(|byte| belongs(byte)).count());
-}
-
 pub(super) fn comment(lexer: &mut Lexer) {
     skip_while(lexer, |&byte| byte != b'\n');
 }
@@ -66,9 +62,7 @@ pub(super) fn number(lexer: &mut Lexer) {
         lexer.bump(1);
         skip_while(lexer, u8::is_ascii_digit);
     }
-    if let [b'e' | b'E' | b'd' | b'D', b'0'..=b'9', ..] | [b'e' | b'E' | b'd' | b'D', b'+' | b'-', b'0'..=b'9', ..] =
-        lexer.remainder()
-    {
+    if let [b'e' | b'd', b'0'..=b'9', ..] | [b'e' | b'd', b'+' | b'-', b'0'..=b'9', ..] = lexer.remainder() {
         lexer.bump(2);
         skip_while(lexer, u8::is_ascii_digit);
     }

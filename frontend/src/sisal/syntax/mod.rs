@@ -12,8 +12,8 @@ use std::ops::Range;
 use lasso::{Rodeo, Spur};
 
 use crate::diagnostics::Diagnostic;
+use crate::parsing::places;
 use crate::source::{Source, SourceId, SourceMap};
-use token::Kind;
 
 /// A name in lower case.
 pub(super) type Symbol = Spur;
@@ -43,7 +43,5 @@ impl Files {
 pub(super) fn self_contained(source: &Source) -> (Source, Vec<Range<u32>>) {
     let whole = Source::new(source.stored_name(), include::text_with_includes(source));
     let tokens = lexer::tokenize(whole.bytes(), SourceId(0), &mut Vec::new());
-    let written = tokens.iter().filter(|token| token.kind != Kind::EndOfFile);
-    let places = written.map(|token| token.span.start..token.span.end).collect();
-    (whole, places)
+    (whole, places(&tokens))
 }

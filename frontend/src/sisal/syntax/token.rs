@@ -1,73 +1,11 @@
 //! The kinds of token.
 
-use logos::Logos;
-
 use super::lexer;
-use crate::source::Span;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Token {
-    pub kind: Kind,
-    pub span: Span,
-}
-
-macro_rules! tokens {
-    (words: $($word:ident $word_text:tt)*; symbols: $($symbol:ident $symbol_text:tt)*) => {
-        #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-        #[logos(source = [u8])]
-        #[logos(skip br"[ \t\n\r\x0b\x0c]+")]
-        pub(super) enum Kind {
-            $($word,)*
-            $(#[token($symbol_text)] $symbol,)*
-            #[regex("[A-Za-z][A-Za-z0-9_]*")]
-            Name,
-            #[regex("[0-9]", lexer::number)]
-            Number,
-            #[token("'", |lexer| lexer::quoted(lexer, b'\''))]
-            CharacterLiteral,
-            #[token("\"", |lexer| lexer::quoted(lexer, b'"'))]
-            StringLiteral,
-            #[token("%", lexer::comment)]
-            Comment,
-            /// A comment that is the pragma `include`.
-            Include,
-            /// Text that has been reported as no token at all.
-            Invalid,
-            EndOfFile,
-        }
-
-        impl Kind {
-            /// The reserved word that `name`, in lower case, is.
-            pub fn reserved(name: &str) -> Option<Self> {
-                match name {
-                    $($word_text => Some(Kind::$word),)*
-                    _ => None,
-                }
-            }
-
-            pub fn is_reserved(self) -> bool {
-                matches!(self, $(Kind::$word)|*)
-            }
-
-            /// How a message refers to any token of this kind.
-            pub fn description(self) -> &'static str {
-                match self {
-                    $(Kind::$word => concat!("`", $word_text, "`"),)*
-                    $(Kind::$symbol => concat!("`", $symbol_text, "`"),)*
-                    Kind::Name => "a name",
-                    Kind::Number => "a number",
-                    Kind::CharacterLiteral => "a character",
-                    Kind::StringLiteral => "a string",
-                    Kind::Comment | Kind::Include => "a comment",
-                    Kind::Invalid => "invalid text",
-                    Kind::EndOfFile => "the end of the file",
-                }
-            }
-        }
-    };
-}
+use crate::parsing::tokens;
 
 tokens! {
+    /// Case does not matter in SISAL, so the lexer is given the text in lower case.
+    #[logos(skip br"[ \t\n\r\x0b\x0c]+")]
     words:
         Array "array" At "at" Boolean "boolean" Catenate "catenate" Character "character" Cross "cross" Define "define"
         Dot "dot" DoubleReal "double_real" Else "else" Elseif "elseif" End "end" ErrorWord "error" False "false"
@@ -80,5 +18,20 @@ tokens! {
     symbols:
         Plus "+" Minus "-" Star "*" Slash "/" Bar "|" Ampersand "&" Tilde "~" Bars "||" Less "<" Greater ">"
         LessEqual "<=" GreaterEqual ">=" Equal "=" NotEqual "~=" Becomes ":=" Colon ":" Period "." Semicolon ";"
-        Comma "," OpenParen "(" CloseParen ")" OpenBracket "[" CloseBracket "]"
+        Comma "," OpenParen "(" CloseParen ")" OpenBracket "[" CloseBracket "]";
+    others:
+        #[regex("[a-z][a-z0-9_]*")]
+        Name "a name"
+        #[regex("[0-9]", lexer::number)]
+        Number "a number"
+        #[token("'", |lexer| lexer::quoted(lexer, b'\''))]
+        CharacterLiteral "a character"
+        #[token("\"", |lexer| lexer::quoted(lexer, b'"'))]
+        StringLiteral "a string"
+        #[token("%", lexer::comment)]
+        Comment "a comment"
+        /// A comment that is the pragma `include`.
+        Include "a comment"
+        /// Text that has been reported as no token at all.
+        Invalid "invalid text"
 }

@@ -256,10 +256,5 @@ pub(crate) enum Order {
 
 /// From the first of `exprs`, which are not none, to the last.
 pub(crate) fn span_of(exprs: &[Expr]) -> Span {
-    joined(exprs[0].span, exprs[exprs.len() - 1].span)
-}
-
-/// From `first` to `last`, unless an include has put them in different files.
-pub(crate) fn joined(first: Span, last: Span) -> Span {
-    if first.source == last.source { first.to(last) } else { first }
+    exprs[0].span.to(exprs[exprs.len() - 1].span)
 }

@@ -36,7 +36,7 @@ pub(super) struct Indenter<'i> {
 
 impl<'i> Indenter<'i> {
     pub fn new(items: &'i Items, pieces: &[Piece]) -> Self {
-        let starts: Vec<u32> = pieces.iter().filter(|it| !it.is_comment()).map(|it| it.token.start).collect();
+        let starts: Vec<u32> = pieces.iter().filter(|it| !it.is_comment()).map(|it| it.token.span.start).collect();
         let guards = starts.array_windows().filter(|[_, next]| items.starts_guard_condition(*next));
         let guards = guards.map(|[word, _]| *word).collect();
         let (open_items, open_brackets, line) = Default::default();
@@ -45,7 +45,7 @@ impl<'i> Indenter<'i> {
 
     /// Closes the items that end before `piece`.
     pub fn reach(&mut self, piece: &Piece) {
-        while self.open_items.pop_if(|item| item.end <= piece.token.start).is_some() {}
+        while self.open_items.pop_if(|item| item.end <= piece.token.span.start).is_some() {}
     }
 
     /// The indentation of the line that `first` starts. The token after it is `next`.
@@ -60,7 +60,7 @@ impl<'i> Indenter<'i> {
             Kind::Comment | Kind::Semicolon => {}
             Kind::Is | Kind::End => self.declaration = None,
             _ => {
-                if let Some(end) = self.items.end_of(piece.token.start) {
+                if let Some(end) = self.items.end_of(piece.token.span.start) {
                     self.open_items.push(OpenItem { end, indent: self.line.indent });
                 }
                 self.declaration = (self.open_items.len() == 2).then_some(self.line);
@@ -85,7 +85,8 @@ impl<'i> Indenter<'i> {
     /// Whether `piece` lies between the parts of a construct, as `else` does.
     fn is_divider(&self, piece: &Piece) -> bool {
         use Kind::{Do, Else, Elsif, Is, Then, When};
-        matches!(piece.token.kind, Do | Else | Elsif | Is | Then | When) || self.guards.contains(&piece.token.start)
+        matches!(piece.token.kind, Do | Else | Elsif | Is | Then | When)
+            || self.guards.contains(&piece.token.span.start)
     }
 
     fn of_token(&self, piece: &Piece, role: Role) -> usize {

@@ -7,6 +7,8 @@ mod indentation;
 mod items;
 mod spacing;
 
+use std::ops::Range;
+
 use logos::Logos;
 
 use super::lexer::tokenize;
@@ -14,7 +16,7 @@ use super::old_syntax;
 use super::token::{Kind, Token};
 use super::tree::Class;
 use crate::Dialect;
-use crate::source::SourceId;
+use crate::source::{SourceId, Span};
 use indentation::Indenter;
 use items::Items;
 use spacing::Spacer;
@@ -80,27 +82,24 @@ fn tokens_as_parsed(text: &[u8]) -> Vec<Token> {
 }
 
 fn pieces(text: &[u8]) -> Vec<Piece<'_>> {
+    let comment = |start, end| Token { kind: Kind::Comment, span: Span::new(SourceId(0), start..end) };
     let mut tokens = Vec::new();
     let mut scanned = 0;
     if text.starts_with(b"#!") {
-        scanned = text.iter().position(|&byte| byte == b'\n').unwrap_or(text.len()) as u32;
-        tokens.push(Token { kind: Kind::Comment, start: 0, end: scanned });
+        scanned = text.iter().position(|&byte| byte == b'\n').unwrap_or(text.len());
+        tokens.push(comment(0, scanned));
     }
     // The compiler's own tokens are used, and only what lies between them is searched for comments.
     for token in tokens_as_parsed(text) {
         let is_last = token.kind == Kind::EndOfFile;
-        let gap = &text[scanned as usize..if is_last { text.len() } else { token.start as usize }];
-        tokens.extend(Kind::lexer(gap).spanned().map(|(_, range)| Token {
-            kind: Kind::Comment,
-            start: scanned + range.start as u32,
-            end: scanned + range.end as u32,
-        }));
+        let gap = &text[scanned..if is_last { text.len() } else { token.span.start as usize }];
+        tokens.extend(Kind::lexer(gap).spanned().map(|(_, range)| comment(scanned + range.start, scanned + range.end)));
         tokens.extend(Some(token).filter(|_| !is_last));
-        scanned = token.end;
+        scanned = token.span.end as usize;
     }
     let (mut previous_end, mut written_indent) = (0, 0);
     let piece = |token: Token| {
-        let (start, end) = (token.start as usize, token.end as usize);
+        let Range { start, end } = token.span.range();
         let blanks = &text[std::mem::replace(&mut previous_end, end)..start];
         if blanks.contains(&b'\n') || blanks.len() == start {
             written_indent = super::comments::indent_of_line(text, start);

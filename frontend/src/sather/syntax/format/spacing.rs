@@ -73,7 +73,7 @@ impl<'i> Spacer<'i> {
         self.follows_comment = piece.is_comment();
         if !piece.is_comment() {
             let is_new = |at| self.items.end_of(at).is_some() || self.items.starts_lock_operand(at);
-            let goes_on = next.is_none_or(|next| !is_new(next.token.start));
+            let goes_on = next.is_none_or(|next| !is_new(next.token.span.start));
             self.previous = goes_on.then_some((piece.token.kind, role));
         }
     }

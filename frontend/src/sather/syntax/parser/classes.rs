@@ -1,8 +1,9 @@
 //! Classes and their elements.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::Dialect;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{Body, Class, ClassKind, Element, ElementKind, Include, Language, Modifier};
 use crate::sather::syntax::tree::{Mode, Parameter, Routine, TypeParameter, VariableKind, Variables, Visibility};
@@ -80,11 +81,11 @@ impl<'a> Parser<'a, '_> {
     fn class_kind(&mut self) -> Parsed<ClassKind> {
         if !self.at_class() && !matches!(self.peek(), Kind::Class | Kind::Abstract | Kind::Partial | Kind::External) {
             let error = self.unexpected("a class");
-            return Err(self.report(match self.word(self.span()) {
+            return self.fail(match self.word(self.span()) {
                 "end" => error.label("this closes nothing"),
                 _ if self.advice().is_some() => error,
                 _ => error.help("all code lies in classes, as in `class MAIN is main is ... end end`"),
-            }));
+            });
         }
         if self.at_word("type") {
             if self.dialect != Dialect::Sather10 {
@@ -138,7 +139,7 @@ impl<'a> Parser<'a, '_> {
         }
         let visibility = self.visibility();
         if visibility == Visibility::Readonly && !matches!(self.peek(), Kind::Attr | Kind::Shared) {
-            return Err(self.expected("`attr` or `shared`"));
+            return self.expected("`attr` or `shared`");
         }
         let kind = match self.peek() {
             Kind::Const => ElementKind::Variables(self.arena.alloc(self.constants(class)?)),
@@ -164,9 +165,9 @@ impl<'a> Parser<'a, '_> {
                     names[0].span,
                     "C's constants and macros are not supported: they need a C compiler",
                 );
-                return Err(self.report(error.help("write the value after `:=`, or call a C function that returns it")));
+                return self.fail(error.help("write the value after `:=`, or call a C function that returns it"));
             }
-            return Err(self.expected("`:=` and the constant's value"));
+            return self.expected("`:=` and the constant's value");
         }
         let value = self.after(Kind::Assign, Self::boxed_expression)?;
         while ty.is_none() && self.accept(Kind::Comma) {
@@ -182,7 +183,7 @@ impl<'a> Parser<'a, '_> {
         let ty = Some(self.ty()?);
         if self.peek() == Kind::Assign && (kind == VariableKind::Attribute || names.len() > 1) {
             let error = Diagnostic::error(self.span(), "only a constant or a single shared can have an initial value");
-            return Err(self.report(error.help("an attribute starts as void; set it in `create`")));
+            return self.fail(error.help("an attribute starts as void; set it in `create`"));
         }
         Ok(Variables { kind, names, ty, value: self.after(Kind::Assign, Self::boxed_expression)? })
     }
@@ -221,7 +222,7 @@ impl<'a> Parser<'a, '_> {
                 let names = parser.list(|parser| Ok((parser.parameter_mode(is_iterator), parser.identifier()?)))?;
                 if parser.peek() == Kind::RightParen {
                     let error = parser.unexpected("`:`").help("every argument needs a type, as in `f(a, b:INT)`");
-                    return Err(parser.report(error));
+                    return parser.fail(error);
                 }
                 parser.expect(Kind::Colon)?;
                 let ty = parser.ty()?;
@@ -246,7 +247,7 @@ impl<'a> Parser<'a, '_> {
             ClassKind::External(_) => Body::Absent,
             _ if self.peek() == Kind::Semicolon && signature.parameters.is_empty() && signature.result.is_some() => {
                 let error = self.unexpected("`is`").help("to declare an attribute, start with `attr`");
-                return Err(self.report(error));
+                return self.fail(error);
             }
             _ => {
                 self.open_block(Kind::Is, signature.name.span)?;

@@ -2,6 +2,7 @@
 
 use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::Parse;
 use crate::sather::syntax::token::Kind;
 use crate::source::Span;
 

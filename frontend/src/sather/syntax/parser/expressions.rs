@@ -1,8 +1,9 @@
 //! Expressions, by precedence climbing.
 
-use super::{Parsed, Parser, Stop};
+use super::Parser;
 use crate::Dialect;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed, Stop};
 use crate::sather::syntax::literal;
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{Argument, Binary, BinaryOperator, Bind, Call, Expr, ExprKind, Literal, Mode};
@@ -86,7 +87,7 @@ impl<'a> Parser<'a, '_> {
         let height = operand_height(&kind) + 1;
         if height > TALLEST_EXPRESSION {
             let message = format!("this expression chains more than {TALLEST_EXPRESSION} operations");
-            return Err(self.report(Diagnostic::error(self.previous_span(), message).help("split it into statements")));
+            return self.fail(Diagnostic::error(self.previous_span(), message).help("split it into statements"));
         }
         Ok(Expr { kind, span: self.span_from(start), height })
     }
@@ -192,12 +193,12 @@ impl<'a> Parser<'a, '_> {
             Kind::ClusterSize => ExprKind::ClusterSize,
             other => {
                 let error = self.unexpected("an expression");
-                return Err(self.report(match other {
+                return self.fail(match other {
                     Kind::While | Kind::Until | Kind::Break => error.label("this is a statement, and has no value"),
                     Kind::Out => error.label("this word is reserved"),
                     Kind::AbstractName => error.help("only a concrete class can stand before `::` or after `#`"),
                     _ => error,
-                }));
+                });
             }
         };
         self.advance();
@@ -254,7 +255,7 @@ impl<'a> Parser<'a, '_> {
         let class = match self.peek() {
             Kind::Rout | Kind::Iter | Kind::ForeignRout => return self.bind(),
             Kind::AbstractName => {
-                return Err(self.report(Diagnostic::error(self.span(), "an abstract class has no objects to create")));
+                return self.fail(Diagnostic::error(self.span(), "an abstract class has no objects to create"));
             }
             next if next == Kind::Same || self.at_class_name() => Some(self.boxed_type()?),
             _ => None,

@@ -1,6 +1,7 @@
 //! The statements of pSather. Most of its keywords are ordinary names to serial programs, so context decides.
 
-use super::{Parsed, Parser};
+use super::Parser;
+use crate::parsing::{Parse, Parsed};
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{Branch, Expr, ExprKind, Fork, LockTest, Parallel, Place};
 
@@ -123,7 +124,7 @@ impl<'a> Parser<'a, '_> {
             parser.bare_name(name)
         })?;
         if !self.at_word("near") {
-            return Err(self.expected("`near`"));
+            return self.expected("`near`");
         }
         self.advance();
         Ok(Parallel::WithNear(variables, self.block(), self.otherwise()))

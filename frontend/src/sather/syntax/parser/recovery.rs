@@ -1,10 +1,8 @@
-//! Reporting syntax errors, and going on after them.
-//!
-//! A rule that fails reports the error and gives [`Stop`]; the nearest list of statements, elements or classes then
-//! skips to its next item.
+//! Going on after a syntax error, and noting which part of the tree it has spoilt.
 
-use super::{Parsed, Parser, Stop};
+use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed, Role, Stop, TokenKind};
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::Block;
 use crate::source::Span;
@@ -22,16 +20,6 @@ pub(super) struct Recovery {
 }
 
 impl<'a> Parser<'a, '_> {
-    /// Reports an error that was noticed at the next token.
-    pub(super) fn report(&mut self, error: Diagnostic) -> Stop {
-        let cause = self.foreign_keyword().or_else(|| self.surplus_end(&error));
-        let is_lost = cause.is_some();
-        self.report_mended(cause.unwrap_or(error));
-        self.recovery.is_lost |= is_lost;
-        self.note_fault();
-        Stop
-    }
-
     /// Reports an error that leaves no doubt about what was meant.
     pub(super) fn report_mended(&mut self, error: Diagnostic) {
         if self.recovery.last_error != Some(self.position) && self.peek() != Kind::Invalid && !self.recovery.is_lost {
@@ -45,28 +33,9 @@ impl<'a> Parser<'a, '_> {
         self.recovery.first_fault.get_or_insert(offset);
     }
 
-    pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found = match self.peek() {
-            Kind::Identifier | Kind::IteratorName | Kind::AbstractName => format!("`{}`", self.word(self.span())),
-            kind => kind.description().to_owned(),
-        };
-        let error = Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"));
-        self.advice().into_iter().fold(error, Diagnostic::help)
-    }
-
-    pub(super) fn expected(&mut self, wanted: &str) -> Stop {
-        self.report(self.unexpected(wanted))
-    }
-
-    pub(super) fn expected_name(&mut self) -> Stop {
+    pub(super) fn expected_name<T>(&mut self) -> Parsed<T> {
         let error = self.unexpected("a name");
-        self.report(if self.peek().is_reserved_word() { error.label("this word is reserved") } else { error })
-    }
-
-    /// The error for a `token` that should have ended the previous line.
-    pub(super) fn missing_after_line(&self, token: Kind) -> Diagnostic {
-        let token = token.description();
-        Diagnostic::error(self.previous_span(), format!("expected {token}")).label(format!("add {token} after this"))
+        self.fail(if self.peek().is_reserved_word() { error.label("this word is reserved") } else { error })
     }
 
     /// Takes the `keyword` that opens the block of `header`. Indentation can show that it was merely left out.
@@ -108,15 +77,15 @@ impl<'a> Parser<'a, '_> {
                 Ok(parsed) => items.push(parsed),
                 Err(Stop) => {
                     self.note_fault();
-                    self.skip_item(start);
+                    self.recover(start);
                 }
             }
             if matches!(self.peek(), Kind::Semicolon | Kind::EndOfFile) || is_last(self) {
                 continue;
             }
             if !self.starts_line() || self.peek() == Kind::Invalid {
-                self.expected("`;`");
-                self.skip_item(self.position);
+                self.report(self.unexpected("`;`"));
+                self.recover(self.position);
             } else if self.position == start + 1 || self.foreign_keyword().is_some() {
                 // A lone word, such as `begin`, may well be no statement at all.
                 self.report(self.missing_after_line(Kind::Semicolon));
@@ -126,31 +95,21 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Skips the faulty item that starts at `start`, keeping count of the blocks that open and close in it.
-    fn skip_item(&mut self, start: usize) {
-        let error = self.position;
-        let starts_routine_or_block = |parser: &Self| match parser.peek() {
-            Kind::If | Kind::Case | Kind::Typecase | Kind::Protect | Kind::Loop | Kind::Is => true,
-            Kind::Par | Kind::Fork | Kind::Parloop => true,
-            _ => parser.at_lock() || parser.at_with_near(),
-        };
-        self.position = start;
-        let mut open = 0_usize;
-        loop {
-            let is_past_error = self.position >= error && self.position > start;
-            match self.peek() {
-                Kind::EndOfFile => break,
-                _ if is_past_error && self.at_class() => break,
-                Kind::Semicolon | Kind::End | Kind::Else | Kind::Elsif | Kind::When if open == 0 && is_past_error => {
-                    break;
-                }
-                Kind::End => open = open.saturating_sub(1),
-                // A reserved word that was used as a name opens nothing.
-                _ if self.position == error && matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma) => {}
-                _ => open += usize::from(starts_routine_or_block(self)),
+    /// Skips the faulty statement or element that starts at `start`.
+    fn recover(&mut self, start: usize) {
+        _ = self.skip_item(start, |parser, skipping| match parser.peek() {
+            _ if skipping.is_past_error && parser.at_class() => Role::Barrier,
+            Kind::End => Role::Closer,
+            Kind::Semicolon | Kind::Else | Kind::Elsif | Kind::When => Role::Divider,
+            // A reserved word that was used as a name opens nothing.
+            _ if parser.position == skipping.error_at && matches!(parser.peek_ahead(1), Kind::Colon | Kind::Comma) => {
+                Role::Plain
             }
-            self.advance();
-        }
+            Kind::If | Kind::Case | Kind::Typecase | Kind::Protect | Kind::Loop | Kind::Is => Role::Opener,
+            Kind::Par | Kind::Fork | Kind::Parloop => Role::Opener,
+            _ if parser.at_lock() || parser.at_with_near() => Role::Opener,
+            _ => Role::Plain,
+        });
         // Running into the next class or the end of the file is no new error.
         if self.peek() == Kind::EndOfFile || self.at_class() {
             self.recovery.last_error = Some(self.position);

@@ -1,7 +1,8 @@
 //! The statements of serial Sather.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed, TokenKind};
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{Block, Branch, Expr, ExprKind, Literal, Parallel, Stmt, StmtKind};
 use crate::source::Span;
@@ -69,7 +70,7 @@ impl<'a> Parser<'a, '_> {
         let kind = match (self.peek(), self.peek_ahead(1)) {
             (Kind::Identifier, Kind::Comma | Kind::Colon | Kind::Declare) => self.declaration()?,
             (word, Kind::Comma | Kind::Colon | Kind::Declare) if word.is_reserved_word() => {
-                return Err(self.expected_name());
+                return self.expected_name();
             }
             (Kind::If | Kind::Case | Kind::Typecase | Kind::Protect | Kind::Loop, _) => self.compound_statement()?,
             (Kind::While, _) => StmtKind::While(self.keyword_argument()?),
@@ -107,7 +108,7 @@ impl<'a> Parser<'a, '_> {
                 self.advance();
                 Ok(StmtKind::Define(name, ty, self.boxed_expression()?))
             }
-            _ => Err(self.report(Diagnostic::error(self.span(), "only one variable at a time can be given a value"))),
+            _ => self.fail(Diagnostic::error(self.span(), "only one variable at a time can be given a value")),
         }
     }
 
@@ -139,7 +140,7 @@ impl<'a> Parser<'a, '_> {
             Kind::Typecase => {
                 if self.peek() != Kind::Identifier || matches!(self.peek_ahead(1), Kind::Dot | Kind::LeftBracket) {
                     let error = Diagnostic::error(self.span(), "`typecase` needs a local variable or an argument");
-                    return Err(self.report(error.help("assign the value to a local variable first")));
+                    return self.fail(error.help("assign the value to a local variable first"));
                 }
                 StmtKind::Typecase(self.take_name(), self.branches(Kind::When, Self::ty), self.otherwise())
             }
@@ -180,7 +181,7 @@ impl<'a> Parser<'a, '_> {
 
     fn then_after(&mut self, keyword: Span) -> Parsed<()> {
         if self.peek() == Kind::Assign {
-            return Err(self.report(self.unexpected("`then`").help("equality is written `=`")));
+            return self.fail(self.unexpected("`then`").help("equality is written `=`"));
         }
         self.open_block(Kind::Then, keyword)
     }

@@ -1,8 +1,9 @@
 //! Types.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::Dialect;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather::syntax::token::Kind;
 use crate::sather::syntax::tree::{ClosureKind, Mode, Name, Type, TypeKind};
 
@@ -35,12 +36,12 @@ impl<'a> Parser<'a, '_> {
             }
             _ => error,
         };
-        Err(self.report(error))
+        self.fail(error)
     }
 
     pub(super) fn abstract_name(&mut self) -> Parsed<Name> {
         if self.peek() != Kind::AbstractName {
-            return Err(self.expected("a name that starts with `$`"));
+            return self.expected("a name that starts with `$`");
         }
         if self.bytes(self.span()).iter().any(u8::is_ascii_lowercase) {
             self.report(Diagnostic::error(self.span(), "the name of a class has no lower-case letters"));

@@ -1,7 +1,8 @@
 //! Classes, features and types.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather_01::syntax::token::Kind;
 use crate::sather_01::syntax::tree::{Class, Code, Definition, FeatureKind, Item, Name, Parameter, TypeSpec};
 
@@ -19,7 +20,7 @@ impl<'a> Parser<'a, '_> {
             match self.class().map(|class| classes.push(class)) {
                 Ok(()) if self.peek() == Kind::Class => {
                     self.recovery.suspect = None;
-                    self.missing(Kind::Semicolon);
+                    self.report(self.missing(Kind::Semicolon));
                 }
                 Ok(()) if !self.recovery.is_lost => {}
                 _ => {
@@ -35,11 +36,11 @@ impl<'a> Parser<'a, '_> {
         if self.peek() != Kind::Class {
             let error = self.unexpected("`class`");
             let follows_class = self.position > 0;
-            return Err(self.report(if follows_class {
+            return self.fail(if follows_class {
                 error.note("the class above may have an `end` too many")
             } else {
                 error
-            }));
+            });
         }
         let opener = self.advance();
         let name = self.class_name()?;
@@ -64,12 +65,12 @@ impl<'a> Parser<'a, '_> {
         let (start, is_dispatched) = (self.span(), self.peek() == Kind::Dollar);
         while self.accept(Kind::Dollar) {}
         if self.peek() != Kind::Identifier {
-            return Err(self.expected("a type"));
+            return self.expected("a type");
         }
         let name = self.name()?;
         if matches!(self.peek(), Kind::LeftParen | Kind::LeftBracket) && !self.starts_line() {
             let error = Diagnostic::error(self.span(), "the arguments of a type go between braces");
-            return Err(self.report(error.help(format!("write `{}{{...}}`", name.text))));
+            return self.fail(error.help(format!("write `{}{{...}}`", name.text)));
         }
         let arguments = self.bracketed(BRACES, Self::type_spec)?;
         Ok(TypeSpec { name, arguments, is_dispatched, span: self.span_from(start) })
@@ -83,7 +84,7 @@ impl<'a> Parser<'a, '_> {
                 return self.type_spec().map(Item::Parent);
             }
             Kind::Identifier | Kind::Private | Kind::Shared | Kind::Constant => {}
-            _ if !is_defined => return Err(self.expected("a feature")),
+            _ if !is_defined => return self.expected("a feature"),
             _ => {}
         }
         let is_private = self.accept(Kind::Private);
@@ -149,7 +150,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Code::InitialValue(self.arena.alloc(self.expression()?)));
             }
         };
-        Err(self.report(error))
+        self.fail(error)
     }
 
     /// The statements of the routine `name`. Faults among them concern no other routine.

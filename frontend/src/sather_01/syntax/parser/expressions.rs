@@ -1,7 +1,8 @@
 //! Expressions.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather_01::syntax::literal;
 use crate::sather_01::syntax::token::Kind;
 use crate::sather_01::syntax::tree::{BinaryOperator, Expr, ExprKind, Literal, Receiver, UnaryOperator};
@@ -43,7 +44,7 @@ impl<'a> Parser<'a, '_> {
         self.links += 1;
         if self.links > MOST_LINKS {
             let message = format!("this expression has more than {MOST_LINKS} operators and calls");
-            return Err(self.report(Diagnostic::error(self.span(), message)));
+            return self.fail(Diagnostic::error(self.span(), message));
         }
         Ok(())
     }
@@ -57,7 +58,7 @@ impl<'a> Parser<'a, '_> {
         while let Some((operator, level)) = binary_operator(self.peek()).filter(|&(_, level)| level >= loosest) {
             if last_level.replace(level) == Some(ORDERING) && level == ORDERING {
                 let error = Diagnostic::error(self.span(), "comparisons cannot be chained");
-                return Err(self.report(error.help("write `a < b and b < c`")));
+                return self.fail(error.help("write `a < b and b < c`"));
             }
             self.count_link()?;
             let (span, right) = (self.advance(), self.binary(level + 1)?);
@@ -141,10 +142,10 @@ impl<'a> Parser<'a, '_> {
                 [byte] => Literal::Char(byte),
                 _ => {
                     let error = Diagnostic::error(span, "a character literal holds exactly one byte");
-                    return Err(self.report(error.help("write a string between double quotes")));
+                    return self.fail(error.help("write a string between double quotes"));
                 }
             },
-            _ => return Err(self.expected("an expression")),
+            _ => return self.expected("an expression"),
         }))
     }
 
@@ -152,7 +153,7 @@ impl<'a> Parser<'a, '_> {
         let (span, text) = (self.span(), self.word(self.span()));
         let Some(literal) = literal::number(text) else {
             let class = if text.contains('.') { "a DOUBLE" } else { "an INT" };
-            return Err(self.report(Diagnostic::error(span, format!("this number does not fit in {class}"))));
+            return self.fail(Diagnostic::error(span, format!("this number does not fit in {class}")));
         };
         let is_least = self.bytes(self.previous_span()) == b"-" && matches!(literal, Literal::Int(i32::MIN));
         if let Literal::Int(value @ ..0) = literal

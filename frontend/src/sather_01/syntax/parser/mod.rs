@@ -13,12 +13,9 @@ use bumpalo::Bump;
 use super::lexer;
 use super::token::Kind;
 use super::tree::{Class, Name};
-use crate::cursor::{Cursor, deref_to_cursor};
 use crate::diagnostics::Diagnostic;
-use crate::source::{SourceId, Span};
-
-/// How deep statements, brackets and types may nest.
-const DEEPEST_NESTING: u32 = 1_000;
+use crate::parsing::{Cursor, Parse, Parsed, Stop, TokenKind, deref_to_cursor};
+use crate::source::{SourceId, SourceMap};
 
 /// The names that every class has, or that stand for a value. Nothing else may be called so.
 const PREDEFINED: [&str; 14] = [
@@ -41,30 +38,24 @@ pub(crate) struct File<'a> {
     pub has_all_declarations: bool,
 }
 
-/// Parses `text`, which spans call `source`, and adds its errors and warnings to `diagnostics`.
+/// Parses the file `source`, and adds its errors and warnings to `diagnostics`.
 pub(crate) fn parse<'a>(
-    text: &[u8],
+    sources: &SourceMap,
     source: SourceId,
     origin: Origin,
     arena: &'a Bump,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File<'a> {
-    let tokens = lexer::tokenize(text);
-    let (cursor, recovery) = (Cursor::new(text, source, &tokens), recovery::Recovery::default());
-    let mut parser = Parser { cursor, origin, depth: 0, links: 0, recovery, arena, diagnostics };
+    let tokens = lexer::tokenize(sources.get(source).bytes(), source);
+    let (cursor, recovery) = (Cursor::new(sources, &tokens), recovery::Recovery::default());
+    let mut parser = Parser { cursor, origin, links: 0, recovery, arena, diagnostics };
     let classes = parser.file();
     File { classes, has_all_declarations: !parser.recovery.is_spoilt }
 }
 
-/// A syntax error has been reported.
-struct Stop;
-
-type Parsed<T> = Result<T, Stop>;
-
 struct Parser<'a, 'p> {
     cursor: Cursor<'p, Kind>,
     origin: Origin,
-    depth: u32,
     /// The operators, calls and subscripts so far in the outermost expression, which bound its tree's height.
     links: u32,
     recovery: recovery::Recovery,
@@ -74,19 +65,39 @@ struct Parser<'a, 'p> {
 
 deref_to_cursor!(Parser, Kind);
 
-impl<'a> Parser<'a, '_> {
-    fn expect(&mut self, kind: Kind) -> Parsed<Span> {
-        if self.peek() == kind { Ok(self.advance()) } else { Err(self.missing(kind)) }
+impl<'p> Parse<'p> for Parser<'_, 'p> {
+    type Kind = Kind;
+
+    const QUOTED: &'static [Kind] = &[Kind::Identifier];
+    const DEEPEST: usize = 1_000;
+
+    fn report(&mut self, error: Diagnostic) -> Stop {
+        self.report_cause(error);
+        Stop
     }
 
+    fn report_too_deep(&mut self) -> Stop {
+        self.abandon_class(Diagnostic::error(self.span(), format!("this is nested more than {} deep", Self::DEEPEST)))
+    }
+
+    fn advise(&self, error: Diagnostic, _wanted: &str) -> Diagnostic {
+        self.advice().into_iter().fold(error, Diagnostic::help)
+    }
+
+    fn blames_previous_line(&self) -> bool {
+        self.starts_line() && self.advice().is_none()
+    }
+}
+
+impl<'a> Parser<'a, '_> {
     fn name(&mut self) -> Parsed<Name<'a>> {
         if self.peek() != Kind::Identifier {
             let error = self.unexpected("a name");
-            return Err(self.report(if self.peek().is_reserved_word() {
+            return self.fail(if self.peek().is_reserved_word() {
                 error.label("this word is reserved")
             } else {
                 error
-            }));
+            });
         }
         let span = self.advance();
         let text = self.arena.alloc_str(self.word(span));
@@ -108,12 +119,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// One or more items with commas between them.
-    fn list<T: Copy>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
-        let mut items = vec![item(self)?];
-        while self.accept(Kind::Comma) {
-            items.push(item(self)?);
-        }
-        Ok(self.arena.alloc_slice_copy(&items))
+    fn list<T: Copy>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
+        self.separated(Kind::Comma, item).map(|items| &*self.arena.alloc_slice_copy(&items))
     }
 
     /// The list between `open` and `close`, or an empty one if `open` is not next.
@@ -128,16 +135,5 @@ impl<'a> Parser<'a, '_> {
         let items = self.nested(|parser| parser.list(item))?;
         self.expect(close)?;
         Ok(items)
-    }
-
-    fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth == DEEPEST_NESTING {
-            let message = format!("this is nested more than {DEEPEST_NESTING} deep");
-            return Err(self.abandon_class(Diagnostic::error(self.span(), message)));
-        }
-        self.depth += 1;
-        let parsed = rule(self);
-        self.depth -= 1;
-        parsed
     }
 }

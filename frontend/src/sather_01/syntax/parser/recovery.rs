@@ -1,10 +1,10 @@
 //! Reporting syntax errors, and going on after them.
 //!
-//! A rule that fails reports the error and gives [`Stop`]; the nearest list of statements, features or classes then
-//! skips to its next item. Where the `end`s do not add up, indentation decides which block is blamed.
+//! Where the `end`s do not add up, indentation decides which block is blamed.
 
-use super::{Parsed, Parser, Stop};
+use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed, Role, Stop, TokenKind};
 use crate::sather_01::syntax::lexer;
 use crate::sather_01::syntax::token::Kind;
 use crate::source::Span;
@@ -24,8 +24,8 @@ pub(super) struct Recovery {
 }
 
 impl<'a> Parser<'a, '_> {
-    /// Reports an error that was noticed at the next token.
-    pub(super) fn report(&mut self, mut error: Diagnostic) -> Stop {
+    /// Reports `error`, or in its place the lost quote, invalid text or lost `end` that caused it.
+    pub(super) fn report_cause(&mut self, mut error: Diagnostic) {
         let is_structural = matches!(self.peek(), Kind::Is | Kind::Class | Kind::EndOfFile | Kind::Colon)
             || matches!(self.peek(), Kind::Private | Kind::Shared | Kind::Constant);
         let suspect = self.recovery.suspect.filter(|_| is_structural);
@@ -53,7 +53,6 @@ impl<'a> Parser<'a, '_> {
         while runaway.is_some() && self.peek() != Kind::EndOfFile {
             self.advance();
         }
-        Stop
     }
 
     /// Reports an error after which nothing in the class can be trusted.
@@ -63,29 +62,6 @@ impl<'a> Parser<'a, '_> {
         stop
     }
 
-    pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found = match self.peek() {
-            Kind::Identifier => format!("`{}`", self.word(self.span())),
-            kind => kind.description().to_owned(),
-        };
-        let error = Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"));
-        self.advice().into_iter().fold(error, Diagnostic::help)
-    }
-
-    pub(super) fn expected(&mut self, wanted: &str) -> Stop {
-        self.report(self.unexpected(wanted))
-    }
-
-    /// Reports that a `kind` should be next: after the previous line, if that has ended.
-    pub(super) fn missing(&mut self, kind: Kind) -> Stop {
-        let wanted = kind.description();
-        if !self.starts_line() || self.advice().is_some() {
-            return self.expected(wanted);
-        }
-        let error = Diagnostic::error(self.previous_span(), format!("expected {wanted}"));
-        self.report(error.label(format!("add {wanted} after this")))
-    }
-
     /// Takes the `end` of the block that the keyword at `opener` starts.
     pub(super) fn close(&mut self, opener: Span) -> Parsed<()> {
         let is_outdented = || self.indentation(self.span()).zip(self.indentation(opener)).is_some_and(|(a, b)| a < b);
@@ -93,7 +69,7 @@ impl<'a> Parser<'a, '_> {
         if is_cut_short || (self.peek() == Kind::End && self.starts_line() && is_outdented()) {
             self.recovery.suspect.get_or_insert(opener);
         }
-        if self.accept(Kind::End) { Ok(()) } else { Err(self.expected("`end`")) }
+        if self.accept(Kind::End) { Ok(()) } else { self.expected("`end`") }
     }
 
     /// Items with semicolons between them, up to one of `closers` or the next class.
@@ -109,43 +85,40 @@ impl<'a> Parser<'a, '_> {
             match item(self).map(|parsed| items.push(parsed)) {
                 Ok(()) if self.peek() == Kind::Semicolon || is_last(self.peek()) => {}
                 Ok(()) => {
-                    self.missing(Kind::Semicolon);
+                    self.report(self.missing(Kind::Semicolon));
                     if !self.starts_line() {
-                        self.skip_item(start, closers);
+                        self.recover(start, closers);
                     }
                 }
-                Err(Stop) => self.skip_item(start, closers),
+                Err(Stop) => self.recover(start, closers),
             }
         }
     }
 
-    /// Skips the faulty item that starts at `start`, keeping count of the blocks that open and close in it.
-    fn skip_item(&mut self, start: usize, closers: &[Kind]) {
+    /// Skips the faulty item that starts at `start`, in a sequence that one of `closers` ends.
+    fn recover(&mut self, start: usize, closers: &[Kind]) {
         if self.recovery.is_lost {
             return;
         }
-        let error = std::mem::replace(&mut self.position, start);
-        let (mut blocks, mut brackets) = (0_usize, 0_usize);
-        loop {
-            let (kind, is_past_error) = (self.peek(), self.position >= error && self.position > start);
+        let mut open_brackets = 0_usize;
+        let skipped = self.skip_item(start, |parser, skipping| {
             // A keyword that was used as a name opens nothing.
-            let is_name = matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma | Kind::Assign);
-            match kind {
-                Kind::EndOfFile | Kind::Class if is_past_error && !is_name => return self.recovery.is_lost = true,
-                _ if is_name && kind.is_reserved_word() => {}
-                Kind::Semicolon
-                    if is_past_error && blocks == 0 && (brackets == 0 || self.ends_line_at(self.position)) =>
-                {
-                    return;
-                }
-                _ if is_past_error && blocks == 0 && closers.contains(&kind) => return,
-                Kind::If | Kind::Loop | Kind::Switch | Kind::Assert | Kind::Debug | Kind::Is => blocks += 1,
-                Kind::End => blocks = blocks.saturating_sub(1),
-                Kind::LeftParen => brackets += 1,
-                Kind::RightParen => brackets = brackets.saturating_sub(1),
+            let is_name = matches!(parser.peek_ahead(1), Kind::Colon | Kind::Comma | Kind::Assign);
+            match parser.peek() {
+                Kind::LeftParen => open_brackets += 1,
+                Kind::RightParen => open_brackets = open_brackets.saturating_sub(1),
                 _ => {}
             }
-            self.advance();
-        }
+            match parser.peek() {
+                kind if is_name && kind.is_reserved_word() => Role::Plain,
+                Kind::Class if skipping.is_past_error => Role::Barrier,
+                Kind::Semicolon if open_brackets == 0 || parser.ends_line_at(parser.position) => Role::Divider,
+                Kind::End => Role::Closer,
+                kind if closers.contains(&kind) => Role::Divider,
+                Kind::If | Kind::Loop | Kind::Switch | Kind::Assert | Kind::Debug | Kind::Is => Role::Opener,
+                _ => Role::Plain,
+            }
+        });
+        self.recovery.is_lost = skipped.is_err();
     }
 }

@@ -1,7 +1,8 @@
 //! Statements.
 
-use super::{Parsed, Parser};
+use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed, TokenKind};
 use crate::sather_01::syntax::token::Kind;
 use crate::sather_01::syntax::tree::{BinaryOperator, Block, Expr, ExprKind, Name, Statement};
 
@@ -26,7 +27,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Statement::Return);
             }
             Kind::Not => return self.assignment_or_call(),
-            kind if kind.is_reserved_word() => return Err(self.expected("a statement")),
+            kind if kind.is_reserved_word() => return self.expected("a statement"),
             _ => return self.assignment_or_call(),
         };
         self.advance();
@@ -63,7 +64,7 @@ impl<'a> Parser<'a, '_> {
             }
             _ => Diagnostic::error(target.span, "this expression is not a statement"),
         };
-        Err(self.report(error))
+        self.fail(error)
     }
 
     fn conditional(&mut self) -> Parsed<Statement<'a>> {
@@ -109,7 +110,7 @@ impl<'a> Parser<'a, '_> {
     fn key(&mut self) -> Parsed<Name<'a>> {
         if !self.accept(Kind::LeftParen) {
             let error = self.unexpected("a key in parentheses");
-            return Err(self.report(error.help("write `assert (key) test end` or `debug (key) statements end`")));
+            return self.fail(error.help("write `assert (key) test end` or `debug (key) statements end`"));
         }
         let key = self.name()?;
         self.expect(Kind::RightParen)?;

@@ -1,7 +1,8 @@
 //! Classes, inheritance clauses and features.
 
-use super::{BRACKETS, Kind, Parsed, Parser};
+use super::{BRACKETS, Kind, Parser};
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather_k::syntax::tree::{Attributes, Class, ClassParameter, Feature, Inheritance, Method, MethodType};
 use crate::sather_k::syntax::tree::{Mode, Modification, Name, Type};
 
@@ -18,9 +19,7 @@ impl<'a> Parser<'a, '_> {
                 Ok(class) => classes.push(class),
                 Err(_) => {
                     self.position = self.position.max(start + 1);
-                    while !self.is_at_class() {
-                        self.position += 1;
-                    }
+                    self.skip_to_class();
                 }
             }
         }
@@ -44,7 +43,7 @@ impl<'a> Parser<'a, '_> {
             }
             let start = self.position;
             if self.class_element(&mut inheritances, &mut features).is_err() {
-                self.skip_item(start, true)?;
+                self.recover(start, true)?;
             }
         }
         self.end_of(name.span)?;
@@ -70,7 +69,7 @@ impl<'a> Parser<'a, '_> {
         features: &mut Vec<Feature<'a>>,
     ) -> Parsed<()> {
         let (start, is_private) = (self.span(), self.accept(Kind::Private));
-        let is_like = self.is_word("like") && self.peek_ahead(1) == Kind::Identifier;
+        let is_like = self.at_word("like") && self.peek_ahead(1) == Kind::Identifier;
         if is_like || matches!(self.peek(), Kind::Subtype | Kind::Include) {
             inheritances.push(self.inheritance(is_private)?);
             if !features.is_empty() {

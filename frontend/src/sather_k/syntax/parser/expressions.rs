@@ -1,7 +1,8 @@
 //! Expressions, constructors and bound methods.
 
-use super::{BRACKETS, Kind, PARENTHESES, Parsed, Parser};
+use super::{BRACKETS, Kind, PARENTHESES, Parser};
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather_k::syntax::literal;
 use crate::sather_k::syntax::tree::Qualifier;
 use crate::sather_k::syntax::tree::{Aggregate, Argument, ClassSpecifier, Expr, ExprKind, Literal, Mode, Name};
@@ -67,7 +68,7 @@ impl<'a> Parser<'a, '_> {
             _ => self.unary()?,
         };
         while let Some((priority, text)) = binary_operator(self.peek()).filter(|operator| operator.0 >= lowest) {
-            self.deepen()?;
+            self.nest_parsed()?;
             let (operator, span) = (self.peek(), self.advance());
             let right = self.nested(|it| it.binary(priority + u8::from(operator != Kind::Caret)))?;
             let (name, left, right) = (Name { text, span }, self.keep(expression), self.keep(right));
@@ -110,8 +111,8 @@ impl<'a> Parser<'a, '_> {
             _ => {}
         }
         let mut expression = self.designator()?;
-        while self.is_word("as") {
-            self.deepen()?;
+        while self.at_word("as") {
+            self.nest_parsed()?;
             self.advance();
             let kind = ExprKind::Coerce(self.ty().map(|ty| self.keep(ty))?, self.keep(expression));
             expression = self.finish(kind, start);
@@ -138,7 +139,7 @@ impl<'a> Parser<'a, '_> {
                 }
                 _ => break,
             };
-            self.deepen()?;
+            self.nest_parsed()?;
             expression = self.finish(kind, start);
         }
         Ok(expression)

@@ -12,27 +12,20 @@ use rustc_hash::FxHashSet;
 use super::lexer::Tokens;
 use super::token::{Kind, Token};
 use super::tree::{Class, Name};
-use crate::cursor::{Cursor, deref_to_cursor};
 use crate::diagnostics::Diagnostic;
-use crate::source::decode;
-
-/// How deep a tree may be, which bounds every recursion over it. Each link of a chain such as `a + b + c` counts.
-const MAX_DEPTH: usize = 2000;
-
-/// An error that has been reported.
-struct Failed;
-
-type Parsed<T> = Result<T, Failed>;
+use crate::parsing::{Cursor, Parse, Parsed, Stop, TokenKind, deref_to_cursor};
+use crate::source::{SourceMap, decode};
 
 /// `class_names` has those of the whole program, since `A<-b` is a coercion only if `A` is a class.
 pub(crate) fn parse<'a>(
+    sources: &SourceMap,
     tokens: &Tokens,
     class_names: &FxHashSet<&[u8]>,
     arena: &'a Bump,
     errors: &mut Vec<Diagnostic>,
 ) -> &'a [Class<'a>] {
-    let (cursor, closers) = (tokens.cursor(), closing_brackets(&tokens.list));
-    Parser { cursor, closers, class_names, class_parameters: Vec::new(), arena, errors, depth: 0, deepest: 0 }.program()
+    let (cursor, closers) = (Cursor::new(sources, &tokens.list), closing_brackets(&tokens.list));
+    Parser { cursor, closers, class_names, class_parameters: Vec::new(), arena, errors }.program()
 }
 
 /// For each `(` or `[`, the position of the token that closes it.
@@ -55,33 +48,53 @@ struct Parser<'a, 't> {
     class_parameters: Vec<&'a str>,
     arena: &'a Bump,
     errors: &'t mut Vec<Diagnostic>,
-    depth: usize,
-    /// How far down the construct being parsed reaches so far.
-    deepest: usize,
 }
 
 deref_to_cursor!(Parser, Kind);
 
+impl<'t> Parse<'t> for Parser<'_, 't> {
+    type Kind = Kind;
+
+    const QUOTED: &'static [Kind] = &[Kind::Identifier];
+    /// Each link of a chain such as `a + b + c` is a level.
+    const DEEPEST: usize = 2000;
+
+    fn report(&mut self, error: Diagnostic) -> Stop {
+        self.errors.push(error);
+        Stop
+    }
+
+    fn report_too_deep(&mut self) -> Stop {
+        let error = Diagnostic::error(self.span(), "this is nested too deeply");
+        self.report(error.help("split it into several statements or routines"))
+    }
+
+    fn advise(&self, error: Diagnostic, wanted: &str) -> Diagnostic {
+        let is_meant_as_name =
+            wanted == "a name" || matches!(self.peek_ahead(1), Kind::Colon | Kind::Comma | Kind::Becomes);
+        match (self.bytes(self.previous_span()), self.peek(), self.peek_ahead(1)) {
+            (b"until", ..) => error.help("write `while not ... loop`, or call `until!(...)` inside the loop"),
+            (b"return", ..) => error.help("`return` takes no value: assign the result to `res`"),
+            (b"!", Kind::Equal, _) => error.help("inequality is `/=`"),
+            (b"=", Kind::Equal, _) => error.help("equality is `=`"),
+            (b"::", Kind::Equal, _) | (_, Kind::DoubleColon, Kind::Equal) => {
+                error.help("a declaration gives its type: `name: TYPE := value`")
+            }
+            (_, kind, _) if kind.is_reserved_word() && is_meant_as_name => {
+                error.note(format!("{} is a reserved word", kind.description()))
+            }
+            _ => error,
+        }
+    }
+}
+
 impl<'a> Parser<'a, '_> {
-    fn expect(&mut self, kind: Kind) -> Parsed<()> {
-        if self.accept(kind) { Ok(()) } else { self.expected(kind.description()) }
-    }
-
-    fn is_word(&self, word: &str) -> bool {
-        self.bytes(self.span()) == word.as_bytes()
-    }
-
     fn name(&mut self) -> Parsed<Name<'a>> {
         if self.peek() != Kind::Identifier {
             return self.expected("a name");
         }
         let span = self.advance();
         Ok(Name { text: self.arena.alloc_str(&decode(self.bytes(span))), span })
-    }
-
-    fn fail<T>(&mut self, error: Diagnostic) -> Parsed<T> {
-        self.errors.push(error);
-        Err(Failed)
     }
 
     fn keep<T: Copy>(&self, node: T) -> &'a T {
@@ -93,12 +106,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// One or more items with commas between them.
-    fn list<T: Copy>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
-        let mut items = vec![item(self)?];
-        while self.accept(Kind::Comma) {
-            items.push(item(self)?);
-        }
-        Ok(self.keep_all(&items))
+    fn list<T: Copy>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<&'a [T]> {
+        self.separated(Kind::Comma, item).map(|items| self.keep_all(&items))
     }
 
     /// A list between `open` and `close`, or no items if `open` is not next.
@@ -112,31 +121,6 @@ impl<'a> Parser<'a, '_> {
         }
         let items = self.list(item)?;
         if self.accept(close) { Ok(items) } else { self.expected(&format!("`,` or {}", close.description())) }
-    }
-
-    /// What follows `kind`, if that is next.
-    fn after<T>(&mut self, kind: Kind, item: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
-        self.accept(kind).then(|| item(self)).transpose()
-    }
-
-    /// Parses a construct one level down.
-    fn nested<T>(&mut self, construct: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let outside = std::mem::replace(&mut self.deepest, self.depth);
-        self.depth += 1;
-        let parsed = self.deepen().and_then(|()| construct(self));
-        self.depth -= 1;
-        self.deepest = if parsed.is_ok() { self.deepest.max(outside) } else { outside };
-        parsed
-    }
-
-    /// Puts what has been parsed of the current construct one level down, as the next link of a chain does.
-    fn deepen(&mut self) -> Parsed<()> {
-        self.deepest += 1;
-        if self.deepest <= MAX_DEPTH {
-            return Ok(());
-        }
-        let error = Diagnostic::error(self.span(), "this is nested too deeply");
-        self.fail(error.help("split it into several statements or routines"))
     }
 }
 

@@ -1,41 +1,10 @@
-//! Says what is wrong at an unexpected token, and finds the place to go on.
+//! Finds the place to go on after a syntax error.
 
-use super::{Failed, Kind, Parsed, Parser};
-use crate::diagnostics::Diagnostic;
-use crate::source::{Span, decode};
+use super::{Kind, Parser};
+use crate::parsing::{Parse, Parsed, Role, Stop};
+use crate::source::Span;
 
 impl Parser<'_, '_> {
-    pub(super) fn expected<T>(&mut self, wanted: &str) -> Parsed<T> {
-        let error = self.unexpected(wanted);
-        self.fail(error)
-    }
-
-    fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let span = self.span();
-        let found = match self.peek() {
-            Kind::Identifier => format!("`{}`", decode(self.bytes(span))),
-            kind => kind.description().to_owned(),
-        };
-        let error = Diagnostic::error(span, format!("expected {wanted}, found {found}"));
-        let previous = self.bytes(self.previous_span());
-        match (previous, self.peek(), self.peek_ahead(1)) {
-            (b"until", ..) => error.help("write `while not ... loop`, or call `until!(...)` inside the loop"),
-            (b"return", ..) => error.help("`return` takes no value: assign the result to `res`"),
-            (b"!", Kind::Equal, _) => error.help("inequality is `/=`"),
-            (b"=", Kind::Equal, _) => error.help("equality is `=`"),
-            (b"::", Kind::Equal, _) | (_, Kind::DoubleColon, Kind::Equal) => {
-                error.help("a declaration gives its type: `name: TYPE := value`")
-            }
-            (_, kind, Kind::Colon | Kind::Comma | Kind::Becomes) if kind.is_reserved_word() => {
-                error.note(format!("{found} is a reserved word"))
-            }
-            (_, kind, _) if kind.is_reserved_word() && wanted == "a name" => {
-                error.note(format!("{found} is a reserved word"))
-            }
-            _ => error,
-        }
-    }
-
     /// Takes the `end` of the construct that starts at `opener`.
     pub(super) fn end_of(&mut self, opener: Span) -> Parsed<()> {
         if self.accept(Kind::End) {
@@ -55,41 +24,41 @@ impl Parser<'_, '_> {
 
     /// Skips the statement or feature that starts at the token `start`, in which there was an error.
     /// Fails if its end cannot be told, so that the rest of the class is given up.
-    pub(super) fn skip_item(&mut self, start: usize, is_feature: bool) -> Parsed<()> {
+    pub(super) fn recover(&mut self, start: usize, is_feature: bool) -> Parsed<()> {
         if self.is_at_class() {
-            return Err(Failed);
+            return Err(Stop);
         }
-        let error_at = std::mem::replace(&mut self.position, start);
-        let (mut open, mut may_start_method) = (0, is_feature);
-        while !self.is_at_class() {
-            match self.peek() {
-                Kind::Is if !std::mem::take(&mut may_start_method) => {
-                    if self.position >= error_at
-                        && let Some(error) = self.errors.last_mut()
-                    {
-                        *error = error.clone().help("a method starts here, so an `end` may be missing above");
-                    }
-                    break;
+        let mut may_start_method = is_feature;
+        let skipped = self.skip_item(start, |parser, skipping| match parser.peek() {
+            _ if parser.is_at_class() => Role::Barrier,
+            Kind::Is if !std::mem::take(&mut may_start_method) => {
+                if parser.position >= skipping.error_at
+                    && let Some(error) = parser.errors.last_mut()
+                {
+                    *error = error.clone().help("a method starts here, so an `end` may be missing above");
                 }
-                Kind::Is | Kind::If | Kind::Loop | Kind::Case | Kind::Typecase | Kind::Begin => open += 1,
-                Kind::OpenParen if self.kind_at(self.closers[self.position]) == Kind::CloseParen => {
-                    self.position = self.closers[self.position];
-                }
-                Kind::Semicolon | Kind::End | Kind::Else | Kind::Elsif | Kind::When | Kind::Except if open == 0 => {
-                    if self.position >= error_at && self.position > start {
-                        return Ok(());
-                    }
-                    break;
-                }
-                Kind::End => open -= 1,
-                _ => {}
+                Role::Barrier
             }
-            self.position += 1;
-        }
-        // Nothing around the item can be trusted to end either.
+            Kind::Is | Kind::If | Kind::Loop | Kind::Case | Kind::Typecase | Kind::Begin => Role::Opener,
+            Kind::OpenParen if parser.kind_at(parser.closers[parser.position]) == Kind::CloseParen => {
+                parser.position = parser.closers[parser.position];
+                Role::Plain
+            }
+            kind @ (Kind::Semicolon | Kind::End | Kind::Else | Kind::Elsif | Kind::When | Kind::Except) => match kind {
+                // The item cannot have ended before its error, so the count of blocks is wrong.
+                _ if skipping.open_blocks == 0 && !skipping.is_past_error => Role::Barrier,
+                Kind::End => Role::Closer,
+                _ => Role::Divider,
+            },
+            _ => Role::Plain,
+        });
+        // Nothing around such an item can be trusted to end either.
+        skipped.inspect_err(|Stop| self.skip_to_class())
+    }
+
+    pub(super) fn skip_to_class(&mut self) {
         while !self.is_at_class() {
-            self.position += 1;
+            self.advance();
         }
-        Err(Failed)
     }
 }

@@ -1,7 +1,8 @@
 //! Blocks, local declarations and statements.
 
-use super::{Kind, Parsed, Parser};
+use super::{Kind, Parser};
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed};
 use crate::sather_k::syntax::tree::{Block, Choice, Declaration, ExprKind, Label, MethodKind, Statement};
 use crate::sather_k::syntax::tree::{StatementKind, Type, TypeKind};
 
@@ -16,7 +17,7 @@ impl<'a> Parser<'a, '_> {
             let start = self.position;
             match self.nested(Self::statement) {
                 Ok(statement) => statements.push(statement),
-                Err(_) => self.skip_item(start, false)?,
+                Err(_) => self.recover(start, false)?,
             }
         }
     }

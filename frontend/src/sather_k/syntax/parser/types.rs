@@ -1,13 +1,14 @@
 //! Type specifiers.
 
-use super::{BRACKETS, Kind, PARENTHESES, Parsed, Parser};
+use super::{BRACKETS, Kind, PARENTHESES, Parser};
+use crate::parsing::{Parse, Parsed};
 use crate::sather_k::syntax::tree::{ClassSpecifier, MethodKind, MethodType, Mode, Type, TypeKind};
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn ty(&mut self) -> Parsed<Type<'a>> {
         let start = self.span();
         let kind = self.nested(|it| {
-            if it.peek() == Kind::Routine || it.is_word("procedure") {
+            if it.peek() == Kind::Routine || it.at_word("procedure") {
                 it.advance();
                 Ok(TypeKind::Method(MethodKind::Routine, it.method_type()?))
             } else if it.accept(Kind::Stream) {

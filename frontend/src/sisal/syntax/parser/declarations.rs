@@ -4,40 +4,41 @@ use super::super::token::Kind;
 use super::super::tree::{Basic, Body, Declaration, Function, Header, TypeDefinition, TypeSpec, Unit};
 use super::Parser;
 use crate::diagnostics::Diagnostic;
+use crate::parsing::{Parse, Parsed, Stop};
 use crate::source::Span;
 
-impl Parser<'_> {
-    pub(super) fn unit(&mut self) -> Option<Unit> {
-        let defines = if self.eat(Kind::Define) {
+impl Parser<'_, '_> {
+    pub(super) fn unit(&mut self) -> Parsed<Unit> {
+        let defines = if self.accept(Kind::Define) {
             self.declaration_or_skip(Self::names).unwrap_or_default()
         } else {
             self.has_lost_declaration = true;
             let help = "a unit starts by naming the functions that it offers, as in `define main`";
-            self.fail::<()>(self.complaint("`define`").help(help));
+            self.report(self.unexpected("`define`").help(help));
             self.skip_to_declaration();
             Vec::new()
         };
         let (types, mut globals) = (self.type_definitions(), Vec::new());
-        while self.eat(Kind::Global) {
+        while self.accept(Kind::Global) {
             globals.extend(self.declaration_or_skip(Self::header));
         }
         let functions = self.functions();
         if self.peek() == Kind::EndOfFile && !functions.is_empty() {
-            return Some(Unit { defines, types, globals, functions });
+            return Ok(Unit { defines, types, globals, functions });
         }
-        let error = self.complaint("`function`");
+        let error = self.unexpected("`function`");
         match self.peek() {
             Kind::Type | Kind::Global => {
                 self.fail(error.note("a unit has its types, then its globals, then its functions"))
             }
             // What is left is probably the rest of what had the error.
-            _ if self.has_lost_declaration => None,
+            _ if self.has_lost_declaration => Err(Stop),
             _ => self.fail(error),
         }
     }
 
-    fn declaration_or_skip<T>(&mut self, declaration: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        let parsed = declaration(self);
+    fn declaration_or_skip<T>(&mut self, declaration: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
+        let parsed = declaration(self).ok();
         if parsed.is_none() {
             self.has_lost_declaration = true;
             self.skip_to_declaration();
@@ -47,8 +48,10 @@ impl Parser<'_> {
 
     fn skip_to_declaration(&mut self) {
         while !matches!(self.peek(), Kind::Type | Kind::Global | Kind::Forward | Kind::Function | Kind::EndOfFile) {
-            if self.advance().kind == Kind::End {
-                self.eat(Kind::Function);
+            if self.accept(Kind::End) {
+                self.accept(Kind::Function);
+            } else {
+                self.advance();
             }
         }
     }
@@ -57,8 +60,9 @@ impl Parser<'_> {
     fn skip_function(&mut self) {
         let mut unended = 1;
         while unended > 0 {
-            let before = self.tokens[self.next - 1].kind;
-            match (before, self.advance().kind) {
+            let pair = (self.kind_at(self.position - 1), self.peek());
+            self.advance();
+            match pair {
                 (Kind::End, Kind::Function) => unended -= 1,
                 (Kind::Forward, _) => {}
                 (_, Kind::Function) => unended += 1,
@@ -70,15 +74,15 @@ impl Parser<'_> {
 
     fn type_definitions(&mut self) -> Vec<TypeDefinition> {
         let mut definitions = Vec::new();
-        while self.eat(Kind::Type) {
+        while self.accept(Kind::Type) {
             definitions.extend(self.declaration_or_skip(|this| {
                 let name = this.name()?;
                 this.expect(Kind::Equal)?;
                 let spec = this.type_spec()?;
-                if !this.eat(Kind::Semicolon) && this.peek() == Kind::Type {
-                    return this.unexpected("`;` between type definitions");
+                if !this.accept(Kind::Semicolon) && this.peek() == Kind::Type {
+                    return this.expected("`;` between type definitions");
                 }
-                Some(TypeDefinition { name, spec })
+                Ok(TypeDefinition { name, spec })
             }));
         }
         definitions
@@ -89,93 +93,93 @@ impl Parser<'_> {
         loop {
             let function = match self.peek() {
                 Kind::Forward => self.declaration_or_skip(Self::forward),
-                Kind::Function => self.function(),
+                Kind::Function => self.function().ok(),
                 _ => return functions,
             };
             functions.extend(function);
         }
     }
 
-    fn forward(&mut self) -> Option<Function> {
+    fn forward(&mut self) -> Parsed<Function> {
         self.advance();
         self.expect(Kind::Function)?;
-        Some(Function { header: self.header()?, body: Body::Forward })
+        Ok(Function { header: self.header()?, body: Body::Forward })
     }
 
-    fn function(&mut self) -> Option<Function> {
-        let opener = self.advance();
-        let Some(header) = self.header() else {
+    fn function(&mut self) -> Parsed<Function> {
+        let opener = self.opener();
+        let Ok(header) = self.header() else {
             self.has_lost_declaration = true;
             self.skip_function();
-            return None;
+            return Err(Stop);
         };
         let body = self.nested(|this| {
             let (types, functions) = (this.type_definitions(), this.functions());
             if this.peek() == Kind::EndOfFile && this.has_lost_declaration {
-                return None;
+                return Err(Stop);
             }
             let values = this.expressions()?;
             this.end(opener).map(|()| Body::Written { types, functions, values })
         });
-        if body.is_none() {
+        if body.is_err() {
             self.skip_function();
         }
-        Some(Function { header, body: body.unwrap_or(Body::Lost) })
+        Ok(Function { header, body: body.unwrap_or(Body::Lost) })
     }
 
-    fn header(&mut self) -> Option<Header> {
+    fn header(&mut self) -> Parsed<Header> {
         let name = self.name()?;
         self.parenthesized(|this| {
             let has_params = this.peek() != Kind::Returns;
             let params = if has_params { this.items(&[Kind::Returns], Self::declaration)? } else { Vec::new() };
-            if !this.eat(Kind::Returns) {
+            if !this.accept(Kind::Returns) {
                 let example = "a header looks like `f(a, b : integer; x : real returns real)`";
-                return this.fail(this.complaint("`;` or `returns`").help(example));
+                return this.fail(this.unexpected("`;` or `returns`").help(example));
             }
-            Some(Header { name, params, results: this.separated(Kind::Comma, Self::type_spec)? })
+            Ok(Header { name, params, results: this.separated(Kind::Comma, Self::type_spec)? })
         })
     }
 
-    pub(super) fn declaration(&mut self) -> Option<Declaration> {
+    pub(super) fn declaration(&mut self) -> Parsed<Declaration> {
         let names = self.names()?;
         self.expect(Kind::Colon)?;
-        Some(Declaration { names, spec: self.type_spec()? })
+        Ok(Declaration { names, spec: self.type_spec()? })
     }
 
-    fn tags(&mut self) -> Option<Declaration> {
+    fn tags(&mut self) -> Parsed<Declaration> {
         let names = self.names()?;
-        let spec = if self.eat(Kind::Colon) { self.type_spec()? } else { TypeSpec::Basic(Basic::Null) };
-        Some(Declaration { names, spec })
+        let spec = if self.accept(Kind::Colon) { self.type_spec()? } else { TypeSpec::Basic(Basic::Null) };
+        Ok(Declaration { names, spec })
     }
 
-    pub(super) fn type_spec(&mut self) -> Option<TypeSpec> {
+    pub(super) fn type_spec(&mut self) -> Parsed<TypeSpec> {
         let element = |this: &mut Self| this.bracketed(Self::type_spec).map(Box::new);
         self.nested(|this| match this.peek() {
             Kind::Name => this.name().map(TypeSpec::Named),
-            _ if this.eat(Kind::Array) => element(this).map(TypeSpec::Array),
-            _ if this.eat(Kind::Stream) => element(this).map(TypeSpec::Stream),
-            _ if this.eat(Kind::Record) => this.members(Self::declaration).map(TypeSpec::Record),
-            _ if this.eat(Kind::Union) => this.members(Self::tags).map(TypeSpec::Union),
+            _ if this.accept(Kind::Array) => element(this).map(TypeSpec::Array),
+            _ if this.accept(Kind::Stream) => element(this).map(TypeSpec::Stream),
+            _ if this.accept(Kind::Record) => this.members(Self::declaration).map(TypeSpec::Record),
+            _ if this.accept(Kind::Union) => this.members(Self::tags).map(TypeSpec::Union),
             _ => this.basic_type().map(TypeSpec::Basic),
         })
     }
 
-    fn members(&mut self, group: fn(&mut Self) -> Option<Declaration>) -> Option<Vec<Declaration>> {
-        let start = self.token(0).span;
+    fn members(&mut self, group: fn(&mut Self) -> Parsed<Declaration>) -> Parsed<Vec<Declaration>> {
+        let start = self.span();
         let groups = self.bracketed(|this| this.items(&[Kind::CloseBracket], group))?;
         self.limit_members(groups.iter().map(|group| group.names.len()).sum(), start).map(|()| groups)
     }
 
-    pub(super) fn limit_members(&mut self, count: usize, start: Span) -> Option<()> {
+    pub(super) fn limit_members(&mut self, count: usize, start: Span) -> Parsed<()> {
         // With the limit on the size of a flat record, this keeps every object within the fields that a class may have.
         const MOST: usize = 400;
         if count <= MOST {
-            return Some(());
+            return Ok(());
         }
         self.fail(Diagnostic::error(start, format!("a record or a union may have at most {MOST} fields or tags")))
     }
 
-    pub(super) fn basic_type(&mut self) -> Option<Basic> {
+    pub(super) fn basic_type(&mut self) -> Parsed<Basic> {
         let basic = match self.peek() {
             Kind::Null => Basic::Null,
             Kind::Boolean => Basic::Boolean,
@@ -183,9 +187,9 @@ impl Parser<'_> {
             Kind::Integer => Basic::Integer,
             Kind::Real => Basic::Real,
             Kind::DoubleReal => Basic::Double,
-            _ => return self.unexpected("a type"),
+            _ => return self.expected("a type"),
         };
         self.advance();
-        Some(basic)
+        Ok(basic)
     }
 }

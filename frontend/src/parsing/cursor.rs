@@ -1,7 +1,8 @@
-//! A parser's place in the tokens of a file, and what it can see from there. Reporting errors is left to the parser.
+//! A parser's place in the tokens, and what it can see from there. Reporting errors is left to the parser.
 
-use crate::source::{SourceId, Span};
-use crate::tokens::Token;
+use super::Token;
+use super::nesting::Nesting;
+use crate::source::{SourceMap, Span};
 
 /// Looking further back for the start of a line would take quadratic time in a file that is all on one.
 const LONGEST_LINE: usize = 500;
@@ -9,17 +10,17 @@ const LONGEST_LINE: usize = 500;
 const TAB_WIDTH: usize = 8;
 
 pub(crate) struct Cursor<'t, Kind> {
-    text: &'t [u8],
-    source: SourceId,
+    sources: &'t SourceMap,
     tokens: &'t [Token<Kind>],
     /// That of the next token. A parser may set it, to go back or to skip.
     pub position: usize,
+    pub(super) nesting: Nesting,
 }
 
 impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
     /// The last of `tokens` marks the end of the file, and stands for all that lies beyond.
-    pub fn new(text: &'t [u8], source: SourceId, tokens: &'t [Token<Kind>]) -> Self {
-        Self { text, source, tokens, position: 0 }
+    pub fn new(sources: &'t SourceMap, tokens: &'t [Token<Kind>]) -> Self {
+        Self { sources, tokens, position: 0, nesting: Nesting::default() }
     }
 
     fn token_at(&self, position: usize) -> Token<Kind> {
@@ -38,9 +39,13 @@ impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
         self.kind_at(self.position + ahead)
     }
 
+    /// The next token.
+    pub fn token(&self) -> Token<Kind> {
+        self.token_at(self.position)
+    }
+
     pub fn span_at(&self, position: usize) -> Span {
-        let Token { start, end, .. } = self.token_at(position);
-        Span { source: self.source, start, end }
+        self.token_at(position).span
     }
 
     /// That of the next token.
@@ -74,12 +79,17 @@ impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
     }
 
     pub fn bytes(&self, span: Span) -> &'t [u8] {
-        &self.text[span.start as usize..span.end as usize]
+        self.sources.bytes(span)
     }
 
     /// The text of a name or a number, which is ASCII.
     pub fn word(&self, span: Span) -> &'t str {
         str::from_utf8(self.bytes(span)).unwrap_or_default()
+    }
+
+    /// Whether the next token is spelt `word`. That finds the words which are keywords only in some places.
+    pub fn at_word(&self, word: &str) -> bool {
+        self.bytes(self.span()) == word.as_bytes()
     }
 
     /// Whether a line ends between the last token taken and the next.
@@ -89,15 +99,17 @@ impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
 
     /// Whether a line ends between the token at `position` and the one after it.
     pub fn ends_line_at(&self, position: usize) -> bool {
-        let (start, end) = (self.token_at(position).end, self.token_at(position + 1).start);
-        self.text[start as usize..end as usize].contains(&b'\n')
+        let (first, second) = (self.span_at(position), self.span_at(position + 1));
+        first.source != second.source
+            || self.bytes(Span { start: first.end, end: second.start, ..first }).contains(&b'\n')
     }
 
     /// The width of the blanks that start the line of `span`, unless that line is very long.
     pub fn indentation(&self, span: Span) -> Option<usize> {
-        let before = self.text[..span.start as usize].iter().rev().take(LONGEST_LINE);
+        let text = self.sources.get(span.source).bytes();
+        let before = text[..span.start as usize].iter().rev().take(LONGEST_LINE);
         let length = before.take_while(|&&byte| byte != b'\n').count();
-        let blanks = self.text[span.start as usize - length..].iter().take_while(|byte| b" \t".contains(byte));
+        let blanks = text[span.start as usize - length..].iter().take_while(|byte| b" \t".contains(byte));
         let widen = |width, &blank| width + if blank == b'\t' { TAB_WIDTH - width % TAB_WIDTH } else { 1 };
         (length < LONGEST_LINE).then(|| blanks.fold(0, widen))
     }
@@ -107,7 +119,7 @@ impl<'t, Kind: Copy + PartialEq> Cursor<'t, Kind> {
 macro_rules! deref_to_cursor {
     ($parser:ident, $kind:ty) => {
         impl<'t> std::ops::Deref for $parser<'_, 't> {
-            type Target = $crate::cursor::Cursor<'t, $kind>;
+            type Target = $crate::parsing::Cursor<'t, $kind>;
 
             fn deref(&self) -> &Self::Target {
                 &self.cursor
