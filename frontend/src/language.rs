@@ -2,14 +2,14 @@
 
 use svm_bytecode::Library;
 
-use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::diagnostics::{Diagnostic, Diagnostics, Outcome};
 use crate::ir::Program;
 use crate::{Dialect, Options, Source, on_large_stack};
 
 /// A front end. All the `sources` that it is given are in its language. Where it succeeds, it gives the warnings.
 pub(crate) trait Language: Sync {
     /// The program as IR.
-    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics>;
+    fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program>;
 
     /// Checks `sources`, which need no entry point, including what an entry point does not reach.
     fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics>;
@@ -21,7 +21,7 @@ pub(crate) trait Language: Sync {
         false
     }
 
-    /// The files among `sources`, which have compiled, in the form that a library module keeps: see [`crate::packing`].
+    /// The files among `sources`, which have compiled, in the form that a library module keeps: see [`crate::libraries`].
     fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics>;
 
     /// The names of what the libraries among `sources` define.

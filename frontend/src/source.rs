@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
 use svm_bytecode::Library;
 
 use crate::Dialect;
@@ -122,6 +123,10 @@ impl Source {
         if let Form::InLibrary { module, .. } = &self.contents.form { Some(module) } else { None }
     }
 
+    pub(crate) fn is_part_of(&self, module: &Source) -> bool {
+        self.module().is_some_and(|own| Arc::ptr_eq(&own.contents, &module.contents))
+    }
+
     pub(crate) fn is_precompiled(&self) -> bool {
         self.module().is_some()
     }
@@ -163,6 +168,18 @@ impl LineIndex {
         let continuations = if is_multibyte { offsets(|byte| byte & 0xc0 == 0x80).collect() } else { Vec::new() };
         Self { starts, continuations }
     }
+}
+
+/// The `inputs` without repeats, since naming a file twice is harmless.
+pub(crate) fn distinct(inputs: &[Source]) -> impl Iterator<Item = &Source> {
+    let mut seen = FxHashMap::<_, Vec<_>>::default();
+    inputs.iter().filter(move |input| {
+        // Libraries have no text to tell them apart.
+        let libraries = seen.entry((input.name(), input.bytes())).or_default();
+        let is_new = !libraries.contains(&input.as_library());
+        libraries.extend(is_new.then(|| input.as_library()));
+        is_new
+    })
 }
 
 /// Removes a byte-order mark, recodes UTF-16, and makes every line end in LF.
@@ -241,8 +258,13 @@ impl SourceMap {
         &self.sources[id.0 as usize]
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+    fn iter(&self) -> impl Iterator<Item = &Source> {
         self.sources.iter()
+    }
+
+    /// The files that did not come from a library module.
+    pub fn own(&self) -> impl Iterator<Item = &Source> {
+        self.iter().filter(|source| !source.is_precompiled())
     }
 
     /// What a module calls each file.

@@ -83,8 +83,26 @@ impl Diagnostic {
         }
     }
 
+    /// Makes a warning of an error in code that the program never runs.
+    pub fn unreached(self) -> Self {
+        Self { severity: Severity::Warning, ..self.note("`main` does not reach this, so the program can still run") }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
+    }
+}
+
+/// What was made, with the warnings, or else the errors.
+pub(crate) type Outcome<T> = Result<(T, Diagnostics), Diagnostics>;
+
+/// Succeeds if something was `made` and none of the `entries`, which point into `sources`, is an error.
+pub(crate) fn conclude<T>(made: Option<T>, entries: Vec<Diagnostic>, sources: SourceMap) -> Outcome<T> {
+    let made = made.filter(|_| !entries.iter().any(Diagnostic::is_error));
+    let diagnostics = Diagnostics::new(entries, sources);
+    match made {
+        Some(made) => Ok((made, diagnostics)),
+        None => Err(diagnostics),
     }
 }
 

@@ -19,13 +19,13 @@ pub mod tooling;
 use std::path::Path;
 
 use bumpalo::Bump;
-use rustc_hash::FxHashSet;
 use svm_stdlib::Library;
 
-use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::diagnostics::{Diagnostic, Diagnostics, Outcome, conclude};
 use crate::ir::Program;
 use crate::language::Language;
-use crate::source::Span;
+use crate::libraries::drop_library_warnings;
+use crate::source::distinct;
 use crate::{Options, Source};
 use bodies::Bodies;
 use classes::Universe;
@@ -33,7 +33,7 @@ use classes::Universe;
 pub(crate) struct Frontend;
 
 impl Language for Frontend {
-    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+    fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
         with_universe(sources, |universe| {
             let (program, _) = analyze(universe, options);
             if program.is_none() && !universe.has_errors() {
@@ -66,12 +66,15 @@ impl Language for Frontend {
     }
 
     fn pack(&self, sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
-        with_parsed(sources, |universe| universe.define_all_offered().then(|| universe.pack()))
-            .map(|(library, _)| library)
+        let pack = |universe: &mut Universe| {
+            universe.define_all_offered().then(|| universe.libraries.pack(universe.sources.own().map(syntax::packed)))
+        };
+        with_parsed(sources, pack).map(|(library, _)| library)
     }
 
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-        with_parsed(sources, |universe| Some(universe.precompiled_class_names())).map(|(names, _)| names)
+        with_parsed(sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
+            .map(|(names, _)| names)
     }
 }
 
@@ -100,10 +103,7 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
 }
 
 /// As [`with_parsed`], but only if no library is missing.
-fn with_universe<T>(
-    sources: &[Source],
-    work: impl FnOnce(&mut Universe) -> Option<T>,
-) -> Result<(T, Diagnostics), Diagnostics> {
+fn with_universe<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option<T>) -> Outcome<T> {
     with_parsed(sources, |universe| {
         universe.require_dependencies();
         if universe.has_all_declarations() { work(universe) } else { None }
@@ -111,32 +111,18 @@ fn with_universe<T>(
 }
 
 /// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
-fn with_parsed<T>(
-    sources: &[Source],
-    work: impl FnOnce(&mut Universe) -> Option<T>,
-) -> Result<(T, Diagnostics), Diagnostics> {
+fn with_parsed<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option<T>) -> Outcome<T> {
     let (arena, library) = (Bump::new(), library()?);
     let mut universe = Universe::new(&arena, &library);
-    // Naming a file twice is harmless.
-    let mut seen = FxHashSet::default();
-    for source in sources {
-        match (source.as_library(), source.offered()) {
-            (Some(library), _) => universe.add_library(source, library),
-            _ if !seen.insert((source.name(), source.bytes())) => {}
-            (None, Some(classes)) => universe.offer_source(source, classes),
-            (None, None) => _ = universe.add_source(source.clone()),
+    for source in distinct(sources) {
+        match source.offered() {
+            Some(classes) if source.as_library().is_none() => universe.offer_source(source, classes),
+            _ => universe.add_input(source),
         }
     }
-    let outcome = if universe.has_all_declarations() { work(&mut universe) } else { None };
-    let outcome = outcome.filter(|_| !universe.has_errors());
-    // Only a library's author can act on warnings about it, and saw them when building it.
-    let is_in_library = |span: Span| universe.sources.get(span.source).is_precompiled();
-    universe.diagnostics.retain(|diagnostic| diagnostic.is_error() || !diagnostic.span.is_some_and(is_in_library));
-    let diagnostics = Diagnostics::new(universe.diagnostics, universe.sources);
-    match outcome {
-        Some(outcome) => Ok((outcome, diagnostics)),
-        None => Err(diagnostics),
-    }
+    let made = if universe.has_all_declarations() { work(&mut universe) } else { None };
+    drop_library_warnings(&mut universe.diagnostics, &universe.sources);
+    conclude(made, universe.diagnostics, universe.sources)
 }
 
 fn library() -> Result<Library, Diagnostics> {

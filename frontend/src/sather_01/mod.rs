@@ -20,19 +20,19 @@ use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 use svm_bytecode::Library;
 
-use crate::diagnostics::{Diagnostic, Diagnostics, Severity};
+use crate::diagnostics::{Diagnostic, Diagnostics, Outcome, conclude};
 use crate::ir::Program;
 use crate::language::Language;
-use crate::{Dialect, Options, Source, packing};
+use crate::source::distinct;
+use crate::{Options, Source};
 use classes::Universe;
 use reach::Search;
 use roots::Roots;
-use syntax::Origin;
 
 pub(crate) struct Frontend;
 
 impl Language for Frontend {
-    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+    fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
         with_validated(sources, |universe| {
             let roots = Roots::find(universe, options);
             if roots.main.is_none() && !options.library && !universe.has_errors() {
@@ -73,17 +73,13 @@ impl Language for Frontend {
     }
 
     fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
-        let pack = |universe: &mut Universe| {
-            let files = universe.sources.iter().filter(|source| !source.is_precompiled());
-            let mut library = packing::pack(files.map(|it| (it, Dialect::Sather01, syntax::token_places(it.bytes()))));
-            library.dependencies = universe.dependencies_of(&library);
-            Some(library)
-        };
+        let pack = |universe: &mut Universe| Some(universe.libraries.pack(universe.sources.own().map(syntax::packed)));
         with_parsed(sources, pack).map(|(library, _)| library)
     }
 
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-        with_parsed(sources, |universe| Some(universe.module_class_names())).map(|(names, _)| names)
+        with_parsed(sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
+            .map(|(names, _)| names)
     }
 }
 
@@ -91,17 +87,11 @@ impl Language for Frontend {
 fn soften_unreachable(diagnostics: &mut Vec<Diagnostic>, first: usize) {
     let later = diagnostics.split_off(first);
     let places: FxHashSet<_> = diagnostics.iter().map(|earlier| earlier.span).collect();
-    for mut diagnostic in later.into_iter().filter(|later| !places.contains(&later.span)) {
-        diagnostic.severity = Severity::Warning;
-        diagnostics.push(diagnostic.note("`main` does not reach this, so the program can still run"));
-    }
+    diagnostics.extend(later.into_iter().filter(|later| !places.contains(&later.span)).map(Diagnostic::unreached));
 }
 
 /// As [`with_parsed`], but with the standard library, and after checking the declarations.
-fn with_validated<T>(
-    sources: &[Source],
-    work: impl FnOnce(&mut Universe) -> Option<T>,
-) -> Result<(T, Diagnostics), Diagnostics> {
+fn with_validated<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option<T>) -> Outcome<T> {
     with_parsed(sources, |universe| {
         universe.add_standard_library();
         let reported = universe.diagnostics.len();
@@ -112,29 +102,11 @@ fn with_validated<T>(
 }
 
 /// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
-fn with_parsed<T>(
-    sources: &[Source],
-    work: impl FnOnce(&mut Universe) -> Option<T>,
-) -> Result<(T, Diagnostics), Diagnostics> {
+fn with_parsed<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option<T>) -> Outcome<T> {
     let arena = Bump::new();
     let mut universe = Universe::new(&arena);
-    // Naming a file twice is harmless.
-    let mut seen = FxHashSet::default();
-    for source in sources {
-        match source.as_library() {
-            Some(library) => universe.add_module(source, library),
-            None if seen.insert((source.name(), source.bytes())) => {
-                _ = universe.add_source(source.clone(), Origin::Program)
-            }
-            None => {}
-        }
-    }
-    let outcome = if universe.has_all_declarations() { work(&mut universe) } else { None };
-    let outcome = outcome.filter(|_| !universe.has_errors());
+    distinct(sources).for_each(|source| universe.add_input(source));
+    let made = if universe.has_all_declarations() { work(&mut universe) } else { None };
     let (diagnostics, sources) = universe.finish();
-    let diagnostics = Diagnostics::new(diagnostics, sources);
-    match outcome {
-        Some(outcome) => Ok((outcome, diagnostics)),
-        None => Err(diagnostics),
-    }
+    conclude(made, diagnostics, sources)
 }

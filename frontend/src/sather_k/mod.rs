@@ -18,7 +18,7 @@ mod tests;
 use bumpalo::Bump;
 use svm_bytecode::Library;
 
-use crate::diagnostics::{Diagnostic, Diagnostics, Severity};
+use crate::diagnostics::{Diagnostic, Diagnostics, Outcome, conclude};
 use crate::ir::Program;
 use crate::language::Language;
 use crate::{Options, Source};
@@ -28,7 +28,7 @@ use classes::Universe;
 pub(crate) struct Frontend;
 
 impl Language for Frontend {
-    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+    fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
         with_classes(sources, |universe| analyze(universe, options, false))
     }
 
@@ -45,7 +45,7 @@ impl Language for Frontend {
     }
 
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-        with_classes(sources, |universe| universe.module_class_names()).map(|(names, _)| names)
+        with_classes(sources, |universe| universe.libraries.class_headings(["(", ";", ")"])).map(|(names, _)| names)
     }
 }
 
@@ -72,26 +72,20 @@ fn analyze(universe: &mut Universe, options: &Options, only_checks: bool) -> Pro
         }
         universe.validate();
         // With a `main`, what it does not reach need not be right.
-        for unreached in universe.diagnostics[reported..].iter_mut().filter(|it| it.is_error() && main.is_some()) {
-            *unreached = unreached.clone().note("`main` does not reach this, so the program can still run");
-            unreached.severity = Severity::Warning;
+        for error in universe.diagnostics[reported..].iter_mut().filter(|it| it.is_error() && main.is_some()) {
+            *error = error.clone().unreached();
         }
     }
     program
 }
 
 /// Parses `sources` and, if that succeeds, runs `work`. It fails if there is any error.
-fn with_classes<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> T) -> Result<(T, Diagnostics), Diagnostics> {
+fn with_classes<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> T) -> Outcome<T> {
     let arena = Bump::new();
     let mut universe = Universe::new(&arena);
-    let outcome = universe.load(sources).then(|| work(&mut universe));
+    let made = universe.load(sources).then(|| work(&mut universe));
     let mut diagnostics = std::mem::take(&mut universe.diagnostics);
     // Only a library's author can act on warnings about it.
     diagnostics.retain(|it| it.is_error() || it.span.is_none_or(|span| universe.is_in_program(span)));
-    let outcome = outcome.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    let diagnostics = Diagnostics::new(diagnostics, universe.sources);
-    match outcome {
-        Some(outcome) => Ok((outcome, diagnostics)),
-        None => Err(diagnostics),
-    }
+    conclude(made, diagnostics, universe.sources)
 }

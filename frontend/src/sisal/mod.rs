@@ -14,13 +14,14 @@ mod ownership;
 mod syntax;
 mod types;
 
-use rustc_hash::FxHashSet;
 use svm_bytecode::Library;
 
-use crate::diagnostics::{Diagnostic, Diagnostics, closest};
+use crate::diagnostics::{Diagnostic, Diagnostics, Outcome, closest, conclude};
 use crate::ir::Program;
 use crate::language::Language;
-use crate::{Dialect, Options, Source, packing};
+use crate::libraries::{Libraries, files_of};
+use crate::source::distinct;
+use crate::{Options, Source};
 use check::Checked;
 use graph::FunctionId;
 use syntax::Files;
@@ -29,7 +30,7 @@ use syntax::tree::Unit;
 pub(crate) struct Frontend;
 
 impl Language for Frontend {
-    fn compile(&self, sources: &[Source], options: &Options) -> Result<(Program, Diagnostics), Diagnostics> {
+    fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
         let (program, warnings) = with_units(sources, |units, files| {
             let mut program = check::check(units, files);
             let name = options.main_class.as_deref().or((!options.library).then_some("main"));
@@ -58,7 +59,7 @@ impl Language for Frontend {
     fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
         let units: Vec<_> =
             distinct(sources).filter(|it| it.as_library().is_none()).map(syntax::self_contained).collect();
-        Ok(packing::pack(units.iter().map(|(source, tokens)| (source, Dialect::Sisal, tokens.clone()))))
+        Ok(Libraries::default().pack(units.iter().map(syntax::packed)))
     }
 
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
@@ -69,29 +70,15 @@ impl Language for Frontend {
     }
 }
 
-/// Naming a file twice is harmless.
-fn distinct(sources: &[Source]) -> impl Iterator<Item = &Source> {
-    let mut seen = FxHashSet::default();
-    sources.iter().filter(move |source| seen.insert((source.name(), source.bytes())))
-}
-
 /// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
-fn with_units<T>(
-    sources: &[Source],
-    work: impl FnOnce(&[Unit], &mut Files) -> Option<T>,
-) -> Result<(T, Diagnostics), Diagnostics> {
+fn with_units<T>(sources: &[Source], work: impl FnOnce(&[Unit], &mut Files) -> Option<T>) -> Outcome<T> {
     let (mut files, mut units) = (Files::default(), Vec::new());
     for source in distinct(sources) {
-        let texts = source.as_library().map_or_else(|| Ok(vec![source.clone()]), |it| packing::unpack(source, it));
-        units.extend(texts.map_err(Diagnostic::general)?.into_iter().map(|text| files.parse(text)));
+        let texts = files_of(source).map_err(|refusal| *refusal)?;
+        units.extend(texts.into_iter().map(|text| files.parse(text)));
     }
-    let outcome = units.into_iter().collect::<Option<Vec<_>>>().and_then(|units| work(&units, &mut files));
-    let outcome = outcome.filter(|_| !files.has_errors());
-    let diagnostics = Diagnostics::new(files.diagnostics, files.sources);
-    match outcome {
-        Some(outcome) => Ok((outcome, diagnostics)),
-        None => Err(diagnostics),
-    }
+    let made = units.into_iter().collect::<Option<Vec<_>>>().and_then(|units| work(&units, &mut files));
+    conclude(made, files.diagnostics, files.sources)
 }
 
 fn find_entry(name: &str, program: &Checked, files: &mut Files) -> Option<FunctionId> {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use svm_stdlib::Library;
 
-use super::Universe;
+use super::{TypeId, Universe};
 use crate::diagnostics::{Diagnostic, closest};
 use crate::sather::syntax::tree::{Class, ClassKind, Name};
 use crate::sather::syntax::{self, Symbol};
@@ -81,8 +81,31 @@ impl<'a> Universe<'a> {
     /// Parses a file of the program, and defines its classes.
     pub fn add_source(&mut self, source: Source) -> &'a [Class<'a>] {
         let classes = self.parse_program_file(source);
-        classes.iter().for_each(|class| self.define(class));
+        for class in classes {
+            self.define(class);
+            let (name, parameters) = (class.name, class.parameters.iter().map(|it| self.names.text(it.name.symbol)));
+            self.libraries.declare(&self.sources, name.span.source, self.names.text(name.symbol), parameters);
+        }
         classes
+    }
+
+    /// Parses a file of the program, or the files of a library module, and defines their classes.
+    pub fn add_input(&mut self, input: &Source) {
+        match self.libraries.open(input) {
+            Ok(files) => files.into_iter().for_each(|file| _ = self.add_source(file)),
+            Err(refusal) => self.report(*refusal),
+        }
+    }
+
+    /// Reports each library module that another needs, unless the inputs define the classes that were taken from it.
+    pub fn require_dependencies(&mut self) {
+        let is_defined = |class: &str, count| self.catalog.program_defines(self.names.intern(class), count);
+        self.diagnostics.extend(self.libraries.missing_dependencies(is_defined));
+    }
+
+    /// Whether the class of `ty` came from a library module.
+    pub fn is_precompiled(&mut self, ty: TypeId) -> bool {
+        self.class_text(ty).is_some_and(|(class, _)| self.sources.get(class.name.span.source).is_precompiled())
     }
 
     pub(super) fn parse_program_file(&mut self, source: Source) -> &'a [Class<'a>] {
@@ -112,6 +135,12 @@ impl<'a> Universe<'a> {
             self.damage.contain(spoilt, &self.diagnostics[reported..]);
         }
         (id, file.classes)
+    }
+
+    /// Where to look for the class `name` with `count` type arguments, which text from `origin` mentions.
+    pub(super) fn origin_searched(&self, origin: Origin, name: Name, count: usize) -> Origin {
+        let sees_program = self.libraries.can_see(name.span.source, self.names.text(name.symbol), count);
+        if sees_program { origin } else { Origin::Library }
     }
 
     /// The definition that text from `origin` means by a name and a number of type arguments.

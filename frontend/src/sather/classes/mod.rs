@@ -15,7 +15,6 @@ mod layout;
 mod members;
 mod on_demand;
 mod part_index;
-mod precompiled;
 mod subtyping;
 mod types;
 mod validate;
@@ -26,6 +25,7 @@ use svm_stdlib::Library;
 use super::check::Sightings;
 use super::syntax::Names;
 use crate::diagnostics::Diagnostic;
+use crate::libraries::Libraries;
 use crate::source::{SourceMap, Span};
 pub(crate) use catalog::Origin;
 pub(crate) use crossing::Crossing;
@@ -41,10 +41,10 @@ pub(crate) struct Universe<'a> {
     pub names: Names,
     pub sources: SourceMap,
     pub diagnostics: Vec<Diagnostic>,
+    pub libraries: Libraries,
     catalog: catalog::Catalog<'a>,
     damage: damage::Damage,
     on_demand: on_demand::OnDemand<'a>,
-    precompiled: precompiled::Precompiled<'a>,
     types: types::Types<'a>,
     graph: subtyping::TypeGraph<'a>,
     compositions: inclusion::Compositions<'a>,
@@ -63,10 +63,10 @@ impl<'a> Universe<'a> {
             names: Names::new(),
             sources: SourceMap::default(),
             diagnostics: Vec::new(),
+            libraries: Libraries::default(),
             catalog: catalog::Catalog::new(library),
             damage: Default::default(),
             on_demand: Default::default(),
-            precompiled: Default::default(),
             types: types::Types::new(),
             graph: Default::default(),
             compositions: Default::default(),

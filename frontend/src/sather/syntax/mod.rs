@@ -15,6 +15,6 @@ mod unfinished;
 pub(crate) use comments::description;
 pub(crate) use format::{have_same_pieces, lay_out};
 pub(crate) use names::{Known, Names, Symbol};
-pub(crate) use pack::pack;
+pub(crate) use pack::packed;
 pub(crate) use parser::parse;
 pub(crate) use unfinished::endings;

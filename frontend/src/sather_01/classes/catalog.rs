@@ -78,18 +78,33 @@ pub(super) struct Catalog<'a> {
 }
 
 impl<'a> Universe<'a> {
-    /// Parses `source`, and defines its classes. Gives them too.
-    pub fn add_source(&mut self, source: Source, origin: Origin) -> &'a [Class<'a>] {
+    /// Parses a file of the program, or the files of a library module, and defines their classes.
+    pub fn add_input(&mut self, input: &Source) {
+        match self.libraries.open(input) {
+            Ok(files) => files.into_iter().for_each(|file| self.add_source(file, Origin::Program)),
+            Err(refusal) => self.refuse_input(*refusal),
+        }
+    }
+
+    fn add_source(&mut self, source: Source, origin: Origin) {
         if source.bytes().len() > LARGEST_SOURCE {
-            self.refuse_input(format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20));
-            return &[];
+            let message = format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20);
+            return self.refuse_input(Diagnostic::general(message));
         }
         let id = self.sources.add(source);
         let file = syntax::parse(&self.sources, id, origin, self.arena, &mut self.diagnostics);
         self.catalog.has_lost_declarations |= !file.has_all_declarations;
         self.catalog.library_files.extend((origin == Origin::Library).then_some(id));
-        file.classes.iter().for_each(|&class| self.define(class, origin));
-        file.classes
+        for &class in file.classes {
+            self.define(class, origin);
+            self.libraries.declare(&self.sources, id, class.name.text, class.parameters.iter().map(|it| it.text));
+        }
+    }
+
+    /// Reports each library module that another needs, unless the inputs define the classes that were taken from it.
+    pub fn require_dependencies(&mut self) {
+        let missing = self.libraries.missing_dependencies(|name, _| self.program_class(name).is_some());
+        self.diagnostics.extend(missing);
     }
 
     pub fn add_standard_library(&mut self) {
@@ -98,8 +113,8 @@ impl<'a> Universe<'a> {
         }
     }
 
-    pub(super) fn refuse_input(&mut self, message: String) {
-        self.report(Diagnostic::general(message));
+    fn refuse_input(&mut self, error: Diagnostic) {
+        self.report(error);
         self.catalog.has_lost_declarations = true;
     }
 
@@ -160,7 +175,8 @@ impl<'a> Universe<'a> {
 
     /// The class that `name` means where it is written.
     pub(super) fn find_class(&self, name: Name) -> Option<ClassIndex> {
-        let sees_program = !self.is_in_standard_library(name.span) && self.modules.can_see(name);
+        let sees_program =
+            !self.is_in_standard_library(name.span) && self.libraries.can_see_name(name.span.source, name.text);
         self.catalog.program.get(name.text).filter(|_| sees_program).or(self.catalog.library.get(name.text)).copied()
     }
 

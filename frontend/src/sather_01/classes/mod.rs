@@ -7,7 +7,6 @@ mod catalog;
 mod conformance;
 mod features;
 mod inheritance;
-mod modules;
 mod operations;
 mod resolve;
 mod types;
@@ -17,6 +16,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostics::{Diagnostic, closest};
+use crate::libraries::{Libraries, drop_library_warnings};
 use crate::source::{SourceMap, Span};
 pub(super) use basic::Basic;
 pub(super) use catalog::{ClassIndex, Known};
@@ -31,6 +31,7 @@ const MOST_SUGGESTIONS: usize = 100;
 pub(super) struct Universe<'a> {
     pub arena: &'a Bump,
     pub sources: SourceMap,
+    pub libraries: Libraries,
     /// What checking the same code would report again. So whoever only tries a feature out may discard these.
     pub diagnostics: Vec<Diagnostic>,
     /// What is reported only once, because the answer is cached. These are never discarded.
@@ -38,7 +39,6 @@ pub(super) struct Universe<'a> {
     /// Set when a limit on types has been passed, after which nothing more is instantiated.
     has_passed_limit: bool,
     catalog: catalog::Catalog<'a>,
-    modules: modules::Modules<'a>,
     types: types::Types<'a>,
     features: features::Features<'a>,
     basics: FxHashMap<ClassIndex, Option<Basic>>,
@@ -50,11 +50,11 @@ impl<'a> Universe<'a> {
         Self {
             arena,
             sources: SourceMap::default(),
+            libraries: Libraries::default(),
             diagnostics: Vec::new(),
             permanent_diagnostics: Vec::new(),
             has_passed_limit: false,
             catalog: Default::default(),
-            modules: Default::default(),
             types: Default::default(),
             features: Default::default(),
             basics: FxHashMap::default(),
@@ -92,9 +92,7 @@ impl<'a> Universe<'a> {
     /// All that has been reported, and the files that it points into.
     pub fn finish(mut self) -> (Vec<Diagnostic>, SourceMap) {
         self.diagnostics.append(&mut self.permanent_diagnostics);
-        // Only a library's author can act on warnings about it, and saw them when building it.
-        let is_in_module = |span: Span| self.sources.get(span.source).is_precompiled();
-        self.diagnostics.retain(|diagnostic| diagnostic.is_error() || !diagnostic.span.is_some_and(is_in_module));
+        drop_library_warnings(&mut self.diagnostics, &self.sources);
         (self.diagnostics, self.sources)
     }
 }

@@ -1,13 +1,13 @@
 //! Cuts a file into tokens. It finds only where literals end; [`super::literal`] gives their values.
 
-use std::ops::Range;
-
 use logos::Logos;
 
 use super::token::{Kind, Token};
+use crate::Dialect;
 use crate::diagnostics::{Diagnostic, stray_character};
+use crate::libraries::PackedFile;
 use crate::parsing::{end_tokens, places, skip_while};
-use crate::source::{SourceId, Span};
+use crate::source::{Source, SourceId, Span};
 
 type Lexer<'t> = logos::Lexer<'t, Kind>;
 
@@ -32,9 +32,9 @@ pub(super) fn tokenize(text: &[u8], source: SourceId) -> Vec<Token> {
     tokens
 }
 
-/// Where each token of `text` lies.
-pub(crate) fn token_places(text: &[u8]) -> Vec<Range<u32>> {
-    places(&tokenize(text, SourceId(0)))
+/// What a library keeps of `source`.
+pub(crate) fn packed(source: &Source) -> PackedFile<'_> {
+    PackedFile { source, dialect: Dialect::Sather01, places: places(&tokenize(source.bytes(), SourceId(0))) }
 }
 
 /// Whether `text` uses a name that is predefined in Sather 0.1 alone, or its way of reading and writing.

@@ -6,6 +6,6 @@ mod parser;
 mod token;
 pub(super) mod tree;
 
-pub(super) use lexer::{has_telltales, token_places};
+pub(super) use lexer::{has_telltales, packed};
 pub(super) use literal::{EXPONENT_ADVICE, is_exponent};
 pub(super) use parser::{Origin, parse};

@@ -1,14 +1,13 @@
 //! The class declarations of the program, of its library modules and of the predefined library.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{Dependency, Library};
+use rustc_hash::FxHashMap;
+use svm_bytecode::Library;
 
 use super::Universe;
 use crate::diagnostics::{Diagnostic, closest};
 use crate::sather_k::syntax::tree::{Class, ClassSpecifier};
 use crate::sather_k::syntax::{self, Tokens};
-use crate::source::{Source, SourceId, Span};
-use crate::{Dialect, packing};
+use crate::source::{Source, Span, distinct};
 
 /// Literals have these types, so a program's own class of the same name could only mislead.
 const RESERVED: [&str; 8] = ["SAME", "OB", "BOOL", "CHAR", "INT", "FLTD", "STR", "STRING"];
@@ -26,8 +25,7 @@ type Key<'a> = (&'a str, usize);
 enum Origin {
     Internal,
     Predefined,
-    /// A position in [`Catalog::modules`].
-    Module(usize),
+    Module,
     Program,
 }
 
@@ -39,19 +37,16 @@ pub(super) struct Catalog<'a> {
     own: FxHashMap<Key<'a>, ClassId>,
     /// For each file.
     files: Vec<(Origin, Tokens)>,
-    modules: Vec<Source>,
 }
 
 impl<'a> Universe<'a> {
     /// Parses `sources` and the predefined library. Tells whether every declaration is now known.
     pub fn load(&mut self, sources: &[Source]) -> bool {
-        // Naming a file twice is harmless.
-        let mut seen = FxHashSet::default();
-        for source in sources {
-            match source.as_library() {
-                Some(library) => self.add_module(source, library),
-                None if seen.insert((source.name(), source.bytes())) => self.add_file(source.clone(), Origin::Program),
-                None => {}
+        for input in distinct(sources) {
+            let origin = if input.as_library().is_some() { Origin::Module } else { Origin::Program };
+            match self.libraries.open(input) {
+                Ok(files) => files.into_iter().for_each(|file| self.add_file(file, origin)),
+                Err(refusal) => self.report(*refusal),
             }
         }
         for file in svm_stdlib::dialect_files("sather-k") {
@@ -77,21 +72,11 @@ impl<'a> Universe<'a> {
         errors.into_iter().for_each(|error| self.report(error));
     }
 
-    fn add_module(&mut self, module: &Source, library: &Library) {
-        if self.catalog.modules.iter().any(|loaded| loaded.as_library() == Some(library)) {
-            return;
-        }
-        let origin = Origin::Module(self.catalog.modules.len());
-        self.catalog.modules.push(module.clone());
-        match packing::unpack(module, library) {
-            Ok(files) => files.into_iter().for_each(|file| self.add_file(file, origin)),
-            Err(message) => self.report(Diagnostic::general(message)),
-        }
-    }
-
     fn define(&mut self, class: &'a Class<'a>) {
         let (id, name) = (ClassId(self.catalog.classes.len()), class.name);
         self.catalog.classes.push(class);
+        let parameters = class.parameters.iter().map(|parameter| parameter.name.text);
+        self.libraries.declare(&self.sources, name.span.source, name.text, parameters);
         let key = (name.text, class.parameters.len());
         if self.is_predefined(name.span) {
             self.catalog.predefined.insert(key, id);
@@ -105,17 +90,9 @@ impl<'a> Universe<'a> {
 
     /// Reports each library module that another needs, unless the inputs define the classes taken from it.
     pub fn require_dependencies(&mut self) {
-        for module in self.catalog.modules.clone() {
-            for Dependency { name, classes } in module.as_library().into_iter().flat_map(|it| &it.dependencies) {
-                let is_defined =
-                    |(class, count): &&(String, u32)| self.catalog.own.contains_key(&(class, *count as usize));
-                if let Some((class, _)) = classes.iter().find(|class| !is_defined(class)) {
-                    let (user, name, class) = (module.name(), name.escape_debug(), class.escape_debug());
-                    let message = format!("`{user}` needs the library `{name}`, which defines `{class}`");
-                    self.report(Diagnostic::general(message).help("add that library, or its sources, to the inputs"));
-                }
-            }
-        }
+        let missing =
+            self.libraries.missing_dependencies(|class, count| self.catalog.own.contains_key(&(class, count)));
+        missing.into_iter().for_each(|error| self.report(error));
     }
 
     pub fn class(&self, id: ClassId) -> &'a Class<'a> {
@@ -163,20 +140,12 @@ impl<'a> Universe<'a> {
 
     /// The class that `name` means where it is written. A library's text never sees the classes of its clients.
     pub(super) fn find_class(&self, name: &str, parameter_count: usize, at: Span) -> Option<ClassId> {
-        let (key, origin) = ((name, parameter_count), self.origin(at));
+        let key = (name, parameter_count);
         let origin_of = |id: &ClassId| self.origin(self.class(*id).name.span);
-        let own = self.catalog.own.get(&key).filter(|id| match origin {
-            Origin::Program => true,
-            Origin::Module(module) => origin_of(id) == origin || self.depends_on(module, key),
-            Origin::Internal | Origin::Predefined => false,
-        });
+        let sees_own = !self.is_predefined(at) && self.libraries.can_see(at.source, name, parameter_count);
+        let own = self.catalog.own.get(&key).filter(|_| sees_own);
         let is_visible = |id: &&ClassId| origin_of(id) == Origin::Predefined || self.is_predefined(at);
         own.or_else(|| self.catalog.predefined.get(&key).filter(is_visible)).copied()
-    }
-
-    fn depends_on(&self, module: usize, (name, count): Key) -> bool {
-        let dependencies = self.catalog.modules[module].as_library().into_iter().flat_map(|it| &it.dependencies);
-        dependencies.flat_map(|it| &it.classes).any(|class| class.0 == name && class.1 as usize == count)
     }
 
     pub(super) fn no_such_class(&self, specifier: &ClassSpecifier) -> Diagnostic {
@@ -195,32 +164,9 @@ impl<'a> Universe<'a> {
         }
     }
 
-    /// The classes of the library modules, each as it is declared: `PAIR(T;U)`.
-    pub fn module_class_names(&self) -> Vec<String> {
-        let declared = |class: &&Class| {
-            let parameters: Vec<_> = class.parameters.iter().map(|parameter| parameter.name.text).collect();
-            let list = if parameters.is_empty() { String::new() } else { format!("({})", parameters.join(";")) };
-            format!("{}{list}", class.name.text)
-        };
-        let is_in_module = |class: &&&Class| matches!(self.origin(class.name.span), Origin::Module(_));
-        self.catalog.classes.iter().filter(is_in_module).map(declared).collect()
-    }
-
     /// The program's own files, as a library.
     pub fn pack(&self) -> Library {
-        let files = (0..).zip(&self.catalog.files).filter(|(_, file)| file.0 == Origin::Program);
-        let mut library =
-            packing::pack(files.map(|(id, file)| (self.sources.get(SourceId(id)), Dialect::SatherK, file.1.places())));
-        let words: FxHashSet<&[u8]> = library.spellings.iter().map(Vec::as_slice).collect();
-        let dependency = |(position, module): (usize, &Source)| {
-            let all =
-                self.catalog.classes.iter().filter(|class| self.origin(class.name.span) == Origin::Module(position));
-            let named = all.filter(|class| words.contains(class.name.text.as_bytes()));
-            let classes = named.map(|class| (class.name.text.to_owned(), class.parameters.len() as u32)).collect();
-            Dependency { name: module.stored_name().to_owned(), classes }
-        };
-        let dependencies = self.catalog.modules.iter().enumerate().map(dependency);
-        library.dependencies = dependencies.filter(|dependency| !dependency.classes.is_empty()).collect();
-        library
+        let own = self.catalog.files.iter().filter(|(origin, _)| *origin == Origin::Program);
+        self.libraries.pack(own.map(|(_, tokens)| tokens.packed()))
     }
 }

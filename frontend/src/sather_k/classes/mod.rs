@@ -27,6 +27,7 @@ use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostics::Diagnostic;
+use crate::libraries::Libraries;
 use crate::source::{SourceMap, Span};
 pub(super) use catalog::ClassId;
 pub(super) use constants::Constant;
@@ -42,6 +43,7 @@ pub(super) use types::{Instance, Signature, Type, TypeId};
 pub(super) struct Universe<'a> {
     pub arena: &'a Bump,
     pub sources: SourceMap,
+    pub libraries: Libraries,
     pub diagnostics: Vec<Diagnostic>,
     error_count: usize,
     catalog: catalog::Catalog<'a>,
@@ -63,6 +65,7 @@ impl<'a> Universe<'a> {
         Self {
             arena,
             sources: SourceMap::default(),
+            libraries: Libraries::default(),
             diagnostics: Vec::new(),
             error_count: 0,
             catalog: Default::default(),

@@ -1,11 +1,11 @@
 //! Splits a file into tokens.
 
-use std::ops::Range;
-
 use logos::{Lexer, Logos};
 
 use super::token::{Kind, Token};
+use crate::Dialect;
 use crate::diagnostics::{Diagnostic, stray_character};
+use crate::libraries::PackedFile;
 use crate::parsing::{end_tokens, places, skip_while};
 use crate::source::{Source, SourceId, Span};
 
@@ -24,8 +24,9 @@ impl Tokens {
             .map(|pair| &self.source.bytes()[pair[1].span.range()])
     }
 
-    pub fn places(&self) -> Vec<Range<u32>> {
-        places(&self.list)
+    /// What a library keeps of the file.
+    pub fn packed(&self) -> PackedFile<'_> {
+        PackedFile { source: &self.source, dialect: Dialect::SatherK, places: places(&self.list) }
     }
 }
 

@@ -7,11 +7,11 @@ mod parser;
 mod token;
 pub(super) mod tree;
 
-use std::ops::Range;
-
 use lasso::{Rodeo, Spur};
 
+use crate::Dialect;
 use crate::diagnostics::Diagnostic;
+use crate::libraries::PackedFile;
 use crate::parsing::places;
 use crate::source::{Source, SourceId, SourceMap};
 
@@ -39,9 +39,13 @@ impl Files {
     }
 }
 
-/// The unit in `source` as one file that includes no other, and the places of its tokens.
-pub(super) fn self_contained(source: &Source) -> (Source, Vec<Range<u32>>) {
-    let whole = Source::new(source.stored_name(), include::text_with_includes(source));
-    let tokens = lexer::tokenize(whole.bytes(), SourceId(0), &mut Vec::new());
-    (whole, places(&tokens))
+/// The unit in `source` as one file that includes no other.
+pub(super) fn self_contained(source: &Source) -> Source {
+    Source::new(source.stored_name(), include::text_with_includes(source))
+}
+
+/// What a library keeps of `source`, which must be [`self_contained`].
+pub(super) fn packed(source: &Source) -> PackedFile<'_> {
+    let tokens = lexer::tokenize(source.bytes(), SourceId(0), &mut Vec::new());
+    PackedFile { source, dialect: Dialect::Sisal, places: places(&tokens) }
 }

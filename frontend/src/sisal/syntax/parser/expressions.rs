@@ -83,7 +83,10 @@ impl Parser<'_, '_> {
                 _ if self.accept(Kind::Replace) => self.bracketed(Self::field_replacements)?,
                 _ if suffixes.is_empty() => return Ok(base),
                 _ => {
-                    return Ok(Expr { kind: ExprKind::Suffixed(Box::new(base), suffixes), span: self.span_from(start) });
+                    return Ok(Expr {
+                        kind: ExprKind::Suffixed(Box::new(base), suffixes),
+                        span: self.span_from(start),
+                    });
                 }
             };
             suffixes.push(Suffix { kind, span: self.span_from(opener) });
