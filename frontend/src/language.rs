@@ -4,6 +4,7 @@ use svm_bytecode::Library;
 
 use crate::diagnostics::{Diagnostic, Diagnostics, Outcome};
 use crate::ir::Program;
+use crate::standard_library::StandardLibrary;
 use crate::{Dialect, Options, Source, on_large_stack};
 
 /// A front end. All the `sources` that it is given are in its language. Where it succeeds, it gives the warnings.
@@ -36,12 +37,12 @@ pub(crate) trait Language: Sync {
 /// The dialects that stand for a front end.
 const DISTINCT: [Dialect; 4] = [Dialect::Sather12, Dialect::SatherK, Dialect::Sather01, Dialect::Sisal];
 
-fn front_end_of(dialect: Dialect) -> &'static dyn Language {
+fn front_end_of(dialect: Dialect, library: &StandardLibrary) -> Box<dyn Language + '_> {
     match dialect {
-        Dialect::Sather12 | Dialect::Sather10 => &crate::sather::Frontend,
-        Dialect::SatherK => &crate::sather_k::Frontend,
-        Dialect::Sather01 => &crate::sather_01::Frontend,
-        Dialect::Sisal => &crate::sisal::Frontend,
+        Dialect::Sather12 | Dialect::Sather10 => Box::new(crate::sather::Frontend::new(library)),
+        Dialect::SatherK => Box::new(crate::sather_k::Frontend),
+        Dialect::Sather01 => Box::new(crate::sather_01::Frontend),
+        Dialect::Sisal => Box::new(crate::sisal::Frontend::new(library)),
     }
 }
 
@@ -56,9 +57,10 @@ pub(crate) fn with_front_end<T: Send>(
         let message = format!("{}, but {}", describe(&sources[0]), describe(other));
         return Err(Diagnostic::general(message).help("a program is written in one language").into());
     }
-    let front_end = front_end_of(dialect);
+    let library = StandardLibrary::from_environment();
+    let front_end = &*front_end_of(dialect, &library);
     let advice = |source: &Source| {
-        let other = likelier_dialect(front_end, source, sources)?;
+        let other = likelier_dialect(front_end, source, sources, &library)?;
         Some(format!("this file reads as {}: {}", other.title(), other.how_to_choose()))
     };
     on_large_stack(|| work(front_end).map_err(|errors| errors.with_advice_on_first(advice)))
@@ -78,17 +80,22 @@ fn dialect_of(source: &Source) -> Dialect {
 ///
 /// The grammars overlap, so one in which all the `sources` are correct comes before one in which the file only parses.
 /// The second kind is too weak a guess to set against a dialect that the user has named.
-fn likelier_dialect(front_end: &dyn Language, faulty: &Source, sources: &[Source]) -> Option<Dialect> {
+fn likelier_dialect(
+    front_end: &dyn Language,
+    faulty: &Source,
+    sources: &[Source],
+    library: &StandardLibrary,
+) -> Option<Dialect> {
     let parses_as_given = front_end.check_syntax(std::slice::from_ref(faulty)).is_ok();
     let is_candidate = |&dialect: &Dialect| {
-        let other = front_end_of(dialect);
+        let other = front_end_of(dialect, library);
         dialect != dialect_of(faulty)
             && (!parses_as_given || other.has_telltales(faulty))
             && other.check_syntax(&[faulty.clone().written_in(dialect)]).is_ok()
     };
     let is_correct = |&dialect: &Dialect| {
         let sources: Vec<Source> = sources.iter().map(|source| source.clone().written_in(dialect)).collect();
-        front_end_of(dialect).check(&sources, &Options::default()).is_ok()
+        front_end_of(dialect, library).check(&sources, &Options::default()).is_ok()
     };
     let candidates: Vec<Dialect> = DISTINCT.into_iter().filter(is_candidate).collect();
     let guess = candidates.first().copied().filter(|_| !parses_as_given && faulty.dialect().is_none());

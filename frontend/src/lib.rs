@@ -22,6 +22,8 @@
 mod diagnostics;
 mod dialect;
 mod emit;
+#[doc(hidden)]
+pub mod inspect;
 mod ir;
 mod language;
 mod libraries;
@@ -33,6 +35,9 @@ mod sather_01;
 mod sather_k;
 mod sisal;
 mod source;
+mod standard_library;
+#[doc(hidden)]
+pub mod tooling;
 
 use std::{panic, thread};
 
@@ -43,8 +48,6 @@ pub use diagnostics::{Diagnostics, Label, Position, Report, Severity};
 pub use dialect::Dialect;
 use language::with_front_end;
 pub use options::{Checks, Options};
-#[doc(hidden)]
-pub use sather::{inspect, tooling};
 pub use source::Source;
 
 /// A program that compiled.

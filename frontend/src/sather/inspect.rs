@@ -5,6 +5,7 @@
 use super::bodies::Bodies;
 use super::classes::{Category, Member, TypeId, Universe};
 use super::with_universe;
+use crate::standard_library::StandardLibrary;
 use crate::{Checks, Diagnostics, Source, on_large_stack};
 
 /// The errors in one part of a class.
@@ -37,8 +38,12 @@ pub struct Interface {
 }
 
 /// Checks the declarations and every body of each of `classes`, but not what those call in other classes.
-pub fn check_classes(sources: &[Source], classes: &[&str]) -> Result<Vec<Fault>, Diagnostics> {
-    let faults = inspect(sources, classes, |universe, name, class| {
+pub fn check_classes(
+    library: &StandardLibrary,
+    sources: &[Source],
+    classes: &[&str],
+) -> Result<Vec<Fault>, Diagnostics> {
+    let faults = inspect(library, sources, classes, |universe, name, class| {
         let mut faults = Vec::new();
         let mut collect = |universe: &mut Universe, feature: String| {
             let errors: Vec<_> = universe.diagnostics.drain(..).filter(|diagnostic| diagnostic.is_error()).collect();
@@ -61,8 +66,12 @@ pub fn check_classes(sources: &[Source], classes: &[&str]) -> Result<Vec<Fault>,
 }
 
 /// The interface of each of `classes`.
-pub fn interfaces(sources: &[Source], classes: &[&str]) -> Result<Vec<Interface>, Diagnostics> {
-    inspect(sources, classes, |universe, _, class| {
+pub fn interfaces(
+    library: &StandardLibrary,
+    sources: &[Source],
+    classes: &[&str],
+) -> Result<Vec<Interface>, Diagnostics> {
+    inspect(library, sources, classes, |universe, _, class| {
         let mut supertypes: Vec<String> = universe.supertypes(class).iter().map(|&ty| universe.type_name(ty)).collect();
         supertypes.sort();
         let members = universe.all_members(class);
@@ -73,6 +82,7 @@ pub fn interfaces(sources: &[Source], classes: &[&str]) -> Result<Vec<Interface>
 }
 
 fn inspect<T: Send>(
+    library: &StandardLibrary,
     sources: &[Source],
     classes: &[&str],
     look: impl Fn(&mut Universe, &str, TypeId) -> T + Sync,
@@ -89,5 +99,5 @@ fn inspect<T: Send>(
         let named = classes.iter().zip(types);
         (!universe.has_errors()).then(|| named.map(|(name, class)| look(universe, name, class)).collect())
     };
-    on_large_stack(|| with_universe(&sources, work).map(|(found, _)| found))
+    on_large_stack(|| with_universe(library, &sources, work).map(|(found, _)| found))
 }

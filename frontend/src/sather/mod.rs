@@ -16,25 +16,33 @@ mod main_class;
 mod syntax;
 pub mod tooling;
 
-use std::path::Path;
-
 use bumpalo::Bump;
-use svm_stdlib::Library;
+use svm_bytecode::Library;
 
-use crate::diagnostics::{Diagnostic, Diagnostics, Outcome, conclude};
+use crate::diagnostics::{Diagnostics, Outcome, conclude};
 use crate::ir::Program;
 use crate::language::Language;
 use crate::libraries::drop_library_warnings;
 use crate::source::distinct;
+use crate::standard_library::StandardLibrary;
 use crate::{Options, Source};
 use bodies::Bodies;
 use classes::Universe;
 
-pub(crate) struct Frontend;
+pub(crate) struct Frontend<'l> {
+    library: &'l StandardLibrary,
+}
 
-impl Language for Frontend {
+impl<'l> Frontend<'l> {
+    /// A compiler whose programs have the classes of `library`.
+    pub fn new(library: &'l StandardLibrary) -> Self {
+        Self { library }
+    }
+}
+
+impl Language for Frontend<'_> {
     fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
-        with_universe(sources, |universe| {
+        with_universe(self.library, sources, |universe| {
             let (program, _) = analyze(universe, options);
             if program.is_none() && !universe.has_errors() {
                 universe.report(main_class::no_main());
@@ -44,7 +52,7 @@ impl Language for Frontend {
     }
 
     fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
-        let checked = with_universe(sources, |universe| {
+        let checked = with_universe(self.library, sources, |universe| {
             let (_, mut bodies) = analyze(universe, options);
             // With no `main` to need some of the offered classes, all of them are what is to be checked.
             if !bodies.has_roots() {
@@ -57,23 +65,23 @@ impl Language for Frontend {
     }
 
     fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
-        with_parsed(sources, |_| Some(())).map(|((), warnings)| warnings)
+        with_parsed(self.library, sources, |_| Some(())).map(|((), warnings)| warnings)
     }
 
     fn test_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
         let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
-        with_universe(sources, find).map(|(names, _)| names)
+        with_universe(self.library, sources, find).map(|(names, _)| names)
     }
 
-    fn pack(&self, sources: &[Source]) -> Result<svm_bytecode::Library, Diagnostics> {
+    fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
         let pack = |universe: &mut Universe| {
             universe.define_all_offered().then(|| universe.libraries.pack(universe.sources.own().map(syntax::packed)))
         };
-        with_parsed(sources, pack).map(|(library, _)| library)
+        with_parsed(self.library, sources, pack).map(|(library, _)| library)
     }
 
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-        with_parsed(sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
+        with_parsed(self.library, sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
             .map(|(names, _)| names)
     }
 }
@@ -103,17 +111,25 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
 }
 
 /// As [`with_parsed`], but only if no library is missing.
-fn with_universe<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option<T>) -> Outcome<T> {
-    with_parsed(sources, |universe| {
+fn with_universe<T>(
+    library: &StandardLibrary,
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Outcome<T> {
+    with_parsed(library, sources, |universe| {
         universe.require_dependencies();
         if universe.has_all_declarations() { work(universe) } else { None }
     })
 }
 
 /// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
-fn with_parsed<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option<T>) -> Outcome<T> {
-    let (arena, library) = (Bump::new(), library()?);
-    let mut universe = Universe::new(&arena, &library);
+fn with_parsed<T>(
+    library: &StandardLibrary,
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Outcome<T> {
+    let arena = Bump::new();
+    let mut universe = Universe::new(&arena, library.get()?);
     for source in distinct(sources) {
         match source.offered() {
             Some(classes) if source.as_library().is_none() => universe.offer_source(source, classes),
@@ -123,13 +139,4 @@ fn with_parsed<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> Option
     let made = if universe.has_all_declarations() { work(&mut universe) } else { None };
     drop_library_warnings(&mut universe.diagnostics, &universe.sources);
     conclude(made, universe.diagnostics, universe.sources)
-}
-
-fn library() -> Result<Library, Diagnostics> {
-    let Some(folder) = std::env::var_os("SVM_LIBRARY").filter(|folder| !folder.is_empty()) else {
-        return Ok(Library::embedded());
-    };
-    Library::read(Path::new(&folder)).map_err(|error| {
-        Diagnostic::general(format!("cannot read the library in `{}` (SVM_LIBRARY): {error}", folder.display())).into()
-    })
 }

@@ -21,15 +21,25 @@ use crate::ir::Program;
 use crate::language::Language;
 use crate::libraries::{Libraries, files_of};
 use crate::source::distinct;
+use crate::standard_library::StandardLibrary;
 use crate::{Options, Source};
 use check::Checked;
 use graph::FunctionId;
 use syntax::Files;
 use syntax::tree::Unit;
 
-pub(crate) struct Frontend;
+pub(crate) struct Frontend<'l> {
+    library: &'l StandardLibrary,
+}
 
-impl Language for Frontend {
+impl<'l> Frontend<'l> {
+    /// A compiler whose run-time support, which is written in Sather, has the classes of `library`.
+    pub fn new(library: &'l StandardLibrary) -> Self {
+        Self { library }
+    }
+}
+
+impl Language for Frontend<'_> {
     fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
         let (program, warnings) = with_units(sources, |units, files| {
             let mut program = check::check(units, files);
@@ -37,7 +47,7 @@ impl Language for Frontend {
             let entry = name.and_then(|name| find_entry(name, &program, files));
             (!files.has_errors()).then(|| {
                 ownership::place_shares(&mut program.graphs, &program.types);
-                lower::lower(&program, files, entry, options.library)
+                lower::lower(&program, files, entry, options.library, self.library)
             })
         })?;
         Ok((program?, warnings))

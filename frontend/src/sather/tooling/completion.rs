@@ -10,8 +10,8 @@ use super::survey::{Focus, Survey, with_survey};
 use super::{Sort, outline};
 use crate::Source;
 use crate::sather::classes::Universe;
-use crate::sather::library;
 use crate::sather::syntax::endings;
+use crate::standard_library::StandardLibrary;
 
 const PROBE: &str = "name_being_completed";
 
@@ -28,7 +28,7 @@ pub struct Completion {
 /// What can stand in place of the word that `offset` is in, or is just after. Each overload is a completion.
 ///
 /// After `.` and `::` those are the receiver's features. Elsewhere they are locals, features of `self`, and classes.
-pub fn completions(sources: &[Source], file: &str, offset: usize) -> Vec<Completion> {
+pub fn completions(library: &StandardLibrary, sources: &[Source], file: &str, offset: usize) -> Vec<Completion> {
     let source = sources.iter().find(|source| source.name() == file);
     let Some((before, after)) = source.and_then(|source| source.bytes().split_at_checked(offset)) else {
         return Vec::new();
@@ -50,10 +50,10 @@ pub fn completions(sources: &[Source], file: &str, offset: usize) -> Vec<Complet
         let edited = Source::new(file, [start.as_slice(), &rest].concat());
         let sources: Vec<_> = sources.iter().map(|it| if it.name() == file { &edited } else { it }.clone()).collect();
         let focus = Focus { file, offset: Some(before.len()), probe: Some(PROBE) };
-        with_survey(&sources, focus, |universe, survey| at_probe(universe, survey, has_receiver))
+        with_survey(library, &sources, focus, |universe, survey| at_probe(universe, survey, has_receiver))
     });
     if !has_receiver {
-        found.get_or_insert_default().extend(classes(sources));
+        found.get_or_insert_default().extend(classes(library, sources));
     }
     found.unwrap_or_default()
 }
@@ -81,9 +81,9 @@ fn at_probe<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>, has_receiver: 
     Some(found)
 }
 
-fn classes(sources: &[Source]) -> impl Iterator<Item = Completion> {
+fn classes(library: &StandardLibrary, sources: &[Source]) -> impl Iterator<Item = Completion> {
     let mut names: BTreeSet<String> = sources.iter().flat_map(|it| outline(it).defined).map(|(name, _)| name).collect();
-    if let Ok(library) = library() {
+    if let Ok(library) = library.get() {
         names.extend(library.public_classes().map(|class| class.name.to_string()));
     }
     let class =

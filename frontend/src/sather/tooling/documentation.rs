@@ -3,8 +3,9 @@
 use crate::diagnostics::{Diagnostic, closest};
 use crate::sather::classes::{ClassKey, Member, MemberKind, Origin, TypeId, Universe};
 use crate::sather::syntax::tree::Expr;
-use crate::sather::{library, with_universe};
+use crate::sather::with_universe;
 use crate::source::Span;
+use crate::standard_library::StandardLibrary;
 use crate::{Diagnostics, Source, on_large_stack};
 
 /// What a class offers to other classes.
@@ -38,13 +39,17 @@ pub struct Feature {
 }
 
 /// The classes of `sources`, and then the public classes of the library.
-pub fn all_interfaces(sources: &[Source]) -> Result<Vec<ClassInterface>, Diagnostics> {
-    interfaces(sources, |_, keys| Some(keys))
+pub fn all_interfaces(library: &StandardLibrary, sources: &[Source]) -> Result<Vec<ClassInterface>, Diagnostics> {
+    interfaces(library, sources, |_, keys| Some(keys))
 }
 
 /// The classes called `name`, or else `$name`, in any case. They differ in their number of parameters.
-pub fn interfaces_named(sources: &[Source], name: &str) -> Result<Vec<ClassInterface>, Diagnostics> {
-    interfaces(sources, |universe, keys| {
+pub fn interfaces_named(
+    library: &StandardLibrary,
+    sources: &[Source],
+    name: &str,
+) -> Result<Vec<ClassInterface>, Diagnostics> {
+    interfaces(library, sources, |universe, keys| {
         let wanted = name.to_ascii_uppercase();
         for spelling in [wanted.clone(), format!("${wanted}")] {
             let mut found = keys.clone();
@@ -65,19 +70,20 @@ pub fn interfaces_named(sources: &[Source], name: &str) -> Result<Vec<ClassInter
 }
 
 fn interfaces(
+    library: &StandardLibrary,
     sources: &[Source],
     choose: impl FnOnce(&mut Universe, Vec<ClassKey>) -> Option<Vec<ClassKey>> + Send,
 ) -> Result<Vec<ClassInterface>, Diagnostics> {
-    let library = library()?;
+    let standard = library.get()?;
     let work = |universe: &mut Universe| {
         let mut keys = universe.program_keys();
-        for class in library.public_classes() {
+        for class in standard.public_classes() {
             keys.push((Origin::Library, universe.names.intern(&class.name), class.parameters));
         }
         let chosen = choose(universe, keys)?;
         chosen.into_iter().map(|key| universe.generic_instance(key).and_then(|ty| interface(universe, ty))).collect()
     };
-    on_large_stack(|| with_universe(sources, work).map(|(interfaces, _)| interfaces))
+    on_large_stack(|| with_universe(library, sources, work).map(|(interfaces, _)| interfaces))
 }
 
 fn interface(universe: &mut Universe, ty: TypeId) -> Option<ClassInterface> {

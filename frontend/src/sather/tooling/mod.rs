@@ -17,6 +17,7 @@ use super::syntax::tree::Class;
 use super::syntax::{self, Names};
 use crate::diagnostics::Diagnostic;
 use crate::source::{Source, SourceMap, decode};
+use crate::standard_library::StandardLibrary;
 pub use completion::{Completion, completions};
 pub use documentation::{ClassInterface, Feature, all_interfaces, interfaces_named};
 pub use format::format;
@@ -45,8 +46,8 @@ pub fn text_of(bytes: Vec<u8>) -> String {
 }
 
 /// The name and the text of each file of the library.
-pub fn library_files() -> Vec<(String, String)> {
-    let Ok(library) = super::library() else { return Vec::new() };
+pub fn library_files(library: &StandardLibrary) -> Vec<(String, String)> {
+    let Ok(library) = library.get() else { return Vec::new() };
     let named = |file: &svm_stdlib::File| (format!("{LIBRARY_PREFIX}{}", file.path), decode(&file.text));
     library.files().iter().map(named).collect()
 }

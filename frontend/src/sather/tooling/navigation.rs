@@ -9,6 +9,7 @@ use crate::Source;
 use crate::sather::classes::{MemberId, Scope, TypeId, Universe};
 use crate::sather::syntax::tree::{Class, ElementKind, TypeParameter};
 use crate::source::Span;
+use crate::standard_library::StandardLibrary;
 
 /// A name or an operator, and what it stands for.
 #[derive(Debug)]
@@ -43,8 +44,8 @@ enum Referent<'a> {
 type Uses<'a> = BTreeMap<Span, Referent<'a>>;
 
 /// The meaning of what is at `offset` in `file`, or ends there.
-pub fn meaning_at(sources: &[Source], file: &str, offset: usize) -> Option<Meaning> {
-    with_survey(sources, Focus { file, offset: Some(offset), probe: None }, |universe, survey| {
+pub fn meaning_at(library: &StandardLibrary, sources: &[Source], file: &str, offset: usize) -> Option<Meaning> {
+    with_survey(library, sources, Focus { file, offset: Some(offset), probe: None }, |universe, survey| {
         let touches = |span: &Span| (span.start as usize..=span.end as usize).contains(&offset);
         let (span, referent) = uses(universe, survey).into_iter().rfind(|(span, _)| touches(span))?;
         let name = declared_at(universe, referent);
@@ -75,8 +76,8 @@ pub fn meaning_at(sources: &[Source], file: &str, offset: usize) -> Option<Meani
 }
 
 /// The places in `file` that stand for what is defined at `wanted`, that one included.
-pub fn references(sources: &[Source], file: &str, wanted: &Definition) -> Vec<Range<usize>> {
-    let found = with_survey(sources, Focus { file, offset: None, probe: None }, |universe, survey| {
+pub fn references(library: &StandardLibrary, sources: &[Source], file: &str, wanted: &Definition) -> Vec<Range<usize>> {
+    let found = with_survey(library, sources, Focus { file, offset: None, probe: None }, |universe, survey| {
         let mut uses = uses(universe, survey);
         uses.retain(|_, referent| {
             declared_at(universe, *referent).is_some_and(|at| definition(universe, at) == *wanted)

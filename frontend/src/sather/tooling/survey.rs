@@ -8,9 +8,9 @@ use super::describe::declared_names;
 use crate::sather::bodies::has_initializer;
 use crate::sather::check::{self, Sightings};
 use crate::sather::classes::{ClassKey, MemberId, MemberKind, Origin, Scope, TypeId, Universe};
-use crate::sather::library;
 use crate::sather::syntax::tree::Class;
 use crate::source::Span;
+use crate::standard_library::StandardLibrary;
 use crate::{Checks, Source, on_large_stack};
 
 #[derive(Default)]
@@ -44,13 +44,14 @@ impl Focus<'_> {
 
 /// Surveys what `focus` names, and lets `work` read the result.
 pub(super) fn with_survey<T: Send>(
+    library: &StandardLibrary,
     sources: &[Source],
     focus: Focus,
     work: impl for<'a> FnOnce(&mut Universe<'a>, &Survey<'a>) -> Option<T> + Send,
 ) -> Option<T> {
     let run = || {
-        let (arena, library) = (Bump::new(), library()?);
-        let mut universe = Universe::new(&arena, &library);
+        let (arena, library) = (Bump::new(), library.get()?);
+        let mut universe = Universe::new(&arena, library);
         let mut keys: Vec<ClassKey> = Vec::new();
         for source in sources {
             let classes = universe.add_source(source.clone()).iter().filter(|_| source.name() == focus.file);

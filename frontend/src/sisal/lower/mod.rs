@@ -36,6 +36,7 @@ use super::types::{Kind, TypeId};
 use crate::diagnostics::Diagnostics;
 use crate::ir::lowering::{ClassRules, ClassTable, FunctionQueue};
 use crate::ir::{Function, Program, Tables};
+use crate::standard_library::StandardLibrary;
 use code::Code;
 use cost::Costs;
 use runtime::Runtime;
@@ -46,9 +47,10 @@ pub(super) fn lower(
     files: &Files,
     entry: Option<FunctionId>,
     is_library: bool,
+    standard: &StandardLibrary,
 ) -> Result<Program, Diagnostics> {
     let costs = Costs::of(&program.graphs);
-    let (runtime, tables) = Runtime::compile(entry.is_some(), costs.has_parallel_loop(&program.graphs))?;
+    let (runtime, tables) = Runtime::compile(standard, entry.is_some(), costs.has_parallel_loop(&program.graphs))?;
     let (classes, box_layouts, queue) = Default::default();
     let mut lowering = Lowering { program, files, costs, runtime, tables, classes, box_layouts, queue };
     lowering.tables.program.entry = entry.map(|entry| lowering.request(Task::Entry(entry)));

@@ -11,6 +11,7 @@ use super::code::{Code, Slots};
 use crate::diagnostics::Diagnostics;
 use crate::ir::{Op, Program, Tables, Var};
 use crate::language::Language;
+use crate::standard_library::StandardLibrary;
 use crate::{Checks, Options, Source, sather};
 
 /// The library's routines, under names such as `FIBRE_INPUT::integer`.
@@ -18,13 +19,20 @@ pub(super) struct Runtime(FxHashMap<String, RoutineId>);
 
 impl Runtime {
     /// Only what is wanted is compiled. Without threads, a module needs no scheduler and its loops need no polls.
-    pub fn compile(wants_fibre: bool, wants_threads: bool) -> Result<(Self, Tables), Diagnostics> {
+    pub fn compile(
+        standard: &StandardLibrary,
+        wants_fibre: bool,
+        wants_threads: bool,
+    ) -> Result<(Self, Tables), Diagnostics> {
         let is_wanted = |path: &str| if path.ends_with("loops.sa") { wants_threads } else { wants_fibre };
         let files = svm_stdlib::dialect_files("sisal").filter(|file| is_wanted(&file.path));
         let sources: Vec<Source> = files.map(|file| Source::new(&*file.path, &*file.text)).collect();
         let options = Options { library: true, checks: Checks::Safety, ..Options::default() };
-        let mut program =
-            if sources.is_empty() { Program::default() } else { sather::Frontend.compile(&sources, &options)?.0 };
+        let mut program = if sources.is_empty() {
+            Program::default()
+        } else {
+            sather::Frontend::new(standard).compile(&sources, &options)?.0
+        };
 
         let exports = take(&mut program.exports);
         let name = |export: &Export| format!("{}::{}", exports.types[export.owner.index()].name, export.name);
