@@ -25,7 +25,7 @@ use crate::language::Language;
 use crate::libraries::drop_library_warnings;
 use crate::source::distinct;
 use crate::standard_library::StandardLibrary;
-use crate::{Options, Source};
+use crate::{Checks, Options, Source};
 use bodies::Bodies;
 use classes::Universe;
 
@@ -84,6 +84,22 @@ impl Language for Frontend<'_> {
         with_parsed(self.library, sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
             .map(|(names, _)| names)
     }
+}
+
+/// Compiles the run-time support of another language, whose front end then adds its own code to the IR.
+///
+/// The public routines of the classes in `sources` are exported. Only the checks for safety are made, and the code has
+/// no source positions, so that backtraces show only the other language's program.
+pub(crate) fn compile_support(library: &StandardLibrary, sources: &[Source]) -> Result<Program, Diagnostics> {
+    let mut options = Options::default();
+    (options.library, options.checks) = (true, Checks::Safety);
+    let (mut program, _) = Frontend::new(library).compile(sources, &options)?;
+    program.debug = Default::default();
+    for block in program.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        block.end_at = None;
+        block.insts.iter_mut().for_each(|inst| inst.at = None);
+    }
+    Ok(program)
 }
 
 /// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.

@@ -6,11 +6,14 @@
 //! | [`check`] | [`types`], and a dataflow [`graph`] for each function |
 //! | [`ownership`] | graphs that say where an array gets a second holder, so that all others are updated in place |
 //! | [`lower`] | the IR, with error values, parallel loops, and the reading and printing of FIBRE |
+//!
+//! The lowered program calls run-time support that is written in Sather. [`runtime`] declares it.
 
 mod check;
 mod graph;
 mod lower;
 mod ownership;
+mod runtime;
 mod syntax;
 mod types;
 

@@ -17,6 +17,13 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
+    /// Tables that go on from `program`, whose constants and natives must be distinct.
+    pub fn extending(program: Program) -> Self {
+        let constants = program.constants.iter().cloned().zip((0..).map(ConstantId::new)).collect();
+        let natives = program.natives.iter().cloned().zip((0..).map(NativeId::new)).collect();
+        Self { program, constants, natives }
+    }
+
     pub fn constant(&mut self, bytes: &[u8]) -> ConstantId {
         if let Some(&id) = self.constants.get(bytes) {
             return id;

@@ -38,7 +38,8 @@ impl<'p> Body<'_, 'p> {
             Policy::SpreadFrom(least) => self.skippable(|body, done| {
                 body.skippable(|body, serially| {
                     body.require(count, Condition::Ge, i64::from(least), serially);
-                    let may_spread = body.call_runtime("SISAL_LOOP::may_spread", &[])[0];
+                    let loops = body.module.runtime.loops();
+                    let may_spread = body.call_runtime(loops.may_spread, &[])[0];
                     body.continue_if(may_spread, serially);
                     body.spread(&product);
                     body.jump(done);

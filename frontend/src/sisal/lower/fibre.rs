@@ -10,15 +10,24 @@ use super::code::{Code, Flow, Join, Slots};
 use super::slots::BYTE_ERROR;
 use crate::ir::{Terminator, Var};
 use crate::sisal::graph::FunctionId;
-use crate::sisal::types::{Basic, Members, Shape, TypeId};
+use crate::sisal::runtime::{Input, Output};
+use crate::sisal::types::{Members, Shape, TypeId};
 
 impl Code<'_, '_> {
+    fn fibre_input(&self) -> Input {
+        self.module.runtime.input()
+    }
+
+    fn fibre_output(&self) -> Output {
+        self.module.runtime.output()
+    }
+
     pub(super) fn entry(&mut self, main: FunctionId) -> Slots {
         let (header, mut arguments) = (&self.module.program.headers[main.0], Slots::new());
         for (number, &(name, ty)) in (1..).zip(&header.params) {
             let (name, function) = (self.module.files.sources.excerpt(name.span), self.module.function_name(main));
             let description = self.string(&format!("argument {number} of `{function}`, `{name}`"));
-            self.call_runtime("FIBRE_INPUT::begin", &[description]);
+            self.call_runtime(self.fibre_input().begin, &[description]);
             arguments.extend(self.read(ty));
         }
         let types = self.module.slot_types_of(&header.results);
@@ -35,7 +44,7 @@ impl Code<'_, '_> {
     pub(super) fn reader(&mut self, ty: TypeId) -> Slots {
         let name = self.string(&self.module.describe(ty));
         match self.module.program.types.shape(ty) {
-            Shape::Basic(basic) => self.call_runtime(&format!("FIBRE_INPUT::{}", routine_for(*basic)), &[]),
+            Shape::Basic(basic) => self.call_runtime(self.fibre_input().basic.of(*basic), &[]),
             Shape::Array(element) | Shape::Stream(element) => self.read_sequence(*element, name),
             Shape::Record(fields) => self.between(*b"<>", name, |code| {
                 let mut slots: Slots = fields.iter().flat_map(|&(_, field)| code.read(field)).collect();
@@ -47,7 +56,7 @@ impl Code<'_, '_> {
             }),
             Shape::Union(tags) => self.between(*b"()", name, |code| {
                 let count = code.int(tags.len() as i32);
-                let variant = code.call_runtime("FIBRE_INPUT::tag", &[count, name])[0];
+                let variant = code.call_runtime(code.fibre_input().tag, &[count, name])[0];
                 code.by_variant(variant, tags, |code, variant, contents| {
                     let contents = code.read(contents);
                     Slots::from_elem(code.new_box(ty, variant, &contents), 1)
@@ -58,23 +67,26 @@ impl Code<'_, '_> {
 
     fn between(&mut self, brackets: [u8; 2], name: Var, contents: impl FnOnce(&mut Self) -> Slots) -> Slots {
         let [open, close] = brackets.map(|bracket| self.int(bracket.into()));
-        self.call_runtime("FIBRE_INPUT::open", &[open, name]);
+        self.call_runtime(self.fibre_input().open, &[open, name]);
         let slots = contents(self);
-        self.call_runtime("FIBRE_INPUT::close", &[close, name]);
+        self.call_runtime(self.fibre_input().close, &[close, name]);
         slots
     }
 
     fn read_sequence(&mut self, element: TypeId, name: Var) -> Slots {
         let is_text = self.int((element == TypeId::CHARACTER).into());
-        let opened = self.call_runtime("FIBRE_INPUT::open_sequence", &[is_text, name]);
+        let opened = self.call_runtime(self.fibre_input().open_sequence, &[is_text, name]);
         let (closer, empty) = (opened[0], Array { low: self.as_low(opened[1]), ..self.empty_array(element) });
         let array = self.variables(&empty.slots());
         self.repeat(|code, done| {
-            let has_more = code.call_runtime("FIBRE_INPUT::has_more", &[closer, name])[0];
+            let has_more = code.call_runtime(code.fibre_input().has_more, &[closer, name])[0];
             code.continue_if(has_more, done);
             let is_text = element == TypeId::CHARACTER;
-            let next =
-                if is_text { code.call_runtime("FIBRE_INPUT::next_character", &[closer]) } else { code.read(element) };
+            let next = if is_text {
+                code.call_runtime(code.fibre_input().next_character, &[closer])
+            } else {
+                code.read(element)
+            };
             let longer = code.add_high(Array::new(element, &array), &next);
             code.assign(&array, &longer);
         });
@@ -99,7 +111,7 @@ impl Code<'_, '_> {
 
     fn write(&mut self, text: &str) {
         let text = self.string(text);
-        self.call_runtime("FIBRE_OUTPUT::text", &[text]);
+        self.call_runtime(self.fibre_output().text, &[text]);
     }
 
     /// Prints the values of `types` that are in `slots`, with `after` after each.
@@ -129,7 +141,7 @@ impl Code<'_, '_> {
             let is_proper = code.is_proper(code.module.program.types.leaves(ty)[0], slots[0]);
             code.continue_if(is_proper, failed);
             match shape {
-                Shape::Basic(basic) => _ = code.call_runtime(&format!("FIBRE_OUTPUT::{}", routine_for(*basic)), &slots),
+                Shape::Basic(basic) => _ = code.call_runtime(code.fibre_output().basic.of(*basic), &slots),
                 Shape::Record(fields) => code.print_record(ty, fields, &slots),
                 Shape::Union(tags) => {
                     let variant = code.variant(slots[0], failed);
@@ -172,14 +184,14 @@ impl Code<'_, '_> {
                 });
                 code.write("\"");
                 code.for_each_element(array, |code, character| {
-                    _ = code.call_runtime("FIBRE_OUTPUT::in_string", character)
+                    _ = code.call_runtime(code.fibre_output().in_string, character)
                 });
                 code.write("\"");
                 code.give(&[]);
             });
         }
         let (is_cut, low) = (self.test(array.cut, Ne, 0), self.convert(array.low, Type::I32));
-        self.call_runtime("FIBRE_OUTPUT::open_sequence", &[is_cut, low, array.count]);
+        self.call_runtime(self.fibre_output().open_sequence, &[is_cut, low, array.count]);
         self.for_each_element(array, |code, element| code.print_all([array.element], element, " "));
         self.write("]");
         Slots::new()
@@ -190,17 +202,5 @@ impl Code<'_, '_> {
             let element = code.load_at_offset(array, offset);
             visit(code, &element);
         });
-    }
-}
-
-/// What both classes call their routine for `basic`.
-fn routine_for(basic: Basic) -> &'static str {
-    match basic {
-        Basic::Null => "null",
-        Basic::Boolean => "boolean",
-        Basic::Character => "character",
-        Basic::Integer => "integer",
-        Basic::Real => "real",
-        Basic::Double => "double_real",
     }
 }

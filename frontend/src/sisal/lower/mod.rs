@@ -17,7 +17,7 @@ mod integers;
 mod iteration;
 mod plan;
 mod resizing;
-mod runtime;
+mod runtime_calls;
 mod scalars;
 mod slots;
 mod spreading;
@@ -30,6 +30,7 @@ use svm_bytecode::RoutineId;
 
 use super::check::Checked;
 use super::graph::{FunctionId, Scalar};
+use super::runtime::{Needs, Runtime};
 use super::syntax::Files;
 use super::syntax::tree::Order;
 use super::types::{Kind, TypeId};
@@ -39,7 +40,6 @@ use crate::ir::{Function, Program, Tables};
 use crate::standard_library::StandardLibrary;
 use code::Code;
 use cost::Costs;
-use runtime::Runtime;
 
 /// The program that starts at `entry`, if there is one. A library also exports what its units offer.
 pub(super) fn lower(
@@ -50,7 +50,9 @@ pub(super) fn lower(
     standard: &StandardLibrary,
 ) -> Result<Program, Diagnostics> {
     let costs = Costs::of(&program.graphs);
-    let (runtime, tables) = Runtime::compile(standard, entry.is_some(), costs.has_parallel_loop(&program.graphs))?;
+    let needs = Needs { fibre: entry.is_some(), loops: costs.has_parallel_loop(&program.graphs) };
+    let (runtime, support) = Runtime::compile(standard, needs)?;
+    let tables = Tables::extending(support);
     let (classes, box_layouts, queue) = Default::default();
     let mut lowering = Lowering { program, files, costs, runtime, tables, classes, box_layouts, queue };
     lowering.tables.program.entry = entry.map(|entry| lowering.request(Task::Entry(entry)));

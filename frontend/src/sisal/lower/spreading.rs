@@ -35,12 +35,13 @@ impl<'p> Body<'_, 'p> {
         let (job, site) = (self.compute(Op::New, &[], Type::Ref(class)), self.site());
         held.iter().enumerate().for_each(|(field, &slot)| self.set_field(job, field, slot));
 
+        let run = self.module.runtime.loops().run;
         self.repeat(|body, done| {
             body.require(first, Condition::Lt, product.count, done);
             let left = body.subtract(product.count, first);
             let size = body.limited(left, Condition::Le, wave);
             body.set_field(job, WAVE_FIELD, first);
-            body.call_runtime_on("SISAL_LOOP::run", Some(site), &[job, first, size]);
+            body.call_runtime_on(run, site, &[job, first, size]);
             if !offered.is_empty() {
                 body.count(0, size, |body, position| {
                     let slots = body.load(scratch, position, &offered, |_| true);
@@ -62,11 +63,12 @@ impl<'p> Body<'_, 'p> {
 
     /// The `SISAL_LOOP` that remembers how long this loop takes. Threads that race to make it only lose a timing.
     fn site(&mut self) -> Var {
-        let ty = self.module.runtime_results("SISAL_LOOP::create")[0];
+        let create = self.module.runtime.loops().create;
+        let ty = self.runtime_signature(create).results[0];
         let global = self.module.tables.add_global(ty);
         let site = self.compute(Op::GetGlobal(global), &[], ty);
         self.when(site, Condition::Eq, 0, |body| {
-            let new = body.call_runtime("SISAL_LOOP::create", &[])[0];
+            let new = body.call_runtime(create, &[])[0];
             body.emit(Op::SetGlobal(global), &[new], &[]);
             body.set(site, new);
         });
@@ -98,7 +100,7 @@ impl<'p> Body<'_, 'p> {
         });
         let function = chunk.code.finish(&[]);
 
-        let (selector, routine) = (self.module.job_selector(), self.module.tables.add_function(function));
+        let (selector, routine) = (self.module.runtime.loops().run_cycles, self.module.tables.add_function(function));
         self.module.tables.add_method(class, selector, routine);
         class
     }
