@@ -1,60 +1,16 @@
 //! The settings of a VM.
 
-use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::embed::HostFunctions;
+use crate::capability::Capability;
+use crate::embed::{Caller, FromVm, HostFunctions, IntoVm};
+use crate::error::RunError;
 use crate::native::HostStream;
-use crate::{Caller, FromVm, IntoVm, RunError};
-
-/// Which engine runs a routine.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Tier {
-    /// Interpret, and compile hot routines and loops in the background.
-    #[default]
-    Auto,
-    /// Only interpret. Without the `jit` feature, every tier means this.
-    Interp,
-    /// Compile each routine before its first call, unless it has more than 5,000 instructions.
-    Jit,
-    /// Interpret each routine up to its first backward branch, and finish it in compiled code. For testing svm.
-    #[doc(hidden)]
-    Osr,
-}
-
-/// Something outside the VM that a program may use only if its host grants it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Capability {
-    /// Opening, listing, making and deleting files and directories.
-    Files,
-    /// Running other programs, which can then do whatever the host can.
-    Processes,
-    /// Reading environment variables.
-    Environment,
-    /// Calling C, which can then do whatever the host can, and also corrupt its memory.
-    ForeignCalls,
-}
-
-impl Capability {
-    /// Every capability of this version.
-    pub const ALL: &[Self] = &[Self::Files, Self::Processes, Self::Environment, Self::ForeignCalls];
-}
-
-impl fmt::Display for Capability {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Files => "access to files",
-            Self::Processes => "running other programs",
-            Self::Environment => "access to the environment",
-            Self::ForeignCalls => "calling C",
-        })
-    }
-}
+use crate::tiering::Tier;
+use crate::topology;
 
 /// How to set up a [`Vm`](crate::Vm). By default it has the process's standard streams, and no [`Capability`].
 #[derive(Clone, Debug, Default)]
@@ -77,7 +33,7 @@ pub struct Config {
 
 impl Config {
     /// The most workers, and the most clusters, that a VM can have.
-    pub const MOST_WORKERS: usize = 256;
+    pub const MOST_WORKERS: usize = topology::MOST_WORKERS;
 
     /// The defaults.
     pub fn new() -> Self {
@@ -190,14 +146,5 @@ impl Config {
     ) -> Self {
         self.functions.add_with_caller(name, function);
         self
-    }
-
-    pub(crate) fn grants(&self, capability: Capability) -> bool {
-        self.granted.contains(&capability)
-    }
-
-    /// Whether the host's own code may run on the VM's stacks.
-    pub(crate) fn has_host_code(&self) -> bool {
-        !self.functions.is_empty() || self.streams.iter().any(Option::is_some)
     }
 }

@@ -1,5 +1,6 @@
 //! What loading and running report.
 
+use std::any::Any;
 use std::convert::Infallible;
 use std::error::Error;
 use std::fmt;
@@ -7,8 +8,8 @@ use std::sync::Arc;
 
 use svm_bytecode::{Fault, ReadError, VerifyError};
 
-use crate::thread::Trace;
-use crate::{Capability, Object};
+use crate::backtrace::Backtrace;
+use crate::capability::Capability;
 
 /// Why a module was refused. None of it has run.
 #[derive(Debug, thiserror::Error)]
@@ -113,8 +114,8 @@ struct Details {
     kind: ErrorKind,
     message: String,
     backtrace: Backtrace,
-    /// An exception, and the frames to show if a host function raises it again.
-    thrown: Option<(Object, Trace)>,
+    /// The runtime's record of an uncaught exception. An error only carries it, and need know nothing of the heap.
+    thrown: Option<Arc<dyn Any + Send + Sync>>,
     host_error: Option<Arc<dyn Error + Send + Sync>>,
 }
 
@@ -126,9 +127,9 @@ impl RunError {
         Self(Box::new(Details { kind, message, backtrace, thrown: None, host_error: None }))
     }
 
-    pub(crate) fn uncaught(message: String, exception: Object, trace: Trace) -> Self {
+    pub(crate) fn uncaught(message: String, thrown: impl Any + Send + Sync) -> Self {
         let mut error = Self::new(ErrorKind::Exception, message);
-        error.0.thrown = Some((exception, trace));
+        error.0.thrown = Some(Arc::new(thrown));
         error
     }
 
@@ -161,18 +162,14 @@ impl RunError {
         &self.0.backtrace
     }
 
-    /// For [`ErrorKind::Exception`], what was raised.
-    pub fn exception(&self) -> Option<&Object> {
-        self.thrown().map(|(exception, _)| exception)
-    }
-
     /// For [`ErrorKind::Host`], what was given to [`Self::host`].
     pub fn host_error(&self) -> Option<&(dyn Error + Send + Sync + 'static)> {
         self.0.host_error.as_deref()
     }
 
-    pub(crate) fn thrown(&self) -> Option<&(Object, Trace)> {
-        self.0.thrown.as_ref()
+    /// What was given to [`Self::uncaught`].
+    pub(crate) fn thrown(&self) -> Option<&(dyn Any + Send + Sync)> {
+        self.0.thrown.as_deref()
     }
 }
 
@@ -190,69 +187,3 @@ impl fmt::Debug for RunError {
 }
 
 impl Error for RunError {}
-
-/// Calls in the source program, innermost first. Inlined calls are there too.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Backtrace {
-    pub(crate) frames: Vec<BacktraceFrame>,
-    /// The index in `frames` before which the middle of a very deep stack was left out.
-    pub(crate) gap: Option<usize>,
-}
-
-impl Backtrace {
-    /// The calls that are kept at each end of a deep stack.
-    pub(crate) const SHOWN: usize = 20;
-
-    /// Adds the calls outside these, and leaves out the middle if there are then too many.
-    pub(crate) fn append(&mut self, outer: Backtrace) {
-        self.gap = self.gap.or(outer.gap);
-        self.frames.extend(outer.frames);
-        if self.frames.len() > 2 * Self::SHOWN {
-            self.frames.drain(Self::SHOWN..self.frames.len() - Self::SHOWN);
-            self.gap = Some(Self::SHOWN);
-        }
-    }
-
-    /// The calls. Of a very deep stack, only the two ends are kept.
-    pub fn frames(&self) -> &[BacktraceFrame] {
-        &self.frames
-    }
-}
-
-/// Starts each frame on a new line.
-impl fmt::Display for Backtrace {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, frame) in self.frames.iter().enumerate() {
-            if self.gap == Some(index) {
-                write!(f, "\n  ... more calls ...")?;
-            }
-            write!(f, "\n  in {}", frame.routine)?;
-            if let Some(SourcePosition { file, line, column }) = &frame.position {
-                write!(f, " at {file}:{line}:{column}")?;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// One call of a [`Backtrace`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BacktraceFrame {
-    /// The routine's name.
-    pub routine: String,
-    /// Where it was. A stripped module does not say.
-    pub position: Option<SourcePosition>,
-}
-
-/// A place in a source file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SourcePosition {
-    /// The file, as the compiler named it.
-    pub file: String,
-    /// Counted from 1.
-    pub line: u32,
-    /// Counted from 1.
-    pub column: u32,
-}

@@ -29,40 +29,60 @@
 //! cannot corrupt the host, whatever the module holds, unless [`Capability::ForeignCalls`] or
 //! [`Capability::Processes`] is granted.
 
-// The heap and the threads offer things that only compiled code uses.
+// The lower floors offer things that only compiled code uses.
 #![cfg_attr(not(feature = "jit"), allow(dead_code, unused_imports))]
 
 #[cfg(not(all(unix, target_endian = "little", any(target_arch = "x86_64", target_arch = "aarch64"))))]
 compile_error!("svm runs on Unix, on x86-64 and little-endian AArch64");
 
+// The modules, floor by floor. Each uses only its own floor and those below, as `tests/floors.rs` checks.
+
+// 1. Ground: plain data, and the system's limits.
 mod address_space;
-mod config;
+mod backtrace;
+mod capability;
 mod eager_condvar;
-mod embed;
 mod error;
-mod ffi;
+mod host_panic;
+mod long_double;
+mod stats;
+mod topology;
+
+// 2. Memory: objects, the collector, and the protocol of locks.
 mod heap;
+mod sync;
+
+// 3. The program, which never changes.
+mod program;
+
+// 4. The runtime: a running program's state and its threads.
+mod runtime;
+mod sched;
+mod thread;
+
+// 5. Services, which bind a module's imports.
+mod ffi;
+mod native;
+
+// 6. The tiers, which run routines.
 mod interp;
 #[cfg(feature = "jit")]
 mod jit;
-mod load;
-mod native;
-mod profile;
-mod runtime;
-mod sched;
-mod stats;
-mod sync;
-mod thread;
-#[cfg_attr(not(feature = "jit"), path = "tiering/disabled.rs")]
 mod tiering;
-mod topology;
+
+// 7. The host's interface.
+mod config;
+mod embed;
 mod vm;
 
 pub use svm_bytecode::Fault;
 
-pub use config::{Capability, Config, Tier};
-pub use embed::{Caller, Context, FromVm, InterruptHandle, IntoVm, Items, MemoryOutput, Module, Object, Routine};
-pub use error::{Backtrace, BacktraceFrame, ErrorKind, LoadError, RunError, SourcePosition};
-pub use profile::Profile;
-pub use stats::{ClusterStats, Stats};
+pub use backtrace::{Backtrace, BacktraceFrame, SourcePosition};
+pub use capability::Capability;
+pub use config::Config;
+pub use embed::{Caller, Context, FromVm, InterruptHandle, IntoVm, Items, MemoryOutput, Object, Routine};
+pub use error::{ErrorKind, LoadError, RunError};
+pub use program::Module;
+pub use stats::{ClusterStats, Profile, Stats};
+pub use tiering::Tier;
 pub use vm::Vm;

@@ -1,7 +1,24 @@
 //! How many workers and clusters a VM has, and which belong together.
 
-use crate::heap::ClusterId;
-use crate::{Config, address_space};
+use crate::address_space;
+
+/// It also bounds the clusters, so that a [`ClusterId`] is one byte.
+pub(crate) const MOST_WORKERS: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ClusterId(u8);
+
+impl ClusterId {
+    pub const FIRST: Self = Self(0);
+
+    pub fn new(index: usize) -> Self {
+        Self(index as u8)
+    }
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Topology {
@@ -12,10 +29,11 @@ pub(crate) struct Topology {
 impl Topology {
     pub const SERIAL: Self = Self { workers: 1, clusters: 1 };
 
-    pub fn parallel(config: &Config) -> Self {
+    /// The nearest that can be had to what is asked for. By default there is a worker for each core.
+    pub fn parallel(workers: Option<usize>, clusters: usize) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(address_space::most_workers());
-        let clusters = config.clusters.clamp(1, Config::MOST_WORKERS);
-        Self { workers: config.workers.unwrap_or_else(cores).clamp(clusters, Config::MOST_WORKERS), clusters }
+        let clusters = clusters.clamp(1, MOST_WORKERS);
+        Self { workers: workers.unwrap_or_else(cores).clamp(clusters, MOST_WORKERS), clusters }
     }
 
     pub fn workers(self) -> usize {

@@ -7,26 +7,27 @@
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 
-use super::{Context, Enter, FromVm, IntoVm, Items, Module, contain_panic};
-use crate::sched::Running;
+use super::{Context, Enter, FromVm, IntoVm, Items};
+use crate::error::{ErrorKind, RunError};
+use crate::host_panic::contain_panic;
+use crate::program::Module;
 use crate::thread::{Ending, Thread, Unwinding};
-use crate::{ErrorKind, RunError};
 
 /// The VM, as seen by a host function that it has called.
 pub struct Caller<'a> {
     module: &'a Module,
-    link: Link<'a>,
+    route: Route<'a>,
 }
 
-enum Link<'a> {
+enum Route<'a> {
     Direct(&'a Thread<'a>),
     Remote(Sender<Callback>),
 }
 
-type Job<'a> = &'a mut (dyn FnMut(&Thread) + Send);
+type Action<'a> = &'a mut (dyn FnMut(&Thread) + Send);
 
 struct Callback {
-    job: Job<'static>,
+    action: Action<'static>,
     /// Its sender waits until this is dropped.
     _done: Sender<()>,
 }
@@ -55,22 +56,22 @@ impl Enter for Caller<'_> {
         self.module
     }
 
-    fn enter<T: Send>(&mut self, job: impl FnOnce(&Thread) -> Result<T, Unwinding> + Send) -> Result<T, RunError> {
+    fn enter<T: Send>(&mut self, action: impl FnOnce(&Thread) -> Result<T, Unwinding> + Send) -> Result<T, RunError> {
         let run = |thread: &Thread| {
-            thread.check_stack().and_then(|()| job(thread)).map_err(|unwinding| match thread.conclude(unwinding) {
+            thread.check_stack().and_then(|()| action(thread)).map_err(|unwinding| match thread.conclude(unwinding) {
                 Ending::Program(error) => error,
                 Ending::Cancelled { .. } => cancelled(),
             })
         };
-        let callbacks = match &self.link {
-            Link::Direct(thread) => return run(thread),
-            Link::Remote(callbacks) => callbacks,
+        let callbacks = match &self.route {
+            Route::Direct(thread) => return run(thread),
+            Route::Remote(callbacks) => callbacks,
         };
         let (mut run, mut outcome, (done, answer)) = (Some(run), None, mpsc::channel());
-        let job: Job<'_> = &mut |thread| outcome = run.take().map(|run| run(thread));
+        let action: Action<'_> = &mut |thread| outcome = run.take().map(|run| run(thread));
         // SAFETY: only the lifetime changes, and this waits until the callback has been dropped.
-        let job = unsafe { std::mem::transmute::<Job<'_>, Job<'static>>(job) };
-        drop(callbacks.send(Callback { job, _done: done }));
+        let action = unsafe { std::mem::transmute::<Action<'_>, Action<'static>>(action) };
+        drop(callbacks.send(Callback { action, _done: done }));
         answer.iter().for_each(drop);
         outcome.unwrap_or_else(|| Err(cancelled()))
     }
@@ -85,26 +86,30 @@ pub(super) fn with_caller<T: Send + 'static>(
     thread: &Thread,
     function: impl FnOnce(&mut Caller<'_>) -> Result<T, RunError> + Send + 'static,
 ) -> Result<Result<T, RunError>, String> {
-    let module = thread.program().handles.module();
-    let Some(running) = thread.running() else {
-        return contain_panic(|| function(&mut Caller { module, link: Link::Direct(thread) }));
+    let module = &thread.program().verified;
+    let Some(task) = thread.task() else {
+        return contain_panic(|| function(&mut Caller { module, route: Route::Direct(thread) }));
     };
     let (module, (sender, callbacks)) = (module.clone(), mpsc::channel());
-    let run = move || contain_panic(|| function(&mut Caller { module: &module, link: Link::Remote(sender) }));
+    let run = move || contain_panic(|| function(&mut Caller { module: &module, route: Route::Remote(sender) }));
     let host = match thread::Builder::new().name("svm-host".into()).spawn(run) {
         Ok(host) => host,
         Err(error) => {
             return Ok(Err(RunError::new(ErrorKind::TooManyThreads, format!("cannot start a thread: {error}"))));
         }
     };
-    serve(thread, running, &callbacks);
-    running.outside(|| host.join()).unwrap_or_else(|_| Err("its panic could not be dropped".to_owned()))
+    serve(thread, callbacks, task.stop_test());
+    thread.blocking(|| host.join()).unwrap_or_else(|_| Err("its panic could not be dropped".to_owned()))
 }
 
 /// Runs callbacks until the host function returns.
-fn serve(thread: &Thread, running: Running<'_>, callbacks: &mpsc::Receiver<Callback>) {
+fn serve(thread: &Thread, mut callbacks: mpsc::Receiver<Callback>, is_stopping: impl Fn() -> bool + Sync) {
     // Once the program is ending, the thread may never get a worker again, so callbacks are refused from outside.
-    while let Some(callback) = running.outside(|| callbacks.iter().find(|_| !running.seat.is_stopping())) {
-        (callback.job)(thread);
+    let next = |callbacks: &mut mpsc::Receiver<Callback>| {
+        let is_stopping = &is_stopping;
+        thread.blocking(move || callbacks.iter().find(|_| !is_stopping()))
+    };
+    while let Some(callback) = next(&mut callbacks) {
+        (callback.action)(thread);
     }
 }

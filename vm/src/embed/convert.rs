@@ -3,7 +3,7 @@
 use svm_bytecode::{Form, SourceType, SourceTypeId, Storage, Type};
 
 use super::Object;
-use super::cells::Cells;
+use super::cursor::Cursor;
 use crate::thread::Unwinding;
 
 /// A Rust value that can go to Sather: the arguments of a call, or the results of a host function.
@@ -50,20 +50,20 @@ pub(crate) trait Fit {
 }
 
 pub(crate) trait Put: Fit {
-    fn put(&self, ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome;
+    fn put(&self, ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome;
 
     #[inline(always)]
-    fn put_list(&self, list: &[SourceTypeId], cells: &mut Cells<'_>) -> Outcome {
-        self.put(list[0], cells)
+    fn put_list(&self, list: &[SourceTypeId], cursor: &mut Cursor<'_>) -> Outcome {
+        self.put(list[0], cursor)
     }
 }
 
 pub(crate) trait Take: Fit + Sized {
-    fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self>;
+    fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self>;
 
     #[inline(always)]
-    fn take_list(list: &[SourceTypeId], cells: &mut Cells<'_>) -> Outcome<Self> {
-        Self::take(list[0], cells)
+    fn take_list(list: &[SourceTypeId], cursor: &mut Cursor<'_>) -> Outcome<Self> {
+        Self::take(list[0], cursor)
     }
 }
 
@@ -79,15 +79,15 @@ macro_rules! scalars {
 
         impl Put for $ty {
             #[inline(always)]
-            fn put(&self, _: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
-                cells.put_bits($to_cell(*self))
+            fn put(&self, _: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
+                cursor.put_bits($to_cell(*self))
             }
         }
 
         impl Take for $ty {
             #[inline(always)]
-            fn take(_: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-                Ok($from_cell(cells.take_bits()))
+            fn take(_: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+                Ok($from_cell(cursor.take_bits()))
             }
         }
     )*};
@@ -123,18 +123,18 @@ fits_as! {
 }
 
 impl Put for char {
-    fn put(&self, _: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
+    fn put(&self, _: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
         if !self.is_ascii() {
-            return Err(cells.refuse(format!("{self:?} is not ASCII, and a CHAR is one byte")));
+            return Err(cursor.refuse(format!("{self:?} is not ASCII, and a CHAR is one byte")));
         }
-        cells.put_bits((*self).into())
+        cursor.put_bits((*self).into())
     }
 }
 
 impl Take for char {
-    fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-        let byte = u8::take(ty, cells)?;
-        if byte.is_ascii() { Ok(byte.into()) } else { Err(cells.refuse(format!("the CHAR {byte} is not ASCII"))) }
+    fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+        let byte = u8::take(ty, cursor)?;
+        if byte.is_ascii() { Ok(byte.into()) } else { Err(cursor.refuse(format!("the CHAR {byte} is not ASCII"))) }
     }
 }
 
@@ -147,8 +147,8 @@ impl<T: Fit> Fit for [T] {
 macro_rules! sequences {
     ($([$($generics:tt)*] $ty:ty => $element:ty;)*) => {$(
         impl<$($generics)*> Put for $ty {
-            fn put(&self, ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
-                cells.put_array::<$element>(self.as_ref(), ty)
+            fn put(&self, ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
+                cursor.put_array::<$element>(self.as_ref(), ty)
             }
         }
     )*};
@@ -163,21 +163,21 @@ sequences! {
 }
 
 impl<T: Take> Take for Vec<T> {
-    fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-        cells.take_array(ty)
+    fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+        cursor.take_array(ty)
     }
 }
 
 impl Take for String {
-    fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-        String::from_utf8(cells.take_array(ty)?).map_err(|error| cells.refuse(format!("the string has {error}")))
+    fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+        String::from_utf8(cursor.take_array(ty)?).map_err(|error| cursor.refuse(format!("the string has {error}")))
     }
 }
 
 impl<T: Put + ?Sized> Put for &T {
     #[inline(always)]
-    fn put(&self, ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
-        T::put(self, ty, cells)
+    fn put(&self, ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
+        T::put(self, ty, cursor)
     }
 }
 
@@ -189,15 +189,15 @@ impl Fit for Object {
 
 impl Put for Object {
     #[inline]
-    fn put(&self, ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
-        cells.put_object(Some(self), ty)
+    fn put(&self, ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
+        cursor.put_object(Some(self), ty)
     }
 }
 
 impl Take for Object {
-    fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-        let object = cells.take_object();
-        object.ok_or_else(|| cells.refuse(format!("the {} is void; take an `Option`", cells.types[ty.index()].name)))
+    fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+        let object = cursor.take_object();
+        object.ok_or_else(|| cursor.refuse(format!("the {} is void; take an `Option`", cursor.types[ty.index()].name)))
     }
 }
 
@@ -208,17 +208,17 @@ impl<T: Fit> Fit for Option<T> {
 }
 
 impl<T: Put> Put for Option<T> {
-    fn put(&self, ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
+    fn put(&self, ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
         match self {
-            Some(value) => value.put(ty, cells),
-            None => cells.put_object(None, ty),
+            Some(value) => value.put(ty, cursor),
+            None => cursor.put_object(None, ty),
         }
     }
 }
 
 impl<T: Take> Take for Option<T> {
-    fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-        if cells.skip_void() { Ok(None) } else { T::take(ty, cells).map(Some) }
+    fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+        if cursor.skip_void() { Ok(None) } else { T::take(ty, cursor).map(Some) }
     }
 }
 
@@ -252,27 +252,27 @@ macro_rules! tuples {
         }
 
         impl<$($item: Put),*> Put for ($($item,)*) {
-            fn put(&self, ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome {
-                self.put_list(parts_of(cells.types, ty).expect(FITS), cells)
+            fn put(&self, ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome {
+                self.put_list(parts_of(cursor.types, ty).expect(FITS), cursor)
             }
 
             #[inline(always)]
-            fn put_list(&self, list: &[SourceTypeId], cells: &mut Cells<'_>) -> Outcome {
-                let _list = spread(cells.types, list, $count).expect(FITS);
-                $(self.$index.put(_list[$index], cells)?;)*
+            fn put_list(&self, list: &[SourceTypeId], cursor: &mut Cursor<'_>) -> Outcome {
+                let _list = spread(cursor.types, list, $count).expect(FITS);
+                $(self.$index.put(_list[$index], cursor)?;)*
                 Ok(())
             }
         }
 
         impl<$($item: Take),*> Take for ($($item,)*) {
-            fn take(ty: SourceTypeId, cells: &mut Cells<'_>) -> Outcome<Self> {
-                Self::take_list(parts_of(cells.types, ty).expect(FITS), cells)
+            fn take(ty: SourceTypeId, cursor: &mut Cursor<'_>) -> Outcome<Self> {
+                Self::take_list(parts_of(cursor.types, ty).expect(FITS), cursor)
             }
 
             #[inline(always)]
-            fn take_list(list: &[SourceTypeId], cells: &mut Cells<'_>) -> Outcome<Self> {
-                let _list = spread(cells.types, list, $count).expect(FITS);
-                Ok(($($item::take(_list[$index], cells)?,)*))
+            fn take_list(list: &[SourceTypeId], cursor: &mut Cursor<'_>) -> Outcome<Self> {
+                let _list = spread(cursor.types, list, $count).expect(FITS);
+                Ok(($($item::take(_list[$index], cursor)?,)*))
             }
         }
     )*};

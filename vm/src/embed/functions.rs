@@ -7,16 +7,18 @@ use std::sync::Arc;
 use svm_bytecode::{ForeignImport, ForeignType, Form, Module, Prototype, SourceType, SourceTypeId, Storage, Type};
 
 use super::caller::with_caller;
-use super::cells::Cells;
-use super::{Caller, FromVm, IntoVm, contain_panic};
-use crate::thread::{Stop, Thread, Unwinding};
-use crate::{ErrorKind, LoadError, RunError};
+use super::cursor::Cursor;
+use super::{Caller, FromVm, IntoVm};
+use crate::error::{ErrorKind, LoadError, RunError};
+use crate::ffi::{HostImport, HostOffer};
+use crate::host_panic::contain_panic;
+use crate::thread::{Stop, Thread, Thrown, Unwinding};
 
 /// What a closure gave, or the message of its panic.
 type Reply<R> = Result<Result<R, RunError>, String>;
 
 /// Takes the arguments from the first cursor, and puts the results at the second.
-type Body = dyn Fn(&Thread, &BoundFunction, &mut Cells<'_>, &mut Cells<'_>) -> Result<(), Unwinding> + Send + Sync;
+type Adapter = dyn Fn(&Thread, &BoundFunction, &mut Cursor<'_>, &mut Cursor<'_>) -> Result<(), Unwinding> + Send + Sync;
 
 #[derive(Clone)]
 struct HostFunction {
@@ -24,7 +26,7 @@ struct HostFunction {
     name: String,
     rust_types: [&'static str; 2],
     fits: fn(&[SourceType], &[SourceTypeId], &[SourceTypeId]) -> bool,
-    body: Arc<Body>,
+    adapter: Arc<Adapter>,
 }
 
 #[derive(Clone, Default)]
@@ -40,13 +42,7 @@ impl HostFunctions {
         name: &str,
         function: impl Fn(P) -> Result<R, RunError> + Send + Sync + 'static,
     ) {
-        self.add_body(name, move |thread, args| {
-            let call = || contain_panic(|| function(args));
-            match thread.running() {
-                Some(running) => running.outside(call),
-                None => call(),
-            }
-        });
+        self.add_adapted(name, move |thread, args| thread.blocking(|| contain_panic(|| function(args))));
     }
 
     pub fn add_with_caller<P: FromVm + 'static, R: IntoVm + 'static>(
@@ -55,13 +51,13 @@ impl HostFunctions {
         function: impl Fn(&mut Caller<'_>, P) -> Result<R, RunError> + Send + Sync + 'static,
     ) {
         let function = Arc::new(function);
-        self.add_body(name, move |thread, args| {
+        self.add_adapted(name, move |thread, args| {
             let function = Arc::clone(&function);
             with_caller(thread, move |caller| function(caller, args))
         });
     }
 
-    fn add_body<P: FromVm, R: IntoVm>(
+    fn add_adapted<P: FromVm, R: IntoVm>(
         &mut self,
         name: &str,
         run: impl Fn(&Thread, P) -> Reply<R> + Send + Sync + 'static,
@@ -70,25 +66,28 @@ impl HostFunctions {
             name: name.to_owned(),
             rust_types: [type_name::<P>(), type_name::<R>()],
             fits: |types, params, results| P::fits_list(types, params) && R::fits_list(types, results),
-            body: Arc::new(move |thread, bound, args, results| match run(thread, P::take_list(&bound.params, args)?) {
-                Ok(Ok(value)) => value.put_list(&bound.results, results),
-                Ok(Err(error)) => Err(fail(thread, error)),
-                Err(panic) => {
-                    let message = format!("the host function {} panicked: {panic}", bound.function.name);
-                    Err(fail(thread, RunError::new(ErrorKind::HostPanic, message)))
+            adapter: Arc::new(move |thread, bound, args, results| {
+                match run(thread, P::take_list(&bound.params, args)?) {
+                    Ok(Ok(value)) => value.put_list(&bound.results, results),
+                    Ok(Err(error)) => Err(fail(thread, error)),
+                    Err(panic) => {
+                        let message = format!("the host function {} panicked: {panic}", bound.function.name);
+                        Err(fail(thread, RunError::new(ErrorKind::HostPanic, message)))
+                    }
                 }
             }),
         });
     }
 
     /// The latest function of the import's name, if there is one.
-    pub fn bind(&self, module: &Module, import: &ForeignImport) -> Result<Option<BoundFunction>, LoadError> {
+    pub fn bind(&self, module: &Module, import: &ForeignImport) -> HostOffer {
         let name = format!("{}::{}", import.class, import.name);
         let Some(function) = self.0.iter().rfind(|function| function.name == name) else { return Ok(None) };
         let mut table = TypeTable { module, types: Vec::new() };
         let expected = match import.function.as_ref().and_then(|prototype| table.lists(prototype)) {
             Some([params, results]) if (function.fits)(&table.types, &params, &results) => {
-                return Ok(Some(BoundFunction { function: function.clone(), types: table.types, params, results }));
+                let bound = BoundFunction { function: function.clone(), types: table.types, params, results };
+                return Ok(Some(Box::new(bound)));
             }
             Some([params, results]) => format!("({}) -> ({})", table.names(&params), table.names(&results)),
             None => "something that only C can supply".to_owned(),
@@ -107,31 +106,29 @@ impl fmt::Debug for HostFunctions {
 /// Makes the error of a host function that of the call that reached it. An exception of this VM is raised again.
 #[cold]
 fn fail(thread: &Thread, error: RunError) -> Unwinding {
-    if thread.running().is_some_and(|running| running.seat.is_stopping()) {
+    if thread.task().is_some_and(|task| task.is_stopping()) {
         return thread.stop(Stop::Cancelled { waiting_for: "a host function" });
     }
-    match error.thrown().map(|(exception, trace)| (exception.in_vm_of(thread), trace)) {
+    match Thrown::of(&error).map(|thrown| (thrown.exception.in_vm_of(thread), &thrown.trace)) {
         Some((Ok(exception), trace)) => thread.raise_after(exception, trace),
         _ => thread.stop(Stop::Host(error)),
     }
 }
 
 /// A host function, and the types of the import that it has been found to suit.
-pub(crate) struct BoundFunction {
+struct BoundFunction {
     function: HostFunction,
     types: Vec<SourceType>,
     params: Vec<SourceTypeId>,
     results: Vec<SourceTypeId>,
 }
 
-impl BoundFunction {
-    /// # Safety
-    /// `cells` must be on the thread's stack, hold arguments of the import's types, and have room for its results.
-    pub unsafe fn call(&self, thread: &Thread, cells: *mut u64) -> Result<(), Unwinding> {
-        // SAFETY: the types stand for the import's registers, and the body takes all arguments before it puts a result.
+impl HostImport for BoundFunction {
+    unsafe fn call(&self, thread: &Thread, cursor: *mut u64) -> Result<(), Unwinding> {
+        // SAFETY: the types stand for the import's registers, and the adapter takes all arguments before it puts a result.
         let (mut args, mut results) =
-            unsafe { (Cells::new(thread, &self.types, cells), Cells::new(thread, &self.types, cells)) };
-        (self.function.body)(thread, self, &mut args, &mut results)
+            unsafe { (Cursor::new(thread, &self.types, cursor), Cursor::new(thread, &self.types, cursor)) };
+        (self.function.adapter)(thread, self, &mut args, &mut results)
     }
 }
 

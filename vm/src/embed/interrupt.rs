@@ -1,11 +1,6 @@
 //! Stops a call from outside: on request, or at a deadline.
-//!
-//! Both set a flag and call for attention. A serial program sees that at its next poll, and a parallel one when its
-//! watchdog next wakes.
 
 use std::io;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Weak};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
@@ -13,43 +8,17 @@ use std::time::Instant;
 use parking_lot::{Condvar, Mutex};
 
 use crate::runtime::Runtime;
-use crate::{ErrorKind, RunError};
-
-#[derive(Default)]
-pub(crate) struct Interruption {
-    is_requested: AtomicBool,
-    is_overdue: AtomicBool,
-}
-
-impl Interruption {
-    /// Fails if the running call should stop.
-    #[inline]
-    pub fn check(&self) -> Result<(), RunError> {
-        if self.is_requested.load(SeqCst) {
-            Err(RunError::new(ErrorKind::Interrupted, "interrupted by the host"))
-        } else if self.is_overdue.load(SeqCst) {
-            Err(RunError::new(ErrorKind::DeadlinePassed, "the deadline has passed"))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// A request lasts until the host's outermost call has failed, so that no host function can swallow it.
-    pub fn forget_request(&self) {
-        self.is_requested.store(false, SeqCst);
-    }
-}
 
 /// Interrupts a VM from any thread. It comes from [`Vm::interrupt_handle`](crate::Vm::interrupt_handle).
 #[derive(Clone, Debug)]
 pub struct InterruptHandle(pub(crate) Weak<Runtime>);
 
 impl InterruptHandle {
-    /// Makes the running call, or else the next one, fail with [`ErrorKind::Interrupted`]. It does not wait for that.
+    /// Makes the running call, or else the next one, fail with [`Interrupted`](crate::ErrorKind::Interrupted).
+    /// It does not wait for that.
     pub fn interrupt(&self) {
         if let Some(runtime) = self.0.upgrade() {
-            runtime.interruption.is_requested.store(true, SeqCst);
-            runtime.call_for_attention();
+            runtime.interrupt();
         }
     }
 }
@@ -98,10 +67,7 @@ impl Shared {
     /// Sets the flag as the time is now, and tells whether the deadline has passed.
     fn update(&self, state: &State) -> bool {
         let is_overdue = state.deadline.is_some_and(|deadline| deadline <= Instant::now());
-        self.runtime.interruption.is_overdue.store(is_overdue, SeqCst);
-        if is_overdue {
-            self.runtime.call_for_attention();
-        }
+        self.runtime.set_overdue(is_overdue);
         is_overdue
     }
 

@@ -5,10 +5,10 @@ use std::marker::PhantomData;
 
 use svm_bytecode::{RoutineId, SourceTypeId};
 
-use super::cells::Cells;
+use super::cursor::Cursor;
 use super::routine::call_with;
 use super::{Context, FromVm, IntoVm, Object, Routine, lookup};
-use crate::RunError;
+use crate::error::RunError;
 
 /// What a Sather iterator yields, from `iterate` on a [`Vm`](crate::Vm), a [`Caller`](crate::Caller) or an
 /// [`Object`]. Each step runs the iterator to its next `yield`. It ends after an error.
@@ -33,7 +33,7 @@ impl<'c, C: Context, R: FromVm> Items<'c, C, R> {
         receiver: Option<&Object>,
         args: P,
     ) -> Result<Self, RunError> {
-        let frame = iterator.invoke(context, receiver, args, |cells, _| Ok(cells.take_object()))?;
+        let frame = iterator.invoke(context, receiver, args, |cursor, _| Ok(cursor.take_object()))?;
         let export = iterator.export();
         let resume = export.resume.expect("the lookup was for an iterator");
         Ok(Self { context, frame, resume, results: export.results.clone(), item: PhantomData })
@@ -52,10 +52,10 @@ impl<C: Context, R: FromVm> Iterator for Items<'_, C, R> {
         let (frame, resume, results) = (self.frame.take()?, self.resume, &self.results);
         let step = self.context.enter(|thread| {
             // `context` can have been used to swap the VM for another.
-            let frame = frame.in_vm_of(thread)?;
-            let fill = |cells: &mut Cells<'_>| cells.put_bits(frame.to_cell());
-            let finish = |cells: &mut Cells<'_>| {
-                if cells.take_bits() as u32 == 0 { Ok(None) } else { R::take_list(results, cells).map(Some) }
+            let frame = frame.0.in_vm_of(thread)?;
+            let fill = |cursor: &mut Cursor<'_>| cursor.put_bits(frame.to_cell());
+            let finish = |cursor: &mut Cursor<'_>| {
+                if cursor.take_bits() as u32 == 0 { Ok(None) } else { R::take_list(results, cursor).map(Some) }
             };
             // SAFETY: the verifier has checked that `resume` takes the frame that this VM gave, and gives a flag and
             // then the results, which the lookup has matched with `R`.

@@ -5,8 +5,18 @@ use std::any::type_name;
 use svm_bytecode::{Export, Form};
 
 use super::object::holds_class;
-use super::{FromVm, IntoVm, Module, Object, Routine};
-use crate::{ErrorKind, RunError};
+use super::{FromVm, IntoVm, Object, Routine};
+use crate::error::{ErrorKind, RunError};
+use crate::program::Module;
+
+impl Module {
+    /// Finds the exported routine `CLASS::name` that takes `P` and gives `R`, for any VM of this module to call.
+    ///
+    /// [`IntoVm`] has the rules. Where several overloads suit, add the types of the one meant: `CLASS::name(POINT,INT)`.
+    pub fn routine<P: IntoVm, R: FromVm>(&self, name: &str) -> Result<Routine<P, R>, RunError> {
+        in_class(self, name, false)
+    }
+}
 
 /// `path` is `CLASS::name`, and perhaps the types of the parameters.
 pub(super) fn in_class<P: IntoVm, R: FromVm>(

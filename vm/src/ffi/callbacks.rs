@@ -11,10 +11,10 @@ use corosensei::Yielder;
 use parking_lot::Mutex;
 use svm_bytecode::{Callback, Prototype};
 
-use super::glue::Glue;
+use super::glue::{Glue, NewGlue};
 
 /// A call from C, which waits to be told whether it has succeeded.
-pub(super) struct Request {
+pub(super) struct CallFromC {
     /// The [`Entry::number`] that was called.
     pub entry: usize,
     /// The arguments, and then the results.
@@ -22,7 +22,7 @@ pub(super) struct Request {
 }
 
 /// The way from C's stack back to the thread that called it.
-pub(super) type Caller = Yielder<bool, Request>;
+type WayBack = Yielder<bool, CallFromC>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -32,7 +32,7 @@ pub(super) struct Entry {
 
 /// One entry for each symbol and prototype that any module has had. They never change, and are never freed.
 struct Entries {
-    glue: Option<Glue>,
+    glue: Option<Box<dyn Glue>>,
     made: Vec<(String, Prototype, usize)>,
 }
 
@@ -40,17 +40,17 @@ static ENTRIES: Mutex<Entries> = Mutex::new(Entries { glue: None, made: Vec::new
 
 thread_local! {
     /// Set only while C itself is running, which it does on one system thread between callbacks.
-    static CALLER: Cell<*const Caller> = const { Cell::new(ptr::null()) };
+    static WAY_BACK: Cell<*const WayBack> = const { Cell::new(ptr::null()) };
 }
 
-pub(super) fn entry(callback: &Callback) -> Result<Entry, String> {
+pub(super) fn entry(callback: &Callback, new_glue: NewGlue) -> Result<Entry, String> {
     let Entries { glue, made } = &mut *ENTRIES.lock();
     let known = made.iter().position(|(symbol, it, _)| *symbol == callback.symbol && *it == callback.prototype);
     let number = known.unwrap_or(made.len());
     if known.is_none() {
         let glue = match glue {
             Some(glue) => glue,
-            none => none.insert(Glue::new()?),
+            none => none.insert(new_glue()?),
         };
         let address = glue.entry(&callback.prototype, receive, number)?;
         made.push((callback.symbol.clone(), callback.prototype.clone(), address));
@@ -62,28 +62,28 @@ pub(super) fn symbol(entry: usize) -> String {
     ENTRIES.lock().made[entry].0.clone()
 }
 
-/// Runs `c`, whose callbacks go to `caller`.
-pub(super) fn on_behalf_of(caller: &Caller, c: impl FnOnce()) {
-    replace_caller(caller);
+/// Runs `c`, whose callbacks leave its stack by `way_back`.
+pub(super) fn with_way_back(way_back: &WayBack, c: impl FnOnce()) {
+    replace_way_back(way_back);
     c();
-    replace_caller(ptr::null());
+    replace_way_back(ptr::null());
 }
 
 /// Never inlined: a callback may come back on another system thread, where the variable has another address.
 #[inline(never)]
-fn replace_caller(caller: *const Caller) -> *const Caller {
-    CALLER.replace(caller)
+fn replace_way_back(way_back: *const WayBack) -> *const WayBack {
+    WAY_BACK.replace(way_back)
 }
 
 /// What every entry calls. Tells whether `cells` now hold results.
 extern "C" fn receive(entry: usize, cells: *mut u64) -> bool {
-    // SAFETY: the variable is set only during `on_behalf_of`, which borrows what it points to.
-    let Some(caller) = (unsafe { replace_caller(ptr::null()).as_ref() }) else {
+    // SAFETY: the variable is set only during `with_way_back`, which borrows what it points to.
+    let Some(way_back) = (unsafe { replace_way_back(ptr::null()).as_ref() }) else {
         // There is no call to fail, and nobody to tell if this cannot be written.
         let _ = writeln!(io::stderr(), "svm: `{}` did not run: C called it outside a call from svm", symbol(entry));
         return false;
     };
-    let has_succeeded = caller.suspend(Request { entry, cells });
-    replace_caller(caller);
+    let has_succeeded = way_back.suspend(CallFromC { entry, cells });
+    replace_way_back(way_back);
     has_succeeded
 }

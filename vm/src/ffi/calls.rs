@@ -10,10 +10,9 @@ use std::mem::ManuallyDrop;
 use corosensei::{Coroutine, CoroutineResult};
 use svm_bytecode::{ClassId, Fault, ForeignId, ForeignType};
 
-use super::callbacks::{self, Request};
+use super::callbacks::{self, CallFromC};
 use super::glue::Trampoline;
 use super::linking::Linked;
-use crate::interp;
 use crate::thread::{Stop, Thread, Unwinding, stack_pointer};
 
 /// The bytes of stack that C can count on, which is what a process's first thread usually has.
@@ -21,19 +20,19 @@ pub(crate) const C_STACK: usize = 8 << 20;
 
 impl Linked {
     /// # Safety
-    /// As for [`super::call`]. The import must be one of those that were linked.
+    /// As for [`Imports::call`](super::Imports::call). The import must be one of those that were linked.
     pub unsafe fn call(&self, thread: &Thread, id: ForeignId, cells: *mut u64) -> Result<(), Unwinding> {
         let target = self.target(id).expect("the import is bound to C");
         let function = thread.program().module.foreign.imports[id.index()].function.as_ref();
-        // SAFETY: the caller vouches for the cells, which also keep the arrays among them alive. The trampoline was made
-        // for this prototype, and that C agrees with it is what the host has taken on trust.
+        // SAFETY: the caller vouches for the cells, which also keep the arrays among them alive. The trampoline was
+        // made for this prototype, and the host trusts C to agree with it. C is not given the thread.
         unsafe {
             let Some((trampoline, prototype)) = target.trampoline.zip(function) else {
                 cells.write(target.address as u64);
                 return Ok(());
             };
             if self.callbacks.is_empty() && stack_pointer() >= thread.stack_limit.get() + C_STACK {
-                outside(thread, || trampoline(cells));
+                thread.blocking_unchecked(|| trampoline(cells));
             } else {
                 self.call_apart(thread, trampoline, cells)?;
             }
@@ -48,34 +47,27 @@ impl Linked {
     unsafe fn call_apart(&self, thread: &Thread, trampoline: Trampoline, cells: *mut u64) -> Result<(), Unwinding> {
         let stack = self.stacks.take().ok_or_else(|| thread.exhaust_stack())?;
         // A panic must leak the coroutine: dropping it would unwind C.
-        let mut c = ManuallyDrop::new(Coroutine::with_stack(stack, move |caller, _| {
+        let mut c = ManuallyDrop::new(Coroutine::with_stack(stack, move |way_back, _| {
             // SAFETY: see `call`.
-            callbacks::on_behalf_of(caller, || unsafe { trampoline(cells) });
+            callbacks::with_way_back(way_back, || unsafe { trampoline(cells) });
         }));
         let mut outcome = Ok(());
-        while let CoroutineResult::Yield(request) = outside(thread, || c.resume(outcome.is_ok())) {
-            outcome = outcome.and_then(|()| self.answer(thread, request));
+        // SAFETY: C has no thread, and yields to have one run a callback.
+        while let CoroutineResult::Yield(call) = unsafe { thread.blocking_unchecked(|| c.resume(outcome.is_ok())) } {
+            outcome = outcome.and_then(|()| self.answer(thread, call));
         }
         self.stacks.give_back(ManuallyDrop::into_inner(c).into_stack());
         outcome
     }
 
-    fn answer(&self, thread: &Thread, Request { entry, cells }: Request) -> Result<(), Unwinding> {
+    fn answer(&self, thread: &Thread, CallFromC { entry, cells }: CallFromC) -> Result<(), Unwinding> {
         let Some(&routine) = self.callbacks.get(&entry) else {
             let message = format!("C called `{}`, which belongs to another module", callbacks::symbol(entry));
             return Err(thread.stop(Stop::fault(Fault::Other, message)));
         };
         // SAFETY: the entry was made for the routine's prototype. That has no references, so the collector need not see
         // the cells.
-        unsafe { interp::call(thread, routine, cells) }
-    }
-}
-
-/// Runs `c` without holding up other threads or the collector.
-fn outside<T>(thread: &Thread, c: impl FnOnce() -> T) -> T {
-    match thread.running() {
-        Some(running) => running.outside(c),
-        None => c(),
+        unsafe { thread.call(routine, cells) }
     }
 }
 

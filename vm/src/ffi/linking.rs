@@ -8,10 +8,10 @@ use libloading::os::unix::{Library, RTLD_LOCAL, RTLD_NOW};
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Callback, Foreign, ForeignId, ForeignImport, ForeignType, RoutineId, Storage};
 
-use super::glue::{Glue, Trampoline};
+use super::glue::{Glue, NewGlue, Trampoline};
 use super::stacks::StackPool;
 use super::{callbacks, search, shim};
-use crate::load::Layout;
+use crate::heap::Layout;
 
 /// The libraries that every module has, after its own.
 const STANDARD_LIBRARIES: [&str; 2] = ["libm.so.6", "libc.so.6"];
@@ -23,7 +23,7 @@ pub(super) struct Linked {
     /// The routine behind each of the process's entries that this module defines.
     pub callbacks: FxHashMap<usize, RoutineId>,
     pub stacks: StackPool,
-    _glue: Glue,
+    _glue: Box<dyn Glue>,
     _libraries: Vec<Library>,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct Target {
 
 impl Linked {
     /// Links the `wanted` imports, or says why that cannot be done.
-    pub fn new(foreign: &Foreign, wanted: &[ForeignId], layouts: &[Layout]) -> Result<Self, String> {
+    pub fn new(foreign: &Foreign, wanted: &[ForeignId], layouts: &[Layout], new_glue: NewGlue) -> Result<Self, String> {
         let no_glue = |reason| format!("cannot make the code that calls C: {reason}");
         let (mut callbacks, mut exports) = (FxHashMap::default(), Vec::new());
         // The standard libraries can call only what they are handed.
@@ -44,7 +44,7 @@ impl Linked {
             !foreign.libraries.is_empty() || wanted.iter().any(|id| symbol(&foreign.imports[id.index()]) == it.symbol)
         };
         for callback in foreign.callbacks.iter().filter(is_reachable) {
-            let entry = callbacks::entry(callback).map_err(no_glue)?;
+            let entry = callbacks::entry(callback, new_glue).map_err(no_glue)?;
             callbacks.insert(entry.number, callback.routine);
             exports.push((callback.symbol.as_str(), entry.address));
         }
@@ -52,7 +52,7 @@ impl Linked {
         let paths: Vec<PathBuf> = foreign.libraries.iter().map(find_library).collect::<Result<_, _>>()?;
         let libraries = open(&paths, &exports)?;
 
-        let mut glue = Glue::new().map_err(no_glue)?;
+        let mut glue = new_glue().map_err(no_glue)?;
         let mut targets: Box<[_]> = vec![None; foreign.imports.len()].into();
         let mut problems = Vec::new();
         for &id in wanted {
@@ -60,7 +60,7 @@ impl Linked {
             let exported = exports.iter().find(|(name, _)| *name == symbol(import)).map(|&(_, address)| address);
             let address = exported.or_else(|| look_up(&libraries, symbol(import)));
             let target = address.ok_or_else(|| not_found(import, &paths));
-            match target.and_then(|address| Target::new(import, address, &mut glue, layouts)) {
+            match target.and_then(|address| Target::new(import, address, &mut *glue, layouts)) {
                 Ok(target) => targets[id.index()] = Some(target),
                 Err(problem) => problems.push(format!("{}{problem}", place(import))),
             }
@@ -77,7 +77,7 @@ impl Linked {
 }
 
 impl Target {
-    fn new(import: &ForeignImport, address: usize, glue: &mut Glue, layouts: &[Layout]) -> Result<Self, String> {
+    fn new(import: &ForeignImport, address: usize, glue: &mut dyn Glue, layouts: &[Layout]) -> Result<Self, String> {
         let Some(prototype) = &import.function else { return Ok(Self { address, trampoline: None }) };
         let cannot_call = |reason| format!("cannot call C for `{}::{}`: {reason}", import.class, import.name);
         if let Some(ForeignType::Array(class)) = prototype.result

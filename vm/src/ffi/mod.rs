@@ -1,30 +1,25 @@
 //! Foreign imports: what each is bound to, and how a call reaches it.
 //!
-//! [`resolve`] decides who supplies an import. For those left to C, `linking` opens the libraries that `search` finds,
-//! `calls` runs a function, and `callbacks` lets it call back. The machine code between the two is in `jit::foreign`.
+//! [`Suppliers`] decides who supplies an import. For those left to C, `linking` opens the libraries that `search`
+//! finds, `calls` runs a function, and `callbacks` lets it call back. `glue` is the machine code between the two.
 
 mod callbacks;
 mod calls;
+mod glue;
 mod linking;
-pub(crate) mod long_double;
-#[cfg(not(feature = "jit"))]
-mod no_glue;
 mod search;
 mod shim;
 mod stacks;
 
-use svm_bytecode::{ForeignId, ForeignImport, Module};
+use svm_bytecode::{ForeignId, ForeignImport};
 
 pub(crate) use self::calls::C_STACK;
+pub(crate) use self::glue::{Glue, NewGlue, Receiver, Trampoline};
 use self::linking::Linked;
-#[cfg(not(feature = "jit"))]
-use self::no_glue as glue;
-use crate::embed::BoundFunction;
-#[cfg(feature = "jit")]
-use crate::jit::foreign as glue;
-use crate::load::Layout;
+use crate::error::LoadError;
+use crate::native;
+use crate::program::Program;
 use crate::thread::{Thread, Unwinding};
-use crate::{Capability, Config, LoadError, native};
 
 /// The foreign imports of one VM.
 pub(crate) struct Imports {
@@ -35,51 +30,69 @@ pub(crate) struct Imports {
 
 /// Who supplies an import.
 enum Binding {
-    Host(BoundFunction),
+    Host(Box<dyn HostImport>),
     C,
 }
 
-fn resolve(module: &Module, import: &ForeignImport, config: &Config) -> Result<Binding, LoadError> {
-    if let Some(function) = config.functions.bind(module, import)? {
-        return Ok(Binding::Host(function));
-    }
-    let name = format!("{}::{}", import.class, import.name);
-    if import.symbol.is_none() {
-        return Err(LoadError::Foreign(format!("{}the host does not supply `{name}`", linking::place(import))));
-    }
-    require_c(config, &name)?;
-    Ok(Binding::C)
+/// A function of the host's that has been found to suit an import.
+pub(crate) trait HostImport: Send + Sync {
+    /// # Safety
+    /// As for [`Imports::call`].
+    unsafe fn call(&self, thread: &Thread, cells: *mut u64) -> Result<(), Unwinding>;
 }
 
-/// Refuses a module whose routine `what` needs C, unless it may have that.
-fn require_c(config: &Config, what: &str) -> Result<(), LoadError> {
-    if !config.grants(Capability::ForeignCalls) {
-        return Err(LoadError::Denied(what.to_owned()));
+/// The host's function for an import, if it has one of that name.
+pub(crate) type HostOffer = Result<Option<Box<dyn HostImport>>, LoadError>;
+
+/// Who may supply imports.
+pub(crate) struct Suppliers<'a> {
+    pub host: &'a dyn Fn(&ForeignImport) -> HostOffer,
+    pub is_c_granted: bool,
+    /// `None` in a VM that has no compiler.
+    pub new_glue: Option<NewGlue>,
+}
+
+impl Suppliers<'_> {
+    fn resolve(&self, import: &ForeignImport) -> Result<Binding, LoadError> {
+        if let Some(function) = (self.host)(import)? {
+            return Ok(Binding::Host(function));
+        }
+        let name = format!("{}::{}", import.class, import.name);
+        if import.symbol.is_none() {
+            return Err(LoadError::Foreign(format!("{}the host does not supply `{name}`", linking::place(import))));
+        }
+        self.require_c(&name).map(|_| Binding::C)
     }
-    let lack = if !cfg!(feature = "jit") {
-        "this svm was built without its `jit` feature, which calling C needs"
-    } else if !cfg!(all(target_os = "linux", target_env = "gnu")) {
-        "svm can call C only on Linux with glibc"
-    } else {
-        return Ok(());
-    };
-    Err(LoadError::Foreign(format!("the module needs C for `{what}`, but {lack}")))
+
+    /// Refuses a module whose routine `what` needs C, unless it may have that.
+    fn require_c(&self, what: &str) -> Result<NewGlue, LoadError> {
+        if !self.is_c_granted {
+            return Err(LoadError::Denied(what.to_owned()));
+        }
+        let lack = match self.new_glue {
+            None => "this svm was built without its `jit` feature, which calling C needs",
+            Some(new_glue) if cfg!(all(target_os = "linux", target_env = "gnu")) => return Ok(new_glue),
+            Some(_) => "svm can call C only on Linux with glibc",
+        };
+        Err(LoadError::Foreign(format!("the module needs C for `{what}`, but {lack}")))
+    }
 }
 
 impl Imports {
-    /// Binds every import of a verified module. No library is opened unless the module may use C.
-    pub fn load(module: &Module, layouts: &[Layout], config: &Config) -> Result<Self, LoadError> {
-        let imports = module.foreign.imports.iter();
+    /// Binds every import of `program`. No library is opened unless it may use C.
+    pub fn bind(program: &Program, suppliers: &Suppliers) -> Result<Self, LoadError> {
+        let foreign = &program.module.foreign;
         let bindings: Box<[Binding]> =
-            imports.map(|import| resolve(module, import, config)).collect::<Result<_, _>>()?;
-        if let Some(native) = module.natives.iter().find(|import| native::needs_c(import)) {
-            require_c(config, &native.name)?;
+            foreign.imports.iter().map(|import| suppliers.resolve(import)).collect::<Result<_, _>>()?;
+        if let Some(native) = program.module.natives.iter().find(|import| native::needs_c(import)) {
+            suppliers.require_c(&native.name)?;
         }
         let of_c = (0..bindings.len()).filter(|&index| matches!(bindings[index], Binding::C));
         let of_c: Vec<ForeignId> = of_c.map(ForeignId::new).collect();
         // A library that no import needs may still have been named for its initialisers, or by mistake.
-        let has_libraries = !module.foreign.libraries.is_empty() && require_c(config, "").is_ok();
-        let c = (has_libraries || !of_c.is_empty()).then(|| Linked::new(&module.foreign, &of_c, layouts));
+        let uses_c = !foreign.libraries.is_empty() || !of_c.is_empty();
+        let new_glue = uses_c.then(|| suppliers.require_c("").ok()).flatten();
+        let c = new_glue.map(|new_glue| Linked::new(foreign, &of_c, &program.layouts, new_glue));
         Ok(Self { bindings, c: c.transpose().map_err(LoadError::Foreign)? })
     }
 
@@ -96,18 +109,18 @@ impl Imports {
     pub fn address(&self, id: ForeignId) -> Option<usize> {
         Some(self.c.as_ref()?.target(id)?.address)
     }
-}
 
-/// Calls an import with the arguments in `cells`, and leaves its results there.
-///
-/// # Safety
-/// `cells` must be on the thread's stack, hold arguments of the import's types, and have room for its results.
-pub(crate) unsafe fn call(thread: &Thread, id: ForeignId, cells: *mut u64) -> Result<(), Unwinding> {
-    let imports = &thread.program().imports;
-    match &imports.bindings[id.index()] {
-        // SAFETY: the caller vouches for the cells.
-        Binding::Host(function) => unsafe { function.call(thread, cells) },
-        // SAFETY: the caller vouches for the cells.
-        Binding::C => unsafe { imports.c.as_ref().expect("`load` has linked C").call(thread, id, cells) },
+    /// Calls an import with the arguments in `cells`, and leaves its results there.
+    ///
+    /// # Safety
+    /// `thread` must run the program that these were bound for. `cells` must be on its stack, hold arguments of the
+    /// import's types, and have room for its results.
+    pub unsafe fn call(&self, thread: &Thread, id: ForeignId, cells: *mut u64) -> Result<(), Unwinding> {
+        match &self.bindings[id.index()] {
+            // SAFETY: the caller vouches for the cells.
+            Binding::Host(function) => unsafe { function.call(thread, cells) },
+            // SAFETY: the caller vouches for the cells.
+            Binding::C => unsafe { self.c.as_ref().expect("`bind` has linked C").call(thread, id, cells) },
+        }
     }
 }

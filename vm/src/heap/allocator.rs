@@ -2,11 +2,11 @@
 
 use std::mem::offset_of;
 
+use super::Layout;
 use super::barrier::RememberedSet;
 use super::block::Block;
 use super::size_class::{SIZE_CLASSES, SizeClass};
 use super::{ClusterId, Object};
-use crate::load::Layout;
 
 /// Runs are zeroed just before use, in pieces that stay in the first-level cache.
 const LONGEST_RUN: usize = 8 << 10;

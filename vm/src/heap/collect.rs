@@ -1,23 +1,23 @@
 //! A collection, from stopped threads to sorted blocks.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use super::Layout;
 use super::block::Block;
-use super::mark::{Crew, Marker};
+use super::mark::{MarkHelpers, Marker};
 use super::pacing::{Depth, Survey};
 use super::space::Space;
 use super::{Allocator, ClusterId, Heap, MarkPool, Object, Spaces, WORD, verify};
-use crate::load::{Layout, Program};
+
+type Visitor<'a> = &'a mut dyn FnMut(Object);
 
 /// Where tracing starts.
 pub(crate) struct Roots<'a> {
-    /// Holds the globals, the literals and the host's handles.
-    pub program: &'a Program,
     /// Memory in which any word may point at or into an object.
     pub stacks: &'a [Range<usize>],
-    pub objects: &'a [Object],
+    /// Visits every other root. An object that can never change or die is needed only in a major collection.
+    pub for_each_object: &'a dyn Fn(Visitor<'_>),
 }
 
 impl Heap {
@@ -30,23 +30,30 @@ impl Heap {
     /// # Safety
     /// Nothing else may use the heap meanwhile. The stacks must be readable, and every object that will be used again
     /// must be reachable.
-    pub unsafe fn collect(&self, depth: Depth, cluster: ClusterId, roots: &Roots<'_>, crew: Option<Crew<'_>>) {
+    pub unsafe fn collect(
+        &self,
+        depth: Depth,
+        cluster: ClusterId,
+        roots: &Roots<'_>,
+        helpers: Option<MarkHelpers<'_>>,
+    ) {
         let start = Instant::now();
         let spaces = &mut *self.spaces.lock();
         // SAFETY: the caller has stopped the workers, and vouches for the stacks.
         let on_stacks = unsafe {
-            self.all_allocators().for_each(Allocator::retire);
+            self.for_each_allocator(Allocator::retire);
             spaces.objects_on(roots.stacks)
         };
         if self.is_stressed {
             spaces.verify_if_due(&self.layouts, &on_stacks, roots);
         }
         let (mut remembered, mut payloads) = (Vec::new(), Vec::new());
-        // SAFETY: the caller has stopped the workers.
-        for allocator in unsafe { self.all_allocators() } {
+        let drain = |allocator: &mut Allocator| {
             allocator.remembered.drain(&mut remembered);
             payloads.append(&mut allocator.payloads);
-        }
+        };
+        // SAFETY: the caller has stopped the workers.
+        unsafe { self.for_each_allocator(drain) };
         if depth == Depth::Major {
             remembered.clear();
             payloads.append(&mut spaces.old_payloads);
@@ -55,18 +62,9 @@ impl Heap {
         }
 
         let mut marker = Marker::new(&self.layouts, remembered);
-        on_stacks.iter().chain(roots.objects).for_each(|&object| marker.reach(object));
-        roots.program.handles.for_each(|object| marker.reach(object));
-        for global in roots.program.reference_globals() {
-            // SAFETY: the global has a reference type, and has been a root of every collection.
-            if let Some(object) = unsafe { Object::from_cell(global.load(Relaxed)) } {
-                marker.reach(object);
-            }
-        }
-        if depth == Depth::Major {
-            roots.program.literals.iter().for_each(|literal| marker.reach(literal));
-        }
-        let scanned_objects = marker.finish(crew);
+        on_stacks.iter().for_each(|&object| marker.reach(object));
+        (roots.for_each_object)(&mut |object| marker.reach(object));
+        let scanned_objects = marker.finish(helpers);
 
         for object in payloads {
             // SAFETY: a payload is small, so it is in a block. Each is on one list, and a dead one is put on none.
@@ -118,9 +116,8 @@ impl Spaces {
             self.unverified_collections = fewer;
             return;
         }
-        let mut cells: Vec<_> = on_stacks.iter().chain(roots.objects).map(|object| object.to_cell()).collect();
-        roots.program.handles.for_each(|object| cells.push(object.to_cell()));
-        cells.extend(roots.program.reference_globals().map(|global| global.load(Relaxed)));
+        let mut cells: Vec<_> = on_stacks.iter().map(|object| object.to_cell()).collect();
+        (roots.for_each_object)(&mut |object| cells.push(object.to_cell()));
         let found = verify::verify(self, layouts, &cells).unwrap_or_else(|fault| panic!("the heap is broken: {fault}"));
         self.unverified_collections = found / verify::OBJECTS_PER_COLLECTION;
     }

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::Layout;
 use super::object::flag;
 use super::{ClusterId, Object, POISON, WORD};
-use crate::load::Layout;
 
 /// The write barrier remembers stores into a large array by groups of this many elements.
 pub(super) const ELEMENTS_PER_CARD: u32 = 128;

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::Layout;
 use super::block::Block;
 use super::large::Prefix;
 use super::object::flag;
 use super::{HEADER_SIZE, MarkPool, Object, WORD};
-use crate::load::Layout;
 
 /// A long array is scanned this many elements at a time, which keeps the stack of work short.
 const ELEMENTS_PER_STEP: u32 = 512;
@@ -28,8 +28,12 @@ impl Work {
     }
 }
 
-/// The other workers: where to share work with them, and how to wake those that sleep.
-pub(crate) type Crew<'a> = (&'a MarkPool, &'a dyn Fn());
+/// The other workers, which can help to mark.
+pub(crate) struct MarkHelpers<'a> {
+    pub pool: &'a MarkPool,
+    /// Wakes those that sleep.
+    pub wake: &'a dyn Fn(),
+}
 
 pub(super) struct Marker<'a> {
     layouts: &'a [Layout],
@@ -69,13 +73,13 @@ impl<'a> Marker<'a> {
     }
 
     /// Scans until no work is left anywhere, and gives the number of steps that this marker took.
-    pub fn finish(mut self, crew: Option<Crew<'_>>) -> usize {
-        let Some((pool, summon)) = crew else {
+    pub fn finish(mut self, helpers: Option<MarkHelpers<'_>>) -> usize {
+        let Some(MarkHelpers { pool, wake }) = helpers else {
             self.scan_some(usize::MAX);
             return self.scanned;
         };
         if self.scan_some(STEPS_ALONE) {
-            summon();
+            wake();
             self.scan_sharing(pool);
             pool.finish(|packet| {
                 self.pending = packet;

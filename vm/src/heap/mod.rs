@@ -6,11 +6,13 @@
 
 mod access;
 mod allocator;
+mod allocator_cell;
 mod barrier;
 mod block;
 mod chunks;
 mod collect;
 mod large;
+mod layout;
 mod mark;
 mod mark_pool;
 mod object;
@@ -20,19 +22,19 @@ mod space;
 mod verify;
 mod versions;
 
-use std::cell::UnsafeCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
-#[cfg(feature = "jit")]
-pub(crate) use self::access::copy_shared;
-pub(crate) use self::access::{Access, SoleThread};
+pub(crate) use self::access::{Access, SoleThread, copy_shared};
 pub(crate) use self::allocator::{Allocator, Run};
+pub(crate) use self::allocator_cell::AllocatorCell;
 use self::block::{BLOCK_SIZE, Block};
 use self::chunks::Chunks;
 pub(crate) use self::collect::Roots;
 use self::large::{LargeObjects, Prefix};
+pub(crate) use self::layout::{Layout, Slot, holds_reference, width};
+pub(crate) use self::mark::MarkHelpers;
 pub(crate) use self::mark_pool::MarkPool;
 pub(crate) use self::object::{HEADER_SIZE, LENGTH_OFFSET, Object, Payload, TAG_SHIFT, WORD, flag};
 pub(crate) use self::pacing::Depth;
@@ -40,26 +42,18 @@ use self::pacing::Pacer;
 pub(crate) use self::size_class::{CLASS_BY_WORDS, LARGEST_CELL, SizeClass};
 use self::space::Space;
 pub(crate) use self::versions::Versions;
-use crate::load::Layout;
-use crate::topology::Topology;
-use crate::{ClusterStats, Config, Stats};
+use crate::stats::{ClusterStats, Stats};
+use crate::topology::{ClusterId, Topology};
 
 /// Under stress, what dead objects are overwritten with. It makes neither a valid header nor an address.
 const POISON: u8 = 0xdb;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ClusterId(u8);
-
-impl ClusterId {
-    pub const FIRST: Self = Self(0);
-
-    pub fn new(index: usize) -> Self {
-        Self(index as u8)
-    }
-
-    pub fn index(self) -> usize {
-        self.0.into()
-    }
+#[derive(Clone, Copy)]
+pub(crate) struct HeapSettings {
+    /// By default, half of the machine's memory.
+    pub max_bytes: Option<usize>,
+    /// Whether to collect at nearly every allocation, and to check the heap each time.
+    pub is_stressed: bool,
 }
 
 pub(crate) struct Heap {
@@ -67,16 +61,10 @@ pub(crate) struct Heap {
     is_stressed: bool,
     /// Locked once for each large object, and at most once for each block.
     spaces: Mutex<Spaces>,
-    /// For each worker, one for each cluster that it has run a thread of.
-    allocators: Box<[WorkerAllocators]>,
+    topology: Topology,
+    /// One for each worker and cluster, made when the worker first runs a thread of that cluster.
+    allocators: Box<[OnceLock<Box<AllocatorCell>>]>,
 }
-
-#[derive(Default)]
-#[expect(clippy::vec_box, reason = "a running thread points to its allocator")]
-struct WorkerAllocators(UnsafeCell<Vec<Box<Allocator>>>);
-
-// SAFETY: only the thread that has the worker uses them, and the collector when it has stopped that thread.
-unsafe impl Sync for WorkerAllocators {}
 
 struct Spaces {
     chunks: Chunks,
@@ -93,7 +81,7 @@ struct Spaces {
 }
 
 impl Heap {
-    pub fn new(layouts: Arc<[Layout]>, topology: Topology, config: &Config) -> Self {
+    pub fn new(layouts: Arc<[Layout]>, topology: Topology, settings: HeapSettings) -> Self {
         let spaces = Spaces {
             chunks: Chunks::new(topology.workers()),
             small: (0..topology.clusters()).map(|index| Space::new(ClusterId::new(index))).collect(),
@@ -101,32 +89,27 @@ impl Heap {
             old_payloads: Vec::new(),
             payload_bytes: 0,
             unverified_collections: 0,
-            pacer: Pacer::new(config, topology.workers()),
+            pacer: Pacer::new(settings, topology.workers()),
             stats: Stats { clusters: vec![ClusterStats::default(); topology.clusters()], ..Stats::default() },
         };
-        let allocators = (0..topology.workers()).map(|_| WorkerAllocators::default()).collect();
-        Self { layouts, is_stressed: config.gc_stress, spaces: Mutex::new(spaces), allocators }
+        let allocators = (0..topology.workers() * topology.clusters()).map(|_| OnceLock::new()).collect();
+        Self { layouts, is_stressed: settings.is_stressed, spaces: Mutex::new(spaces), topology, allocators }
     }
 
     /// The allocator with which `worker` makes objects in `cluster`.
-    ///
-    /// # Safety
-    /// The caller must have the worker to itself, and no collection may be under way.
-    pub unsafe fn allocator(&self, worker: usize, cluster: ClusterId) -> *mut Allocator {
-        // SAFETY: the caller has the worker.
-        let allocators = unsafe { &mut *self.allocators[worker].0.get() };
-        let index = allocators.iter().position(|allocator| allocator.cluster == cluster).unwrap_or_else(|| {
-            allocators.push(Box::new(Allocator::new(worker, cluster)));
-            allocators.len() - 1
-        });
-        &raw mut *allocators[index]
+    #[inline]
+    pub fn allocator(&self, worker: usize, cluster: ClusterId) -> &AllocatorCell {
+        let slot = &self.allocators[worker * self.topology.clusters() + cluster.index()];
+        slot.get_or_init(|| Box::new(AllocatorCell::new(Allocator::new(worker, cluster))))
     }
 
     /// # Safety
     /// No worker may run meanwhile.
-    unsafe fn all_allocators(&self) -> impl Iterator<Item = &mut Allocator> {
-        // SAFETY: the caller vouches that nobody else uses them.
-        self.allocators.iter().flat_map(|worker| unsafe { &mut *worker.0.get() }).map(Box::as_mut)
+    unsafe fn for_each_allocator(&self, mut action: impl FnMut(&mut Allocator)) {
+        for allocator in self.allocators.iter().filter_map(OnceLock::get) {
+            // SAFETY: the caller vouches that nobody else uses it.
+            unsafe { allocator.with(&mut action) };
+        }
     }
 
     /// # Safety
@@ -170,7 +153,7 @@ impl Heap {
                 continue;
             }
             let mut spaces = if self.is_stressed { self.spaces.lock() } else { lock()? };
-            let extra = if self.allocators.len() > 1 { allocator.blocks_to_reserve(size_class) } else { 0 };
+            let extra = if self.topology.workers() > 1 { allocator.blocks_to_reserve(size_class) } else { 0 };
             let mut reserve_one = || {
                 let block = spaces.take_block(size_class, allocator)?;
                 if !self.is_stressed {
@@ -235,11 +218,12 @@ impl Heap {
         // The lock also keeps two callers from having the allocators at once.
         let spaces = self.spaces.lock();
         let mut stats = spaces.stats.clone();
-        // SAFETY: the caller vouches for the workers.
-        for allocator in unsafe { self.all_allocators() } {
+        let add = |allocator: &mut Allocator| {
             stats.allocated_bytes += allocator.allocated_bytes();
             stats.clusters[allocator.cluster.index()].allocated_bytes += allocator.allocated_bytes();
-        }
+        };
+        // SAFETY: the caller vouches for the workers.
+        unsafe { self.for_each_allocator(add) };
         stats
     }
 }
@@ -249,7 +233,7 @@ impl Drop for Heap {
         let mut payloads = std::mem::take(&mut self.spaces.get_mut().old_payloads);
         // SAFETY: nothing can use the heap any more, and each object is on one list.
         unsafe {
-            self.all_allocators().for_each(|allocator| payloads.append(&mut allocator.payloads));
+            self.for_each_allocator(|allocator| payloads.append(&mut allocator.payloads));
             payloads.into_iter().for_each(|object| self.drop_payload(object));
         }
     }

@@ -14,8 +14,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
 use svm_bytecode::{ClassId, Storage};
 
-use super::access;
-use crate::load::Layout;
+use super::{Layout, access};
 
 pub(crate) const WORD: usize = 8;
 pub(crate) const HEADER_SIZE: usize = 8;

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use crate::{Config, address_space};
+use super::HeapSettings;
+use crate::address_space;
 
 const SMALLEST_NURSERY: usize = 4 << 20;
 const LARGEST_NURSERY: usize = 32 << 20;
@@ -50,13 +51,13 @@ pub(super) struct Pacer {
 }
 
 impl Pacer {
-    pub fn new(config: &Config, workers: usize) -> Self {
+    pub fn new(settings: HeapSettings, workers: usize) -> Self {
         Self {
-            max_heap: config.max_heap.map_or_else(OnceLock::new, OnceLock::from),
-            is_stressed: config.gc_stress,
+            max_heap: settings.max_bytes.map_or_else(OnceLock::new, OnceLock::from),
+            is_stressed: settings.is_stressed,
             nursery: SMALLEST_NURSERY,
             workers,
-            allowance: if config.gc_stress { 0 } else { SMALLEST_NURSERY },
+            allowance: if settings.is_stressed { 0 } else { SMALLEST_NURSERY },
             old_bytes: 0,
             old_limit: SMALLEST_OLD_LIMIT,
             live_bytes: 0,

@@ -1,24 +1,28 @@
 //! Expands a routine's bytecode into the interpreter's instructions, on its first call.
 
 use std::cmp::Ordering;
+use std::sync::{Arc, OnceLock};
 
 use svm_bytecode::{ClassId, Condition, Conversion, Instruction, Pc, Reg, Routine, RoutineId, Storage, Type, UnaryOp};
 
 use super::inline_cache::InlineCache;
 use super::op::{Op, Opcode};
-use crate::load::{Layout, Program, Slot, class_in, holds_reference, type_in, width};
+use crate::backtrace::Position;
+use crate::heap::{Layout, Slot, holds_reference, width};
+use crate::program::{Program, class_in, type_in};
+use crate::runtime::Runtime;
 
 /// A routine, ready to interpret.
-pub(crate) struct Code {
-    pub(super) id: RoutineId,
+pub(super) struct Code {
+    pub id: RoutineId,
     /// In step with the bytecode, so that both have the same positions.
-    pub(super) ops: Vec<Op>,
-    pub(super) param_count: usize,
+    pub ops: Vec<Op>,
+    pub param_count: usize,
     /// The registers, or the results if those are more: compiled code leaves its results in the frame.
-    pub(super) frame_cells: usize,
-    pub(super) pool: Vec<u64>,
-    pub(super) parts: Vec<PartPlace>,
-    pub(super) calls: Vec<CallSite>,
+    pub frame_cells: usize,
+    pub pool: Vec<u64>,
+    pub parts: Vec<PartPlace>,
+    pub calls: Vec<CallSite>,
 }
 
 /// Where one part of each element of an array lies.
@@ -36,21 +40,35 @@ pub(super) struct CallSite {
     pub cache: InlineCache,
 }
 
-impl Code {
-    /// The expansion of routine `id`.
+/// The expansion of each routine that has been interpreted. Clones share them.
+#[derive(Clone)]
+pub(crate) struct Expansions(Arc<[OnceLock<Code>]>);
+
+impl Expansions {
+    pub fn new(program: &Program) -> Self {
+        Self(program.module.routines.iter().map(|_| OnceLock::new()).collect())
+    }
+
     #[inline(always)]
-    pub(super) fn of(program: &Program, id: RoutineId) -> &Code {
-        program.routines[id.index()].expanded.get_or_init(|| Code::expand(program, id))
+    pub(super) fn of(&self, runtime: &Runtime, routine: RoutineId) -> &Code {
+        self.0[routine.index()].get_or_init(|| Code::expand(runtime, routine))
     }
 
-    /// What the inline cache of the dispatch at `pc` holds.
-    pub fn receivers_at(&self, pc: Pc) -> Vec<(ClassId, RoutineId)> {
-        self.calls[self.ops[pc.index()].wide() as usize].cache.receivers()
+    pub fn has_run(&self, routine: RoutineId) -> bool {
+        self.0[routine.index()].get().is_some()
     }
 
+    /// What the inline cache of the dispatch at `position` holds.
+    pub fn receivers_at(&self, Position { routine, pc }: Position) -> Vec<(ClassId, RoutineId)> {
+        let receivers = |code: &Code| code.calls[code.ops[pc.index()].wide() as usize].cache.receivers();
+        self.0[routine.index()].get().map_or_else(Vec::new, receivers)
+    }
+}
+
+impl Code {
     #[cold]
-    fn expand(program: &Program, id: RoutineId) -> Self {
-        let routine = program.routine(id);
+    fn expand(runtime: &Runtime, id: RoutineId) -> Self {
+        let routine = runtime.program.routine(id);
         let code = Code {
             id,
             ops: Vec::with_capacity(routine.code.len()),
@@ -60,7 +78,7 @@ impl Code {
             parts: Vec::new(),
             calls: Vec::new(),
         };
-        let mut expander = Expander { program, routine, code };
+        let mut expander = Expander { runtime, routine, code };
         for instruction in &routine.code {
             let op = expander.specialize(instruction).unwrap_or(Op::new(Opcode::General, 0, 0, 0));
             expander.code.ops.push(op);
@@ -70,7 +88,7 @@ impl Code {
 }
 
 struct Expander<'a> {
-    program: &'a Program,
+    runtime: &'a Runtime,
     routine: &'a Routine,
     code: Code,
 }
@@ -93,7 +111,7 @@ impl<'a> Expander<'a> {
             I::Move { dst, src } => Op::new(Opcode::Move, dst.0, src.0, 0),
             I::Const { dst, bits } => self.constant(dst, bits),
             I::Bytes { dst, constant } => {
-                self.constant(dst, self.program.literals.get(class_in(self.routine, dst), constant).to_cell() as i64)
+                self.constant(dst, self.runtime.literals.get(class_in(self.routine, dst), constant).to_cell() as i64)
             }
             I::Unary { op: UnaryOp::Sqrt, dst, src } if ty(src) == Type::F64 => {
                 Op::new(Opcode::SqrtF64, dst.0, src.0, 0)
@@ -164,7 +182,7 @@ impl<'a> Expander<'a> {
     }
 
     fn layout(&self, object: Reg) -> &'a Layout {
-        self.program.layout_in(self.routine, object)
+        self.runtime.program.layout_in(self.routine, object)
     }
 
     fn field(&self, opcodes: ByWidth, value: Reg, object: Reg, field: usize) -> Option<Op> {

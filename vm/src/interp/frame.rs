@@ -13,7 +13,7 @@ use crate::thread::{Thread, Unwinding};
 
 /// Where an interpreted call goes on when the one it made is over.
 #[derive(Clone, Copy)]
-pub(super) struct Caller<'a> {
+pub(super) struct ReturnPoint<'a> {
     pub code: &'a Code,
     pub ip: *const Op,
     pub frame: Frame,
@@ -21,9 +21,9 @@ pub(super) struct Caller<'a> {
 }
 
 /// `None` in a frame that was called from outside the interpreter.
-type Link<'a> = Option<Caller<'a>>;
+type FrameLink<'a> = Option<ReturnPoint<'a>>;
 
-const LINK_CELLS: usize = size_of::<Link<'_>>() / WORD;
+const LINK_CELLS: usize = size_of::<FrameLink<'_>>() / WORD;
 
 /// The registers of one call.
 #[derive(Clone, Copy)]
@@ -57,10 +57,10 @@ impl Frame {
     /// # Safety
     /// The frame must have been pushed with `code.frame_cells` registers.
     #[inline(always)]
-    pub unsafe fn start(self, code: &Code, link: Link<'_>) {
+    pub unsafe fn start(self, code: &Code, link: FrameLink<'_>) {
         // SAFETY: `push` leaves room for the link, and the caller vouches for the registers.
         unsafe {
-            self.0.sub(LINK_CELLS).cast::<Link<'_>>().write(link);
+            self.0.sub(LINK_CELLS).cast::<FrameLink<'_>>().write(link);
             for register in code.param_count..code.frame_cells {
                 // Volatile, or the loop becomes a call of `memset`, which is slower for a few words.
                 self.0.add(register).write_volatile(0);
@@ -71,9 +71,9 @@ impl Frame {
     /// # Safety
     /// The frame must have been started, by a caller that is still running.
     #[inline(always)]
-    pub unsafe fn caller<'a>(self) -> Link<'a> {
+    pub unsafe fn return_point<'a>(self) -> FrameLink<'a> {
         // SAFETY: `start` wrote the link.
-        unsafe { self.0.sub(LINK_CELLS).cast::<Link<'a>>().read() }
+        unsafe { self.0.sub(LINK_CELLS).cast::<FrameLink<'a>>().read() }
     }
 
     /// # Safety

@@ -6,9 +6,10 @@ use smallvec::SmallVec;
 use svm_bytecode::{Instruction, Pc, Reg, Type};
 
 use super::frame::Frame;
-use crate::heap::Object;
-use crate::load::{Slot, class_in, holds_reference, type_in};
-use crate::thread::{Position, Thread, Trap, Unwinding};
+use crate::backtrace::Position;
+use crate::heap::{Object, Slot, holds_reference};
+use crate::program::{class_in, type_in};
+use crate::thread::{Thread, Trap, Unwinding};
 
 /// What the interpreter does after an instruction.
 pub(super) enum Flow {
@@ -59,7 +60,7 @@ pub(super) unsafe fn execute(thread: &Thread, position: Position, frame: Frame) 
 #[inline(always)]
 unsafe fn step(thread: &Thread, position: Position, frame: Frame) -> Result<Flow, Failure> {
     use Instruction as I;
-    let program = thread.program();
+    let (runtime, program) = (thread.runtime, thread.program());
     let routine = program.routine(position.routine);
     let ty = |register: Reg| type_in(routine, register);
     let layout = |register: Reg| program.layout_in(routine, register);
@@ -89,7 +90,7 @@ unsafe fn step(thread: &Thread, position: Position, frame: Frame) -> Result<Flow
         let (dst, value) = match routine.code[position.pc.index()] {
             I::Move { dst, src } => (dst, get(src)),
             I::Const { dst, bits } => (dst, bits as u64),
-            I::Bytes { dst, constant } => (dst, program.literals.get(class_in(routine, dst), constant).to_cell()),
+            I::Bytes { dst, constant } => (dst, runtime.literals.get(class_in(routine, dst), constant).to_cell()),
             I::Select { dst, test, yes, no } => (dst, get(if int(test) != 0 { yes } else { no })),
             I::Unary { op, dst, src } => (dst, op.evaluate(ty(dst), get(src))),
             I::Binary { op, dst, lhs, rhs } => {
@@ -135,9 +136,9 @@ unsafe fn step(thread: &Thread, position: Position, frame: Frame) -> Result<Flow
                 thread.copy_elements((reference(to), int(to_index)), (reference(from), int(from_index)), int(count))?;
                 return Ok(Flow::Next);
             }
-            I::GetGlobal { dst, global } => (dst, program.globals[global.index()].load(Acquire)),
+            I::GetGlobal { dst, global } => (dst, runtime.globals.cell(global).load(Acquire)),
             I::SetGlobal { global, src } => {
-                program.globals[global.index()].store(get(src), Release);
+                runtime.globals.cell(global).store(get(src), Release);
                 return Ok(Flow::Next);
             }
             I::Require { src } => return Ok(object(src).map(|_| Flow::Next)?),

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use svm_bytecode::{ClassId, RoutineId, SelectorId};
 
 use crate::heap::Object;
-use crate::load::Program;
+use crate::program::Program;
 
 /// Each entry packs a class's tag above its method, so that one atomic load reads both. Zero is an empty entry.
 #[derive(Default)]

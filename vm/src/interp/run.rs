@@ -2,44 +2,47 @@
 
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use svm_bytecode::ForeignId;
 use svm_bytecode::Type::{F32, F64, I32, I64};
 use svm_bytecode::{BinaryOp, ClassId, Condition, Conversion, NativeId, Pc, RoutineId, SelectorId, Storage, UnaryOp};
+use svm_bytecode::{ForeignId, GlobalId};
 
+use super::TieredEngine;
 use super::expand::{CallSite, Code};
-use super::frame::{Caller, Frame};
+use super::frame::{Frame, ReturnPoint};
 use super::general::{self, Flow};
 use super::op::{Op, Opcode};
+use crate::backtrace::Position;
 use crate::heap::Object;
-use crate::load::Program;
-use crate::profile::Activity;
-use crate::thread::{Position, Thread, Unwinding};
-use crate::tiering::{self, LoopExit};
-use crate::{ffi, native};
+use crate::runtime::Activity;
+use crate::thread::{Thread, Unwinding};
+use crate::tiering::LoopExit;
 
 const BYTE: Storage = Storage::U8;
 const HALF: Storage = Storage::Full(I32);
 const WHOLE: Storage = Storage::Full(I64);
 
-/// Calls a routine, in whichever tier it has reached, with the arguments in `cells`, and leaves its results there.
-///
 /// # Safety
-/// `cells` must be on the thread's stack, hold arguments of the routine's types, and have room for its results.
-pub(crate) unsafe fn call(thread: &Thread, routine: RoutineId, cells: *mut u64) -> Result<(), Unwinding> {
+/// As for [`Engine::call`](crate::thread::Engine::call).
+#[inline(always)]
+pub(super) unsafe fn call(
+    engine: &TieredEngine,
+    thread: &Thread,
+    routine: RoutineId,
+    cells: *mut u64,
+) -> Result<(), Unwinding> {
     thread.check_stack()?;
-    if let Some(machine_code) = tiering::on_call(thread, routine)? {
+    if let Some(machine_code) = engine.tiering.on_call(thread, routine)? {
         // SAFETY: the caller vouches for the cells.
         return unsafe { machine_code.call(thread, cells) };
     }
-    let program = thread.program();
-    let code = Code::of(program, routine);
+    let code = engine.expansions.of(thread.runtime, routine);
     let frame = Frame::push(thread, code.frame_cells)?;
     // SAFETY: the frame has room for the parameters and for the results, and the caller vouches for the cells.
     unsafe {
         frame.cells().copy_from(cells, code.param_count);
         frame.start(code, None);
-        Interpreter { thread, program, code, ip: code.ops.as_ptr(), frame }.run()?;
-        cells.copy_from(frame.cells(), program.routine(routine).signature.results.len());
+        Interpreter { thread, engine, code, ip: code.ops.as_ptr(), frame }.run()?;
+        cells.copy_from(frame.cells(), thread.program().routine(routine).signature.results.len());
     }
     Ok(())
 }
@@ -50,7 +53,7 @@ pub(crate) unsafe fn call(thread: &Thread, routine: RoutineId, cells: *mut u64) 
 /// innermost frame and a started one of `code`. The verifier has checked everything that an instruction refers to.
 struct Interpreter<'a> {
     thread: &'a Thread<'a>,
-    program: &'a Program,
+    engine: &'a TieredEngine,
     code: &'a Code,
     ip: *const Op,
     frame: Frame,
@@ -214,7 +217,7 @@ impl<'a> Interpreter<'a> {
                 Opcode::IfEqImmI64 => branch!(Eq, I64, immediate),
                 Opcode::IfNeImmI64 => branch!(Ne, I64, immediate),
 
-                Opcode::New => self.thread.allocate(self.program.layout(ClassId(op.wide())), 0)?.to_cell(),
+                Opcode::New => self.thread.allocate(self.thread.program().layout(ClassId(op.wide())), 0)?.to_cell(),
                 Opcode::GetField8 => object(op.b)?.load(op.c.into(), BYTE),
                 Opcode::GetField32 => object(op.b)?.load(op.c.into(), HALF),
                 Opcode::GetField64 => object(op.b)?.load(op.c.into(), WHOLE),
@@ -237,9 +240,9 @@ impl<'a> Interpreter<'a> {
                     self.thread.store_reference(array, offset, frame.get(op.c) as u32, frame.get(op.a));
                     return self.advance();
                 }
-                Opcode::GetGlobal => self.program.globals.get_unchecked(op.wide() as usize).load(Acquire),
+                Opcode::GetGlobal => self.thread.runtime.globals.cell(GlobalId(op.wide())).load(Acquire),
                 Opcode::SetGlobal => {
-                    self.program.globals.get_unchecked(op.wide() as usize).store(frame.get(op.a), Release);
+                    self.thread.runtime.globals.cell(GlobalId(op.wide())).store(frame.get(op.a), Release);
                     return self.advance();
                 }
                 Opcode::Require => return object(op.a).and_then(|_| self.advance()),
@@ -248,16 +251,16 @@ impl<'a> Interpreter<'a> {
                 Opcode::Dispatch => {
                     let site = self.site(op);
                     let receiver = object(site.args.get_unchecked(0).0)?;
-                    let method = site.cache.resolve(self.program, SelectorId(site.target), receiver);
+                    let method = site.cache.resolve(self.thread.program(), SelectorId(site.target), receiver);
                     return self.call(site, method.ok_or(Exit::General)?);
                 }
                 Opcode::CallNative => {
-                    let (thread, site) = (self.thread, self.site(op));
-                    return self.call_out(site, |cells| native::call(thread, NativeId(site.target), cells));
+                    let (thread, engine, site) = (self.thread, self.engine, self.site(op));
+                    return self.call_out(site, |cells| engine.natives.call(thread, NativeId(site.target), cells));
                 }
                 Opcode::CallForeign => {
-                    let (thread, site) = (self.thread, self.site(op));
-                    return self.call_out(site, |cells| ffi::call(thread, ForeignId(site.target), cells));
+                    let (thread, engine, site) = (self.thread, self.engine, self.site(op));
+                    return self.call_out(site, |cells| engine.imports.call(thread, ForeignId(site.target), cells));
                 }
                 Opcode::Return => return self.give_results(op),
             };
@@ -306,7 +309,9 @@ impl<'a> Interpreter<'a> {
         if distance > 0 {
             return Ok(());
         }
-        let Some(machine_code) = tiering::on_back_edge(self.thread, || self.position())? else { return Ok(()) };
+        let Some(machine_code) = self.engine.tiering.on_back_edge(self.thread, || self.position())? else {
+            return Ok(());
+        };
         // SAFETY: the code was compiled to take over a frame of this routine at this position.
         match unsafe { machine_code.run_loop(self.thread, self.frame.cells()) }? {
             LoopExit::Returned => return Err(Exit::Return),
@@ -345,13 +350,13 @@ impl<'a> Interpreter<'a> {
         let thread = self.thread;
         // SAFETY: see the type. The site's registers suit the routine's signature.
         unsafe {
-            if let Some(machine_code) = tiering::on_call(thread, routine)? {
+            if let Some(machine_code) = self.engine.tiering.on_call(thread, routine)? {
                 return self.call_out(site, |cells| machine_code.call(thread, cells));
             }
-            let code = Code::of(self.program, routine);
+            let code = self.engine.expansions.of(thread.runtime, routine);
             let frame = Frame::push(thread, code.frame_cells)?;
             self.frame.gather(&site.args, frame.cells());
-            frame.start(code, Some(Caller { code: self.code, ip: self.ip, frame: self.frame, site }));
+            frame.start(code, Some(ReturnPoint { code: self.code, ip: self.ip, frame: self.frame, site }));
             (self.code, self.ip, self.frame) = (code, code.ops.as_ptr(), frame);
         }
         Ok(())
@@ -377,8 +382,8 @@ impl<'a> Interpreter<'a> {
     /// A native may take longer than the interval between samples, and compiled code leaves its own name behind.
     #[inline(always)]
     fn report_activity(&self) {
-        if self.program.profiles {
-            self.thread.begin(Activity::at(&self.program.module, self.position(), false));
+        if self.thread.program().mode.profiles {
+            self.thread.begin(Activity::at(&self.thread.program().module, self.position(), false));
         }
     }
 
@@ -387,7 +392,7 @@ impl<'a> Interpreter<'a> {
         let callee = self.frame;
         // SAFETY: see the type. The caller's site has as many result registers as the instruction has values.
         unsafe {
-            if callee.caller().is_none() {
+            if callee.return_point().is_none() {
                 return Err(Exit::General);
             }
             let results = &self.leave().unwrap_unchecked().results;
@@ -405,7 +410,7 @@ impl<'a> Interpreter<'a> {
     unsafe fn leave(&mut self) -> Option<&'a CallSite> {
         self.frame.pop(self.thread);
         // SAFETY: see the type.
-        let caller = unsafe { self.frame.caller()? };
+        let caller = unsafe { self.frame.return_point()? };
         (self.code, self.ip, self.frame) = (caller.code, caller.ip, caller.frame);
         Some(caller.site)
     }
@@ -414,7 +419,7 @@ impl<'a> Interpreter<'a> {
     #[inline(always)]
     unsafe fn catch(&mut self) -> Step {
         let Position { routine, pc } = self.position();
-        let handler = self.program.routine(routine).handler_at(pc).ok_or(Exit::Abandoned)?;
+        let handler = self.thread.program().routine(routine).handler_at(pc).ok_or(Exit::Abandoned)?;
         let exception = self.thread.take_exception().ok_or(Exit::Abandoned)?;
         // SAFETY: see the type. A handler's register takes any reference.
         unsafe {

@@ -8,11 +8,12 @@ use cranelift_module::FuncId;
 
 use super::linker::Linker;
 use super::stubs::Stub;
-use super::{CompileError, Request, abi, translate};
-use crate::load::{Program, largest_compiled_frame};
+use super::{CompileError, Instance, Request, abi, translate};
+use crate::program::Program;
+use crate::thread::largest_compiled_frame;
 use crate::tiering::MachineCode;
 
-pub(super) struct Compiler<'a> {
+pub(super) struct BatchCompiler<'a> {
     program: &'a Program,
     linker: Linker<'a>,
     context: Context,
@@ -27,11 +28,12 @@ struct Compiled {
     stub: FuncId,
 }
 
-impl<'a> Compiler<'a> {
-    pub fn new(program: &'a Program) -> Result<Self, CompileError> {
+impl<'a> BatchCompiler<'a> {
+    pub fn new(instance: &'a Instance) -> Result<Self, CompileError> {
+        let program = instance.program();
         Ok(Self {
             program,
-            linker: Linker::new(program)?,
+            linker: Linker::new(instance)?,
             context: Context::new(),
             scratch: FunctionBuilderContext::new(),
             largest_frame: largest_compiled_frame(&program.module),
@@ -102,7 +104,7 @@ impl<'a> Compiler<'a> {
                 installed.push(request);
                 MachineCode { stub: self.linker.address(stub), code: self.linker.address(code) }
             });
-            self.program.routines[request.routine().index()].tiering.install(request.header(), machine_code);
+            self.linker.instance.states[request.routine().index()].install(request.header(), machine_code);
         }
         installed
     }

@@ -6,9 +6,11 @@
 
 use svm_bytecode::{ClassId, ForeignId, NativeId, Pc, RoutineId, SelectorId};
 
+use crate::backtrace::Position;
+use crate::ffi::Imports;
 use crate::heap::Object;
-use crate::thread::{Position, Thread, Trap, Unwinding};
-use crate::{ffi, interp, native};
+use crate::native::Natives;
+use crate::thread::{Thread, Trap, Unwinding};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Helper {
@@ -90,7 +92,7 @@ extern "C" fn remember(thread: &Thread, object: Object, index: u64) {
 
 unsafe extern "C" fn call_routine(thread: &Thread, routine: u64, cells: *mut u64) -> u32 {
     // SAFETY: see the top of the file.
-    status(unsafe { interp::call(thread, RoutineId(routine as u32), cells) })
+    status(unsafe { thread.call(RoutineId(routine as u32), cells) })
 }
 
 /// Dispatches on the first cell, which is not void.
@@ -100,20 +102,20 @@ unsafe extern "C" fn call_method(thread: &Thread, selector: u64, cells: *mut u64
     unsafe {
         let class = cells.cast::<Object>().read().class();
         match thread.program().method(selector, class) {
-            Some(routine) => status(interp::call(thread, routine, cells)),
+            Some(routine) => status(thread.call(routine, cells)),
             None => status(Err(thread.lack_method(selector, class))),
         }
     }
 }
 
-unsafe extern "C" fn call_native(thread: &Thread, id: u64, cells: *mut u64) -> u32 {
+unsafe extern "C" fn call_native(thread: &Thread, natives: &Natives, id: u64, cells: *mut u64) -> u32 {
     // SAFETY: see the top of the file.
-    status(unsafe { native::call(thread, NativeId(id as u32), cells) })
+    status(unsafe { natives.call(thread, NativeId(id as u32), cells) })
 }
 
-unsafe extern "C" fn call_foreign(thread: &Thread, id: u64, cells: *mut u64) -> u32 {
+unsafe extern "C" fn call_foreign(thread: &Thread, imports: &Imports, id: u64, cells: *mut u64) -> u32 {
     // SAFETY: see the top of the file.
-    status(unsafe { ffi::call(thread, ForeignId(id as u32), cells) })
+    status(unsafe { imports.call(thread, ForeignId(id as u32), cells) })
 }
 
 unsafe extern "C" fn copy_elements(thread: &Thread, position: u64, cells: *mut u64) -> u32 {

@@ -15,10 +15,10 @@ use cranelift_module::{FuncId, Linkage, Module};
 use rustc_hash::FxHashMap;
 use svm_bytecode::{ClassId, RoutineId, SelectorId};
 
-use super::CompileError;
 use super::stubs::Stub;
+use super::{CompileError, Instance};
 use crate::heap::Object;
-use crate::load::Program;
+use crate::program::Program;
 
 /// The addresses reserved for code. AArch64 can call this far directly.
 const ARENA_SIZE: usize = 128 << 20;
@@ -31,6 +31,7 @@ pub(super) enum Link {
 }
 
 pub(super) struct Linker<'a> {
+    pub instance: &'a Instance,
     pub program: &'a Program,
     module: ManuallyDrop<JITModule>,
     declared: usize,
@@ -45,7 +46,7 @@ pub(super) struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(program: &'a Program) -> Result<Self, CompileError> {
+    pub fn new(instance: &'a Instance) -> Result<Self, CompileError> {
         let unsupported = |error: &dyn std::fmt::Display| CompileError::Unsupported(error.to_string());
         // Cranelift panics if it is refused executable memory, so ask first.
         memmap2::MmapMut::map_anon(1).and_then(|page| page.make_exec()).map_err(|error| unsupported(&error))?;
@@ -53,7 +54,8 @@ impl<'a> Linker<'a> {
         let mut builder = JITBuilder::with_isa(host_isa()?, cranelift_module::default_libcall_names());
         builder.memory_provider(Box::new(arena));
         Ok(Self {
-            program,
+            instance,
+            program: instance.program(),
             module: ManuallyDrop::new(JITModule::new(builder)),
             declared: 0,
             stubs: FxHashMap::default(),
@@ -109,7 +111,7 @@ impl<'a> Linker<'a> {
     }
 
     fn slot(&self, routine: RoutineId) -> &'a AtomicUsize {
-        &self.program.routines[routine.index()].tiering.code
+        &self.instance.states[routine.index()].code
     }
 
     /// The address of `selector`'s table, which is indexed by tag.

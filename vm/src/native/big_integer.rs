@@ -12,7 +12,7 @@ use dashu_int::IBig;
 use self::words::{from_words, to_words};
 use super::definition::natives;
 use super::values::{Bytes, Words};
-use super::{Context, NativeResult};
+use super::{Host, NativeResult};
 
 natives! { slow {
     big_plus: "`a + b`. All `big_` integers are two's complement, low word first, and fault beyond 2^28 bits",
@@ -39,67 +39,67 @@ fn binary(a: Words, b: Words, operation: impl FnOnce(IBig, IBig) -> NativeResult
     to_words(&operation(from_words(&a)?, from_words(&b)?)?)
 }
 
-fn big_plus(_: &Context, a: Words, b: Words) -> Integer {
+fn big_plus(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a + b))
 }
 
-fn big_minus(_: &Context, a: Words, b: Words) -> Integer {
+fn big_minus(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a - b))
 }
 
-fn big_times(_: &Context, a: Words, b: Words) -> Integer {
+fn big_times(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, arithmetic::product)
 }
 
-fn big_div(_: &Context, a: Words, b: Words) -> Integer {
+fn big_div(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a.div_euclid(arithmetic::divisor(b)?)))
 }
 
-fn big_mod(_: &Context, a: Words, b: Words) -> Integer {
+fn big_mod(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a.rem_euclid(arithmetic::divisor(b)?).into()))
 }
 
-fn big_pow(context: &Context, a: Words, b: Words) -> Integer {
-    binary(a, b, |a, b| arithmetic::power(a, b, context.host.largest_result))
+fn big_pow(host: &Host, a: Words, b: Words) -> Integer {
+    binary(a, b, |a, b| arithmetic::power(a, b, host.largest_result))
 }
 
-fn big_sqrt(_: &Context, a: Words) -> Integer {
+fn big_sqrt(_: &Host, a: Words) -> Integer {
     to_words(&arithmetic::square_root(from_words(&a)?)?)
 }
 
-fn big_factorial(context: &Context, a: Words) -> Integer {
-    to_words(&arithmetic::factorial(from_words(&a)?, context.host.largest_result)?)
+fn big_factorial(host: &Host, a: Words) -> Integer {
+    to_words(&arithmetic::factorial(from_words(&a)?, host.largest_result)?)
 }
 
-fn big_gcd(_: &Context, a: Words, b: Words) -> Integer {
+fn big_gcd(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(arithmetic::gcd(a, b)))
 }
 
-fn big_extended_gcd(_: &Context, a: Words, b: Words) -> NativeResult<(Vec<u64>, Vec<u64>, Vec<u64>)> {
+fn big_extended_gcd(_: &Host, a: Words, b: Words) -> NativeResult<(Vec<u64>, Vec<u64>, Vec<u64>)> {
     let (gcd, x, y) = arithmetic::extended_gcd(from_words(&a)?, from_words(&b)?);
     Ok((to_words(&gcd)?, to_words(&x)?, to_words(&y)?))
 }
 
-fn big_and(_: &Context, a: Words, b: Words) -> Integer {
+fn big_and(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a & b))
 }
 
-fn big_or(_: &Context, a: Words, b: Words) -> Integer {
+fn big_or(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a | b))
 }
 
-fn big_xor(_: &Context, a: Words, b: Words) -> Integer {
+fn big_xor(_: &Host, a: Words, b: Words) -> Integer {
     binary(a, b, |a, b| Ok(a ^ b))
 }
 
-fn big_shift(context: &Context, a: Words, count: i64) -> Integer {
-    to_words(&arithmetic::shift(from_words(&a)?, count, context.host.largest_result)?)
+fn big_shift(host: &Host, a: Words, count: i64) -> Integer {
+    to_words(&arithmetic::shift(from_words(&a)?, count, host.largest_result)?)
 }
 
-fn big_parse(_: &Context, text: Bytes, start: i32) -> Integer {
+fn big_parse(_: &Host, text: Bytes, start: i32) -> Integer {
     to_words(&arithmetic::parse(&text, start)?)
 }
 
-fn big_format(_: &Context, a: Words, radix: i32) -> NativeResult<Vec<u8>> {
+fn big_format(_: &Host, a: Words, radix: i32) -> NativeResult<Vec<u8>> {
     arithmetic::format(&from_words(&a)?, radix).map(String::into_bytes)
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::embed::contain_panic;
+use crate::host_panic::contain_panic;
 
 pub(crate) enum Channel {
     File(File),

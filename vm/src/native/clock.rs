@@ -3,8 +3,9 @@
 use std::ffi::{c_int, c_long};
 use std::time::{Duration, SystemTime};
 
+use super::NativeResult;
 use super::definition::natives;
-use super::{Context, NativeResult};
+use crate::thread::Thread;
 
 natives! {
     clock_calendar: "The nanoseconds since 1970",
@@ -22,15 +23,15 @@ fn nanoseconds(duration: Duration) -> i64 {
     i64::try_from(duration.as_nanos()).unwrap_or(i64::MAX)
 }
 
-fn clock_calendar(_: &Context) -> NativeResult<i64> {
+fn clock_calendar(_: &Thread) -> NativeResult<i64> {
     Ok(SystemTime::UNIX_EPOCH.elapsed().map_or_else(|before| -nanoseconds(before.duration()), nanoseconds))
 }
 
-fn clock_monotonic(context: &Context) -> NativeResult<i64> {
-    Ok(nanoseconds(context.host.uptime()))
+fn clock_monotonic(thread: &Thread) -> NativeResult<i64> {
+    Ok(nanoseconds(thread.runtime.uptime()))
 }
 
-fn clock_processor(_: &Context) -> NativeResult<(i64, i64, i64, i64)> {
+fn clock_processor(_: &Thread) -> NativeResult<(i64, i64, i64, i64)> {
     let mut used = libc::tms { tms_utime: 0, tms_stime: 0, tms_cutime: 0, tms_cstime: 0 };
     times(&mut used);
     let tick = 1e9 / sysconf(libc::_SC_CLK_TCK) as f64;

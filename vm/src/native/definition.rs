@@ -5,24 +5,12 @@ use std::fmt;
 use svm_bytecode::Signature;
 
 use super::Host;
-use super::values::{Cells, Kind, Param, Results};
-use crate::load::Layout;
+use super::values::{Bytes, Kind, NativeFrame, Param, Results, Words};
+use crate::heap::Layout;
 use crate::thread::{Stop, Thread, Unwinding};
 
 /// A native fails by stopping the program.
 pub(crate) type NativeResult<T> = Result<T, Stop>;
-
-/// What a native may use.
-pub(crate) struct Context<'a> {
-    pub(super) host: &'a Host,
-    pub(super) thread: &'a Thread<'a>,
-}
-
-impl<'a> Context<'a> {
-    pub(super) fn new(thread: &'a Thread<'a>) -> Self {
-        Self { host: &thread.runtime.host, thread }
-    }
-}
 
 pub(crate) struct Native {
     pub name: &'static str,
@@ -36,7 +24,7 @@ pub(crate) struct Native {
 pub(crate) enum Body {
     General {
         shape: fn() -> Shape,
-        run: fn(&Context<'_>, Cells<'_>) -> Result<(), Unwinding>,
+        run: fn(&Thread, &Host, NativeFrame<'_>) -> Result<(), Unwinding>,
     },
     /// A pure function of one double, which compiled code calls directly.
     Unary(extern "C" fn(f64) -> f64),
@@ -57,21 +45,21 @@ impl Native {
 /// Makes a `NATIVES` table from `function: "effect"` entries. Each function's name is the native's.
 ///
 /// Natives that may take long are listed in `slow { ... }`. Other threads and the collector do not wait for those, so
-/// they must use only the host and their arguments.
+/// they get the [`Host`] in place of the [`Thread`], and cannot take an object.
 macro_rules! natives {
     (slow { $($name:ident: $effect:literal,)* }) => {
-        natives!(@table true; $($name: $effect,)*);
+        natives!(@table SlowFunction; $($name: $effect,)*);
     };
     ($($name:ident: $effect:literal,)*) => {
-        natives!(@table false; $($name: $effect,)*);
+        natives!(@table QuickFunction; $($name: $effect,)*);
     };
-    (@table $is_slow:literal; $($name:ident: $effect:literal,)*) => {
+    (@table $kind:ident; $($name:ident: $effect:literal,)*) => {
         pub(super) const NATIVES: &[$crate::native::Native] = &[$($crate::native::Native {
             name: stringify!($name),
             effect: $effect,
             body: $crate::native::Body::General {
-                shape: || $crate::native::definition::Function::shape(&$name),
-                run: |context, cells| $crate::native::definition::Function::run(&$name, context, cells, $is_slow),
+                shape: || $crate::native::definition::$kind::shape(&$name),
+                run: |thread, host, frame| $crate::native::definition::$kind::run(&$name, thread, host, frame),
             },
         }),*];
     };
@@ -101,37 +89,64 @@ impl fmt::Display for Shape {
 }
 
 /// A Rust function that can be a native. `Params` is the tuple of its parameter types.
-pub(super) trait Function<Params> {
+pub(super) trait QuickFunction<Params> {
     fn shape(&self) -> Shape;
-    fn run(&self, context: &Context<'_>, cells: Cells<'_>, is_slow: bool) -> Result<(), Unwinding>;
+    fn run(&self, thread: &Thread, host: &Host, frame: NativeFrame<'_>) -> Result<(), Unwinding>;
+}
+
+/// The same for a slow native.
+pub(super) trait SlowFunction<Params> {
+    fn shape(&self) -> Shape;
+    fn run(&self, thread: &Thread, host: &Host, frame: NativeFrame<'_>) -> Result<(), Unwinding>;
+}
+
+/// A parameter that is no way into the heap of a parallel program.
+trait SlowParam: Param {}
+
+impl SlowParam for i32 {}
+impl SlowParam for i64 {}
+impl SlowParam for Bytes {}
+impl SlowParam for Words {}
+
+#[inline(always)]
+fn give(outcome: NativeResult<impl Results>, thread: &Thread, mut frame: NativeFrame<'_>) -> Result<(), Unwinding> {
+    outcome.map_err(|stop| thread.stop(stop))?.put(&mut frame)
 }
 
 macro_rules! functions {
     ($(($($param:ident $index:tt),*))*) => {$(
-        impl<F, R: Results, $($param: Param),*> Function<($($param,)*)> for F
+        impl<F, R: Results, $($param: Param),*> QuickFunction<($($param,)*)> for F
         where
-            F: Fn(&Context<'_>, $($param),*) -> NativeResult<R>,
+            F: Fn(&Thread, $($param),*) -> NativeResult<R>,
         {
             fn shape(&self) -> Shape {
                 Shape { params: vec![$($param::KIND),*], results: R::kinds() }
             }
 
             #[inline(always)]
-            fn run(&self, context: &Context<'_>, mut cells: Cells<'_>, is_slow: bool) -> Result<(), Unwinding> {
-                if is_slow && context.thread.program().polls {
+            fn run(&self, thread: &Thread, _: &Host, frame: NativeFrame<'_>) -> Result<(), Unwinding> {
+                give(self(thread, $(frame.param::<$param>($index)),*), thread, frame)
+            }
+        }
+
+        impl<F, R: Results, $($param: SlowParam),*> SlowFunction<($($param,)*)> for F
+        where
+            F: Fn(&Host, $($param),*) -> NativeResult<R> + Sync,
+        {
+            fn shape(&self) -> Shape {
+                Shape { params: vec![$($param::KIND),*], results: R::kinds() }
+            }
+
+            #[inline(always)]
+            fn run(&self, thread: &Thread, host: &Host, frame: NativeFrame<'_>) -> Result<(), Unwinding> {
+                if thread.program().mode.polls {
                     // A row of slow calls has no loop to poll in, and the interpreter polls only now and then.
-                    context.thread.poll()?;
+                    thread.poll()?;
                 }
-                let _args = ($(cells.param::<$param>($index),)*);
-                let call = move || self(context, $(_args.$index),*);
-                let outcome = match context.thread.running().filter(|_| is_slow) {
-                    Some(running) => running.outside(call),
-                    None => call(),
-                };
-                match outcome {
-                    Ok(results) => results.put(&mut cells),
-                    Err(stop) => Err(context.thread.stop(stop)),
-                }
+                let _args = ($(frame.param::<$param>($index),)*);
+                // SAFETY: neither the function, which is `Sync`, nor its parameters lead to the thread or an object.
+                let outcome = unsafe { thread.blocking_unchecked(move || self(host, $(_args.$index),*)) };
+                give(outcome, thread, frame)
             }
         }
     )*};

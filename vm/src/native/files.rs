@@ -12,8 +12,8 @@ use super::definition::natives;
 use super::packed::pack_sorted;
 use super::stream::{Buffering, Stream};
 use super::values::Bytes;
-use super::{Context, NativeResult};
-use crate::Capability;
+use super::{Host, NativeResult};
+use crate::capability::Capability;
 use crate::thread::Stop;
 
 natives! { slow {
@@ -36,8 +36,8 @@ fn into_bytes(path: PathBuf) -> Vec<u8> {
     path.into_os_string().into_vec()
 }
 
-fn file_open(context: &Context, path: Bytes, mode: Bytes) -> NativeResult<i32> {
-    context.host.require(Capability::Files)?;
+fn file_open(host: &Host, path: Bytes, mode: Bytes) -> NativeResult<i32> {
+    host.require(Capability::Files)?;
     let mut options = OpenOptions::new();
     match *mode {
         [b'r'] | [b'r', b'+'] => options.write(mode.len() == 2),
@@ -53,17 +53,17 @@ fn file_open(context: &Context, path: Bytes, mode: Bytes) -> NativeResult<i32> {
     if *mode == *b"a" {
         stream.seek(SeekFrom::End(0));
     }
-    Ok(context.host.streams.add(stream).unwrap_or(NO_STREAM))
+    Ok(host.streams.add(stream).unwrap_or(NO_STREAM))
 }
 
-fn file_open_temporary(context: &Context) -> NativeResult<i32> {
-    context.host.require(Capability::Files)?;
-    let add = |file: File| context.host.streams.add(Stream::new(file, "a temporary file".into(), Buffering::Full));
+fn file_open_temporary(host: &Host) -> NativeResult<i32> {
+    host.require(Capability::Files)?;
+    let add = |file: File| host.streams.add(Stream::new(file, "a temporary file".into(), Buffering::Full));
     Ok(tempfile::tempfile().ok().and_then(add).unwrap_or(NO_STREAM))
 }
 
-fn file_temporary_name(context: &Context, prefix: Bytes) -> NativeResult<Option<Vec<u8>>> {
-    context.host.require(Capability::Files)?;
+fn file_temporary_name(host: &Host, prefix: Bytes) -> NativeResult<Option<Vec<u8>>> {
+    host.require(Capability::Files)?;
     // A slash would lead out of the temporary directory.
     if prefix.contains(&b'/') {
         return Ok(None);
@@ -73,23 +73,23 @@ fn file_temporary_name(context: &Context, prefix: Bytes) -> NativeResult<Option<
     Ok(file.ok().map(|file| into_bytes(file.path().to_owned())))
 }
 
-fn file_delete(context: &Context, path: Bytes) -> NativeResult<bool> {
-    context.host.require(Capability::Files)?;
+fn file_delete(host: &Host, path: Bytes) -> NativeResult<bool> {
+    host.require(Capability::Files)?;
     Ok(fs::remove_file(as_path(&path)).is_ok())
 }
 
-fn directory_create(context: &Context, path: Bytes) -> NativeResult<bool> {
-    context.host.require(Capability::Files)?;
+fn directory_create(host: &Host, path: Bytes) -> NativeResult<bool> {
+    host.require(Capability::Files)?;
     Ok(fs::create_dir(as_path(&path)).is_ok())
 }
 
-fn directory_current(context: &Context) -> NativeResult<Option<Vec<u8>>> {
-    context.host.require(Capability::Files)?;
+fn directory_current(host: &Host) -> NativeResult<Option<Vec<u8>>> {
+    host.require(Capability::Files)?;
     Ok(std::env::current_dir().ok().map(into_bytes))
 }
 
-fn directory_names(context: &Context, path: Bytes) -> NativeResult<Option<Vec<u8>>> {
-    context.host.require(Capability::Files)?;
+fn directory_names(host: &Host, path: Bytes) -> NativeResult<Option<Vec<u8>>> {
+    host.require(Capability::Files)?;
     let names: io::Result<_> =
         fs::read_dir(as_path(&path)).and_then(|entries| entries.map(|entry| Ok(entry?.file_name())).collect());
     Ok(names.ok().map(pack_sorted))

@@ -1,14 +1,15 @@
 //! The native that reads floats as C's `atof` does, whatever the locale.
 
+use super::NativeResult;
 use super::definition::natives;
 use super::values::Bytes;
-use super::{Context, NativeResult};
+use crate::thread::Thread;
 
 natives! {
     float_parse: "The longest number at the start of `a`, after white space, as C's `atof` reads it; 0 if there is none",
 }
 
-fn float_parse(_: &Context, text: Bytes) -> NativeResult<f64> {
+fn float_parse(_: &Thread, text: Bytes) -> NativeResult<f64> {
     Ok(parsed(&text))
 }
 

@@ -2,10 +2,10 @@
 
 use svm_bytecode::Fault;
 
+use super::NativeResult;
 use super::definition::natives;
-use super::{Context, NativeResult};
-use crate::ErrorKind;
-use crate::thread::Stop;
+use crate::error::ErrorKind;
+use crate::thread::{Stop, Thread};
 
 natives! {
     float_text: "`a` as C's `printf` gives it for the letter `b` of `eEfgG`, the precision `c` (6 if negative) and, \
@@ -15,13 +15,13 @@ natives! {
 /// No double has a digit other than 0 beyond this many, in either notation.
 const EXACT_DIGITS: usize = 1100;
 
-fn float_text(context: &Context, x: f64, letter: i32, precision: i32, alternate: bool) -> NativeResult<Vec<u8>> {
+fn float_text(thread: &Thread, x: f64, letter: i32, precision: i32, alternate: bool) -> NativeResult<Vec<u8>> {
     match u8::try_from(letter) {
         Ok(letter) if b"eEfgG".contains(&letter) => {
             let precision = usize::try_from(precision).unwrap_or(6);
             let keeps_zeros = x.is_finite() && (alternate || !letter.eq_ignore_ascii_case(&b'g'));
-            if keeps_zeros && precision > context.host.largest_result {
-                return Err(Stop::heap_exhausted(context.host.largest_result));
+            if keeps_zeros && precision > thread.runtime.limits.largest_result {
+                return Err(Stop::heap_exhausted(thread.runtime.limits.largest_result));
             }
             let text = printed(x, letter, precision, alternate);
             text.map(String::into_bytes).ok_or_else(|| Stop::error(ErrorKind::HeapExhausted, "out of memory"))

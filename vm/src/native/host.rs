@@ -1,28 +1,33 @@
 //! The world outside the VM, as its program sees it: streams, files and arguments.
 
-use std::time::{Duration, Instant};
-
-use super::NativeResult;
 use super::stream_table::StreamTable;
+use super::{HostStream, NativeResult};
+use crate::capability::Capability;
+use crate::error::ErrorKind;
 use crate::thread::Stop;
-use crate::{Capability, Config, ErrorKind};
 
 /// Shared by all threads of a VM.
 pub(crate) struct Host {
     pub(super) arguments: Vec<Vec<u8>>,
     pub(super) streams: StreamTable,
     granted: Vec<Capability>,
-    started: Instant,
     /// The bytes of the largest result that the heap could take.
     pub(super) largest_result: usize,
 }
 
+pub(crate) struct HostSettings {
+    pub arguments: Vec<Vec<u8>>,
+    /// Standard input, output and error, where they are not the process's.
+    pub streams: [Option<HostStream>; 3],
+    pub granted: Vec<Capability>,
+    pub largest_result: usize,
+    /// Whether the module calls C, with which it then shares standard output.
+    pub calls_c: bool,
+}
+
 impl Host {
-    pub fn new(config: &Config, calls_c: bool) -> Self {
-        let (arguments, granted) = (config.arguments.clone(), config.granted.clone());
-        let streams = StreamTable::new(config.streams.clone(), calls_c);
-        let largest_result = config.max_heap.unwrap_or(usize::MAX);
-        Self { arguments, streams, granted, started: Instant::now(), largest_result }
+    pub fn new(HostSettings { arguments, streams, granted, largest_result, calls_c }: HostSettings) -> Self {
+        Self { arguments, streams: StreamTable::new(streams, calls_c), granted, largest_result }
     }
 
     pub(super) fn require(&self, capability: Capability) -> NativeResult<()> {
@@ -34,11 +39,6 @@ impl Host {
     #[inline]
     pub fn has_output(&self) -> bool {
         self.streams.has_output()
-    }
-
-    /// The time since the VM was made.
-    pub fn uptime(&self) -> Duration {
-        self.started.elapsed()
     }
 
     /// Flushes all output at the end of a run, however it ended.

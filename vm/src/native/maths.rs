@@ -5,8 +5,8 @@ use std::ffi::c_int;
 use svm_bytecode::Fault;
 
 use super::definition::natives;
-use super::{Body, Context, Native, NativeResult};
-use crate::thread::Stop;
+use super::{Body, Native, NativeResult};
+use crate::thread::{Stop, Thread};
 
 /// Declares C functions of one or two doubles, and makes `DIRECT_NATIVES` of them.
 macro_rules! direct_natives {
@@ -48,7 +48,7 @@ unsafe extern "C" {
     safe fn scalbn(x: f64, exponent: c_int) -> f64;
 }
 
-fn maths_lgamma(_: &Context, x: f64) -> NativeResult<f64> {
+fn maths_lgamma(_: &Thread, x: f64) -> NativeResult<f64> {
     Ok(lgamma_r(x, &mut 0))
 }
 
@@ -60,18 +60,18 @@ fn bessel_order(order: i32) -> NativeResult<c_int> {
     Some(order).filter(|order| order.unsigned_abs() <= HIGHEST_ORDER).ok_or_else(refusal)
 }
 
-fn maths_jn(_: &Context, order: i32, x: f64) -> NativeResult<f64> {
+fn maths_jn(_: &Thread, order: i32, x: f64) -> NativeResult<f64> {
     Ok(jn(bessel_order(order)?, x))
 }
 
-fn maths_yn(_: &Context, order: i32, x: f64) -> NativeResult<f64> {
+fn maths_yn(_: &Thread, order: i32, x: f64) -> NativeResult<f64> {
     Ok(yn(bessel_order(order)?, x))
 }
 
-fn maths_ilogb(_: &Context, x: f64) -> NativeResult<i32> {
+fn maths_ilogb(_: &Thread, x: f64) -> NativeResult<i32> {
     Ok(ilogb(x))
 }
 
-fn maths_scalbn(_: &Context, x: f64, exponent: i32) -> NativeResult<f64> {
+fn maths_scalbn(_: &Thread, x: f64, exponent: i32) -> NativeResult<f64> {
     Ok(scalbn(x, exponent))
 }

@@ -1,8 +1,8 @@
 //! Natives: the routines that the VM supplies because bytecode cannot express them.
 //!
 //! A native is a plain Rust function, listed with a line of description in its file's `NATIVES` table; `objects` is a
-//! short example. It takes a [`Context`] and then any of the parameter types in `values`, and gives a
-//! [`NativeResult`]. A module can call it with any values of those types, so it must check them itself.
+//! short example. It takes the [`Thread`], or the [`Host`] if it is slow, and then any of the parameter types in
+//! `values`. It gives a [`NativeResult`]. A module can call it with any values of those types, so it must check them.
 
 mod big_integer;
 mod channel;
@@ -28,11 +28,12 @@ mod values;
 use svm_bytecode::{NativeId, NativeImport};
 
 pub(crate) use self::channel::HostStream;
-pub(crate) use self::definition::{Body, Context, Native, NativeResult};
-pub(crate) use self::host::Host;
-use self::values::Cells;
-use crate::LoadError;
-use crate::load::Layout;
+pub(crate) use self::definition::{Body, Native, NativeResult};
+pub(crate) use self::host::{Host, HostSettings};
+use self::values::NativeFrame;
+use crate::error::LoadError;
+use crate::heap::Layout;
+use crate::program::Program;
 use crate::thread::{Thread, Unwinding};
 
 const TABLES: &[&[Native]] = &[
@@ -63,8 +64,17 @@ pub(crate) fn needs_c(import: &NativeImport) -> bool {
     memory::NATIVES.iter().any(|native| native.name == import.name)
 }
 
-/// Finds the native that `import` names, and checks its signature.
-pub(crate) fn bind(import: &NativeImport, layouts: &[Layout]) -> Result<&'static Native, LoadError> {
+/// The natives that one module imports.
+pub(crate) struct Bindings(Box<[&'static Native]>);
+
+impl Bindings {
+    /// Finds each native, and checks its signature.
+    pub fn of(program: &Program) -> Result<Self, LoadError> {
+        program.module.natives.iter().map(|import| bind(import, &program.layouts)).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+fn bind(import: &NativeImport, layouts: &[Layout]) -> Result<&'static Native, LoadError> {
     let name = || import.name.clone();
     let native = all().find(|native| native.name == import.name).ok_or_else(|| LoadError::UnknownNative(name()))?;
     let shape = native.shape();
@@ -75,21 +85,34 @@ pub(crate) fn bind(import: &NativeImport, layouts: &[Layout]) -> Result<&'static
     }
 }
 
-/// Calls a native with the arguments in `cells`, and leaves its results there.
-///
-/// # Safety
-/// `cells` must be on the thread's stack, hold arguments of the import's types, and have room for its results.
-pub(crate) unsafe fn call(thread: &Thread, id: NativeId, cells: *mut u64) -> Result<(), Unwinding> {
-    let program = thread.program();
-    let results = &program.module.natives[id.index()].signature.results;
-    // SAFETY: the caller vouches for the cells, and `bind` has matched the import's types with the native's.
-    unsafe {
-        let float = |index| f64::from_bits(cells.add(index).read());
-        match program.natives[id.index()].body {
-            Body::General { run, .. } => return run(&Context::new(thread), Cells::new(thread, cells, results)),
-            Body::Unary(function) => cells.write(function(float(0)).to_bits()),
-            Body::Binary(function) => cells.write(function(float(0), float(1)).to_bits()),
-        }
+/// The natives of one VM, and the world that they act on.
+pub(crate) struct Natives {
+    pub bindings: Bindings,
+    pub host: Host,
+}
+
+impl Natives {
+    #[inline]
+    pub fn body(&self, id: NativeId) -> Body {
+        self.bindings.0[id.index()].body
     }
-    Ok(())
+
+    /// Calls a native with the arguments in `cells`, and leaves its results there.
+    ///
+    /// # Safety
+    /// `thread` must run the program that these were bound for. `cells` must be on its stack, hold arguments of the
+    /// import's types, and have room for its results.
+    pub unsafe fn call(&self, thread: &Thread, id: NativeId, cells: *mut u64) -> Result<(), Unwinding> {
+        let results = &thread.program().module.natives[id.index()].signature.results;
+        // SAFETY: the caller vouches for the cells, and `bind` has matched the import's types with the native's.
+        unsafe {
+            let float = |index| f64::from_bits(cells.add(index).read());
+            match self.body(id) {
+                Body::General { run, .. } => return run(thread, &self.host, NativeFrame::new(thread, cells, results)),
+                Body::Unary(function) => cells.write(function(float(0)).to_bits()),
+                Body::Binary(function) => cells.write(function(float(0), float(1)).to_bits()),
+            }
+        }
+        Ok(())
+    }
 }

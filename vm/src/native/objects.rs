@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Condition, Fault};
 
+use super::NativeResult;
 use super::definition::natives;
 use super::values::Bytes;
-use super::{Context, NativeResult};
-use crate::heap::Object;
-use crate::load::{Program, holds_reference};
-use crate::thread::Stop;
+use crate::heap::{Object, holds_reference};
+use crate::program::Program;
+use crate::thread::{Stop, Thread};
 
 natives! {
     object_same: "1 if `a` and `b` are one object, both void, or boxed values of one class with equal contents",
@@ -20,8 +20,8 @@ natives! {
     index_fault: "Faults, saying that the index `a` is out of bounds for the size `b`",
 }
 
-fn object_same(context: &Context, a: Option<Object>, b: Option<Object>) -> NativeResult<bool> {
-    let program = context.thread.program();
+fn object_same(thread: &Thread, a: Option<Object>, b: Option<Object>) -> NativeResult<bool> {
+    let program = thread.program();
     // Boxes may hold boxes to any depth, and in a hand-made module they may form a cycle.
     let (mut pending, mut alike) = (Vec::new(), Alike::default());
     let mut pair = (a, b);
@@ -89,22 +89,22 @@ fn is_value(program: &Program, object: Object) -> bool {
     program.class(object.class()).is_value
 }
 
-fn object_id(context: &Context, object: Option<Object>) -> NativeResult<i32> {
+fn object_id(thread: &Thread, object: Option<Object>) -> NativeResult<i32> {
     let object = object.ok_or_else(|| Stop::fault(Fault::Void, "a void object has no identity"))?;
-    if is_value(context.thread.program(), object) {
+    if is_value(thread.program(), object) {
         return Err(Stop::fault(Fault::Other, "an immutable object has no identity"));
     }
-    Ok(context.thread.runtime.heap.identity(object))
+    Ok(thread.runtime.heap.identity(object))
 }
 
-fn object_class(context: &Context, object: Option<Object>) -> NativeResult<i32> {
+fn object_class(thread: &Thread, object: Option<Object>) -> NativeResult<i32> {
     let object = object.ok_or_else(|| Stop::fault(Fault::Void, "a void object has no class"))?;
     let number = object.tag() as i32;
-    Ok(if is_value(context.thread.program(), object) { -number } else { number })
+    Ok(if is_value(thread.program(), object) { -number } else { number })
 }
 
-fn class_name(context: &Context, number: i32) -> NativeResult<Vec<u8>> {
-    let classes = &context.thread.program().module.classes;
+fn class_name(thread: &Thread, number: i32) -> NativeResult<Vec<u8>> {
+    let classes = &thread.program().module.classes;
     let class = (number.unsigned_abs() as usize).checked_sub(1).and_then(|index| classes.get(index));
     match class.filter(|class| class.is_value == (number < 0)) {
         Some(class) => Ok(class.name.clone().into_bytes()),
@@ -112,14 +112,14 @@ fn class_name(context: &Context, number: i32) -> NativeResult<Vec<u8>> {
     }
 }
 
-fn heap_size(context: &Context) -> NativeResult<i64> {
-    Ok(context.thread.runtime.heap.used_bytes() as i64)
+fn heap_size(thread: &Thread) -> NativeResult<i64> {
+    Ok(thread.runtime.heap.used_bytes() as i64)
 }
 
-fn index_fault(_: &Context, index: i32, size: i32) -> NativeResult<()> {
+fn index_fault(_: &Thread, index: i32, size: i32) -> NativeResult<()> {
     Err(Stop::fault(Fault::Bounds, format!("index {index} is out of bounds for size {size}")))
 }
 
-fn fatal(_: &Context, message: Bytes) -> NativeResult<()> {
+fn fatal(_: &Thread, message: Bytes) -> NativeResult<()> {
     Err(Stop::fault(Fault::Other, String::from_utf8_lossy(&message)))
 }

@@ -11,9 +11,10 @@ use svm_bytecode::Fault;
 use super::definition::natives;
 use super::packed::{pack_sorted, unpack};
 use super::values::Bytes;
-use super::{Context, NativeResult};
+use super::{Host, NativeResult};
+use crate::capability::Capability;
+use crate::error::ErrorKind;
 use crate::thread::Stop;
-use crate::{Capability, ErrorKind};
 
 natives! { slow {
     process_argument_count: "The number of the program's arguments, its name included",
@@ -27,32 +28,32 @@ natives! { slow {
     environment_names: "The names of the environment variables in ascending order, each followed by a zero byte",
 }}
 
-fn process_argument_count(context: &Context) -> NativeResult<i32> {
-    Ok(i32::try_from(context.host.arguments.len()).unwrap_or(i32::MAX))
+fn process_argument_count(host: &Host) -> NativeResult<i32> {
+    Ok(i32::try_from(host.arguments.len()).unwrap_or(i32::MAX))
 }
 
-fn process_argument(context: &Context, index: i32) -> NativeResult<Vec<u8>> {
-    let argument = usize::try_from(index).ok().and_then(|index| context.host.arguments.get(index));
+fn process_argument(host: &Host, index: i32) -> NativeResult<Vec<u8>> {
+    let argument = usize::try_from(index).ok().and_then(|index| host.arguments.get(index));
     argument.cloned().ok_or_else(|| Stop::fault(Fault::Bounds, format!("the program has no argument {index}")))
 }
 
-fn process_exit(_: &Context, status: i32) -> NativeResult<()> {
+fn process_exit(_: &Host, status: i32) -> NativeResult<()> {
     Err(Stop::Exit(status))
 }
 
-fn process_abort(_: &Context) -> NativeResult<()> {
+fn process_abort(_: &Host) -> NativeResult<()> {
     Err(Stop::error(ErrorKind::Abort, "the program aborted"))
 }
 
-fn process_run_shell(context: &Context, command: Bytes) -> NativeResult<i32> {
-    context.host.require(Capability::Processes)?;
+fn process_run_shell(host: &Host, command: Bytes) -> NativeResult<i32> {
+    host.require(Capability::Processes)?;
     let status = Command::new("/bin/sh").arg0("sh").arg("-c").arg(OsStr::from_bytes(&command)).status();
     Ok(status.map_or(-1, ExitStatusExt::into_raw))
 }
 
-fn process_replace(context: &Context, program: Bytes, arguments: Bytes, environment: Bytes) -> NativeResult<()> {
-    context.host.require(Capability::Processes)?;
-    context.host.finish()?;
+fn process_replace(host: &Host, program: Bytes, arguments: Bytes, environment: Bytes) -> NativeResult<()> {
+    host.require(Capability::Processes)?;
+    host.finish()?;
     // With a slash in it, the name is not looked for along `PATH`.
     let mut command = Command::new(Path::new(".").join(OsStr::from_bytes(&program)));
     let mut arguments = unpack(&arguments);
@@ -66,12 +67,12 @@ fn process_replace(context: &Context, program: Bytes, arguments: Bytes, environm
     Ok(())
 }
 
-fn environment_value(context: &Context, name: Bytes) -> NativeResult<Option<Vec<u8>>> {
-    context.host.require(Capability::Environment)?;
+fn environment_value(host: &Host, name: Bytes) -> NativeResult<Option<Vec<u8>>> {
+    host.require(Capability::Environment)?;
     Ok(std::env::var_os(OsStr::from_bytes(&name)).map(OsStringExt::into_vec))
 }
 
-fn environment_names(context: &Context) -> NativeResult<Vec<u8>> {
-    context.host.require(Capability::Environment)?;
+fn environment_names(host: &Host) -> NativeResult<Vec<u8>> {
+    host.require(Capability::Environment)?;
     Ok(pack_sorted(std::env::vars_os().map(|(name, _)| name).collect()))
 }

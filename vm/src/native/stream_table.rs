@@ -18,7 +18,7 @@ use svm_bytecode::Fault;
 use super::NativeResult;
 use super::channel::{Channel, HostStream};
 use super::stream::{Buffering, Stream};
-use crate::ErrorKind;
+use crate::error::ErrorKind;
 use crate::thread::Stop;
 
 const INPUT: i32 = 0;

@@ -7,7 +7,7 @@ use svm_bytecode::Fault;
 use super::definition::natives;
 use super::stream::Stream;
 use super::values::Bytes;
-use super::{Context, NativeResult};
+use super::{Host, NativeResult};
 use crate::thread::Stop;
 
 natives! { slow {
@@ -27,81 +27,81 @@ natives! { slow {
 }}
 
 /// One more than a result can hold, so that a longer one fails instead of being cut.
-fn read_limit(context: &Context) -> usize {
-    context.host.largest_result.min(i32::MAX as usize) + 1
+fn read_limit(host: &Host) -> usize {
+    host.largest_result.min(i32::MAX as usize) + 1
 }
 
-fn with_stream<T>(context: &Context, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
-    context.host.streams.with(handle, action)
+fn with_stream<T>(host: &Host, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
+    host.streams.with(handle, action)
 }
 
-fn stream_write(context: &Context, handle: i32, bytes: Bytes) -> NativeResult<()> {
-    context.host.streams.write(handle, &bytes)
+fn stream_write(host: &Host, handle: i32, bytes: Bytes) -> NativeResult<()> {
+    host.streams.write(handle, &bytes)
 }
 
-fn stream_write_byte(context: &Context, handle: i32, byte: i32) -> NativeResult<()> {
-    context.host.streams.write(handle, &[byte as u8])
+fn stream_write_byte(host: &Host, handle: i32, byte: i32) -> NativeResult<()> {
+    host.streams.write(handle, &[byte as u8])
 }
 
-fn stream_flush(context: &Context, handle: i32) -> NativeResult<()> {
-    with_stream(context, handle, Stream::flush)
+fn stream_flush(host: &Host, handle: i32) -> NativeResult<()> {
+    with_stream(host, handle, Stream::flush)
 }
 
-fn stream_close(context: &Context, handle: i32) -> NativeResult<()> {
-    context.host.streams.close(handle)
+fn stream_close(host: &Host, handle: i32) -> NativeResult<()> {
+    host.streams.close(handle)
 }
 
-fn stream_read(context: &Context, handle: i32, limit: i32) -> NativeResult<Vec<u8>> {
+fn stream_read(host: &Host, handle: i32, limit: i32) -> NativeResult<Vec<u8>> {
     let limit = usize::try_from(limit).map_err(|_| Stop::fault(Fault::Bounds, format!("cannot read {limit} bytes")))?;
-    let limit = limit.min(read_limit(context));
-    context.host.streams.read(handle, |ahead| ahead.len() >= limit, |stream| stream.read(limit as u64))
+    let limit = limit.min(read_limit(host));
+    host.streams.read(handle, |ahead| ahead.len() >= limit, |stream| stream.read(limit as u64))
 }
 
-fn stream_read_byte(context: &Context, handle: i32) -> NativeResult<i32> {
-    let byte = context.host.streams.read(handle, |ahead| !ahead.is_empty(), Stream::read_byte)?;
+fn stream_read_byte(host: &Host, handle: i32) -> NativeResult<i32> {
+    let byte = host.streams.read(handle, |ahead| !ahead.is_empty(), Stream::read_byte)?;
     Ok(byte.map_or(-1, i32::from))
 }
 
-fn stream_read_through(context: &Context, handle: i32, delimiter: i32) -> NativeResult<Vec<u8>> {
+fn stream_read_through(host: &Host, handle: i32, delimiter: i32) -> NativeResult<Vec<u8>> {
     let delimiter = delimiter as u8;
-    context.host.streams.read(
+    host.streams.read(
         handle,
         |ahead| ahead.contains(&delimiter),
-        |stream| stream.read_through(delimiter, read_limit(context) as u64),
+        |stream| stream.read_through(delimiter, read_limit(host) as u64),
     )
 }
 
-fn stream_at_end(context: &Context, handle: i32) -> NativeResult<bool> {
-    with_stream(context, handle, |stream| stream.at_end)
+fn stream_at_end(host: &Host, handle: i32) -> NativeResult<bool> {
+    with_stream(host, handle, |stream| stream.at_end)
 }
 
-fn stream_failed(context: &Context, handle: i32) -> NativeResult<bool> {
-    with_stream(context, handle, |stream| {
+fn stream_failed(host: &Host, handle: i32) -> NativeResult<bool> {
+    with_stream(host, handle, |stream| {
         stream.unreported_loss = None;
         stream.failed
     })
 }
 
-fn stream_clear(context: &Context, handle: i32) -> NativeResult<()> {
-    with_stream(context, handle, |stream| (stream.at_end, stream.failed) = (false, false))
+fn stream_clear(host: &Host, handle: i32) -> NativeResult<()> {
+    with_stream(host, handle, |stream| (stream.at_end, stream.failed) = (false, false))
 }
 
-fn stream_seek(context: &Context, handle: i32, offset: i64, origin: i32) -> NativeResult<()> {
+fn stream_seek(host: &Host, handle: i32, offset: i64, origin: i32) -> NativeResult<()> {
     let target = match origin {
         0 => u64::try_from(offset).ok().map(SeekFrom::Start),
         1 => Some(SeekFrom::Current(offset)),
         2 => Some(SeekFrom::End(offset)),
         _ => return Err(Stop::fault(Fault::Bounds, format!("{origin} is not an origin to seek from"))),
     };
-    with_stream(context, handle, |stream| target.into_iter().for_each(|target| stream.seek(target)))
+    with_stream(host, handle, |stream| target.into_iter().for_each(|target| stream.seek(target)))
 }
 
-fn stream_position(context: &Context, handle: i32) -> NativeResult<i64> {
-    with_stream(context, handle, Stream::position).map(offset_or_minus_one)
+fn stream_position(host: &Host, handle: i32) -> NativeResult<i64> {
+    with_stream(host, handle, Stream::position).map(offset_or_minus_one)
 }
 
-fn stream_size(context: &Context, handle: i32) -> NativeResult<i64> {
-    with_stream(context, handle, Stream::size).map(offset_or_minus_one)
+fn stream_size(host: &Host, handle: i32) -> NativeResult<i64> {
+    with_stream(host, handle, Stream::size).map(offset_or_minus_one)
 }
 
 fn offset_or_minus_one(offset: Option<u64>) -> i64 {

@@ -15,8 +15,7 @@ use std::ops::Deref;
 
 use svm_bytecode::{Fault, Storage, Type};
 
-use crate::heap::{Access, Object};
-use crate::load::Layout;
+use crate::heap::{Access, Layout, Object};
 use crate::thread::{Stop, Thread, Unwinding};
 
 #[derive(Clone, Copy)]
@@ -101,14 +100,14 @@ impl<T> Deref for Elements<T> {
 }
 
 /// The arguments of one call, which its results then replace.
-pub(crate) struct Cells<'a> {
+pub(crate) struct NativeFrame<'a> {
     thread: &'a Thread<'a>,
     cells: *mut u64,
     result_types: &'a [Type],
     results_put: usize,
 }
 
-impl<'a> Cells<'a> {
+impl<'a> NativeFrame<'a> {
     /// # Safety
     /// The cells must be on the thread's stack, and suit the shape of the native that gets them, as must the types.
     pub(super) unsafe fn new(thread: &'a Thread<'a>, cells: *mut u64, result_types: &'a [Type]) -> Self {
@@ -150,7 +149,7 @@ pub(super) trait Param {
 
 pub(super) trait Results {
     fn kinds() -> Vec<Kind>;
-    fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding>;
+    fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding>;
 }
 
 macro_rules! numbers {
@@ -168,8 +167,8 @@ macro_rules! numbers {
                 vec![Kind::$kind]
             }
 
-            fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
-                cells.put($to_cell(self))
+            fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
+                frame.put($to_cell(self))
             }
         }
     )*};
@@ -197,8 +196,8 @@ impl Results for Option<Object> {
         vec![Kind::Any]
     }
 
-    fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
-        cells.put(self.map_or(0, Object::to_cell))
+    fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
+        frame.put(self.map_or(0, Object::to_cell))
     }
 }
 
@@ -219,8 +218,8 @@ macro_rules! arrays {
                 vec![Kind::$kind]
             }
 
-            fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
-                cells.put_array(&self)
+            fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
+                frame.put_array(&self)
             }
         }
     )*};
@@ -236,10 +235,10 @@ impl Results for Option<Vec<u8>> {
         vec![Kind::Bytes]
     }
 
-    fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
+    fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
         match self {
-            Some(bytes) => cells.put_array(&bytes),
-            None => cells.put(0),
+            Some(bytes) => frame.put_array(&bytes),
+            None => frame.put(0),
         }
     }
 }
@@ -249,7 +248,7 @@ impl Results for () {
         Vec::new()
     }
 
-    fn put(self, _: &mut Cells<'_>) -> Result<(), Unwinding> {
+    fn put(self, _: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
         Ok(())
     }
 }
@@ -261,8 +260,8 @@ macro_rules! tuples {
                 [$($result::kinds()),*].concat()
             }
 
-            fn put(self, cells: &mut Cells<'_>) -> Result<(), Unwinding> {
-                $(self.$index.put(cells)?;)*
+            fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
+                $(self.$index.put(frame)?;)*
                 Ok(())
             }
         }

@@ -9,11 +9,11 @@ use corosensei::CoroutineResult;
 use crossbeam_deque::Steal;
 
 use super::stack_pool::{MOST_STACKS, StackPool};
-use super::task::{Body, Job, Suspension};
+use super::task::{Suspension, TaskCoroutine, TaskEntry};
 use super::worker::Worker;
-use super::{Scheduler, Seat, Task};
+use super::{Scheduler, Task, TaskLink};
+use crate::error::{ErrorKind, RunError};
 use crate::thread::Stack;
-use crate::{ErrorKind, RunError};
 
 /// The cluster's queue comes first once in this many dispatches, so that a busy deque does not starve it.
 const QUEUE_INTERVAL: u64 = 61;
@@ -43,7 +43,7 @@ pub(super) fn start(scheduler: &Arc<Scheduler>, index: usize, start: Start) -> O
         Err(error) => RunError::new(ErrorKind::TooManyThreads, format!("cannot start a worker: {error}")),
     };
     let worker = &scheduler.workers[index];
-    scheduler.ending.lock().stop.get_or_insert(Err(refusal));
+    scheduler.outcome.lock().stop.get_or_insert(Err(refusal));
     match start {
         Start::Woken => scheduler.stop_searching(worker),
         Start::Relief => scheduler.leave_heap(),
@@ -105,18 +105,18 @@ impl Carrier<'_> {
     }
 
     fn take_own(&self) -> Option<Arc<Task>> {
-        let Worker { own, dispatches, is_slice_over, stealer, .. } = self.worker;
+        let Worker { local, dispatches, is_slice_over, stealer, .. } = self.worker;
         let mut task = None;
-        if is_slice_over.load(Relaxed) || own.resumptions.get() > MOST_RESUMPTIONS {
+        if is_slice_over.load(Relaxed) || local.resumptions.get() > MOST_RESUMPTIONS {
             is_slice_over.store(false, Relaxed);
-            own.resumptions.set(0);
+            local.resumptions.set(0);
             // The queue and the deque take turns, or tasks that use up every slice would starve one of them.
-            let from_queue = own.random.borrow_mut().bool().then(|| self.take_queued()).flatten();
+            let from_queue = local.random.borrow_mut().bool().then(|| self.take_queued()).flatten();
             task = from_queue.or_else(|| retrying(|| stealer.steal()));
         } else if dispatches.load(Relaxed).is_multiple_of(QUEUE_INTERVAL) {
             task = self.take_queued();
         }
-        task.or_else(|| own.deque.pop()).or_else(|| self.take_queued())
+        task.or_else(|| local.deque.pop()).or_else(|| self.take_queued())
     }
 
     fn take_queued(&self) -> Option<Arc<Task>> {
@@ -198,7 +198,7 @@ impl Carrier<'_> {
         let foreign_queues =
             || scheduler.clusters.iter().filter(is_busy).find_map(|cluster| retrying(|| cluster.queue.steal()));
         let task = rob(true).or_else(|| rob(false)).or_else(foreign_queues)?;
-        scheduler.runtime.tallies(thief.index).count_steal();
+        scheduler.runtime.counts(thief.index).count_steal();
         Some(task)
     }
 
@@ -206,19 +206,19 @@ impl Carrier<'_> {
     fn resume(&self, task: &Arc<Task>) -> Option<Suspension> {
         let worker = self.worker;
         worker.dispatches.store(worker.dispatches.load(Relaxed) + 1, Relaxed);
-        worker.own.resumptions.set(worker.own.resumptions.get() + 1);
-        task.own.has_run_since_collection.set(true);
-        let Some(mut body) = task.own.body.take().or_else(|| self.begin(task)) else {
+        worker.local.resumptions.set(worker.local.resumptions.get() + 1);
+        task.local.has_run_since_collection.set(true);
+        let Some(mut coroutine) = task.local.coroutine.take().or_else(|| self.begin(task)) else {
             self.retire(task);
             return None;
         };
-        match body.resume(worker.index) {
+        match coroutine.resume(worker.index) {
             CoroutineResult::Yield(suspension) => {
-                task.own.body.set(Some(body));
+                task.local.coroutine.set(Some(coroutine));
                 Some(suspension)
             }
             CoroutineResult::Return(()) => {
-                self.keep(body.into_stack());
+                self.keep(coroutine.into_stack());
                 self.retire(task);
                 None
             }
@@ -226,13 +226,13 @@ impl Carrier<'_> {
     }
 
     /// Gives a task its stack. If there is none, the program is stopped.
-    fn begin(&self, task: &Arc<Task>) -> Option<Body> {
-        let (scheduler, own) = (self.scheduler, &self.worker.own);
-        own.resumptions.set(0);
-        let job = task.own.job.take().filter(|_| !scheduler.is_stopping())?;
-        let stack = match job {
-            Job::Main(_) => scheduler.stacks.for_main(),
-            Job::Spawned(_) => own.spare_stacks.borrow_mut().pop().or_else(|| scheduler.stacks.take()),
+    fn begin(&self, task: &Arc<Task>) -> Option<TaskCoroutine> {
+        let (scheduler, local) = (self.scheduler, &self.worker.local);
+        local.resumptions.set(0);
+        let entry = task.local.entry.take().filter(|_| !scheduler.is_stopping())?;
+        let stack = match entry {
+            TaskEntry::Main(_) => scheduler.stacks.for_main(),
+            TaskEntry::Spawned(_) => local.spare_stacks.borrow_mut().pop().or_else(|| scheduler.stacks.take()),
         };
         let Some(stack) = stack else {
             let message = format!("too many threads: at most {MOST_STACKS} can be under way, if memory allows");
@@ -240,14 +240,14 @@ impl Carrier<'_> {
             return None;
         };
         let (bounds, scheduler, task) = (stack.bounds(), Arc::as_ptr(scheduler), Arc::as_ptr(task));
-        Some(Body::with_stack(stack, move |yielder, worker| {
+        Some(TaskCoroutine::with_stack(stack, move |yielder, worker| {
             // SAFETY: both come from an `Arc`, and whoever resumes the coroutine holds one of each.
-            unsafe { Seat::new(scheduler, task, yielder, worker) }.run(bounds, job);
+            unsafe { TaskLink::new(scheduler, task, yielder, worker) }.run(bounds, entry);
         }))
     }
 
     fn keep(&self, stack: Stack) {
-        let mut spare = self.worker.own.spare_stacks.borrow_mut();
+        let mut spare = self.worker.local.spare_stacks.borrow_mut();
         if spare.len() < SPARE_STACKS && StackPool::is_deep(&stack) {
             spare.push(stack);
         } else {
@@ -256,7 +256,7 @@ impl Carrier<'_> {
     }
 
     fn retire(&self, task: &Task) {
-        let (worker, key) = task.own.registration.get();
+        let (worker, key) = task.local.registration.get();
         self.scheduler.workers[worker].unregister(key);
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::{Backtrace, ErrorKind, RunError};
+use crate::backtrace::Backtrace;
+use crate::error::{ErrorKind, RunError};
 
 #[derive(Default)]
 pub(super) struct Report {

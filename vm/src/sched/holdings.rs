@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::Task;
 use crate::heap::{Object, Payload};
-use crate::load::Program;
+use crate::program::Program;
 use crate::sync::{Demand, Monitor};
 use crate::thread::{Thread, Unwinding};
 

@@ -12,7 +12,7 @@ use parking_lot::{Condvar, Mutex};
 
 use super::worker::Worker;
 use super::{Scheduler, carrier};
-use crate::heap::ClusterId;
+use crate::topology::ClusterId;
 
 #[derive(Default)]
 pub(super) struct Sleepers {

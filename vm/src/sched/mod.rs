@@ -3,7 +3,7 @@
 //! | Term | File | What it is |
 //! | --- | --- | --- |
 //! | task | `task` | A thread of the program, running or not |
-//! | seat | `seat` | The running task's view of the scheduler: all that it can ask for |
+//! | current task | `link`, `current`, `locking` | The running one: its life, and all that it can ask for |
 //! | worker | `worker` | The right to run tasks: a deque, allocators and spare stacks |
 //! | carrier | `carrier` | The system thread that holds a worker. One that is stuck in a native loses it to another |
 //! | watchdog | `watchdog` | The host's own thread. It ends time slices, replaces stuck carriers, and sees the end |
@@ -12,11 +12,13 @@
 //! threads never comes here.
 
 mod carrier;
+mod current;
 mod deadlock;
 mod holdings;
 mod idle;
+mod link;
+mod locking;
 mod safepoint;
-mod seat;
 mod stack_pool;
 mod task;
 mod watchdog;
@@ -29,24 +31,28 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use crossbeam_deque::Injector;
 use parking_lot::Mutex;
 
+pub(crate) use self::current::CurrentTask;
 pub(crate) use self::holdings::{LockObject, monitor_in};
 use self::idle::Sleepers;
+pub(crate) use self::link::TaskLink;
 use self::safepoint::Safepoint;
-pub(crate) use self::seat::{Running, Seat};
 use self::stack_pool::StackPool;
-use self::task::Job;
 pub(crate) use self::task::Task;
+use self::task::TaskEntry;
 use self::worker::Worker;
-use crate::heap::ClusterId;
+use crate::backtrace::Backtrace;
+use crate::error::RunError;
 use crate::runtime::Runtime;
-use crate::thread::{Thread, Unwinding};
-use crate::{Backtrace, RunError};
+use crate::thread::{Engine, Thread, Unwinding};
+use crate::topology::ClusterId;
 
 /// The body of the first thread. It gives the program's exit status.
 pub(crate) type Main = Box<dyn FnOnce(&Thread) -> Result<i32, Unwinding> + Send>;
 
 /// One run of a parallel program.
 struct Scheduler {
+    /// This and the next are shared because a task that is stuck in a native can outlast the VM.
+    engine: Arc<dyn Engine>,
     runtime: Arc<Runtime>,
     workers: Box<[Worker]>,
     clusters: Box<[Cluster]>,
@@ -57,7 +63,7 @@ struct Scheduler {
     stranded: AtomicUsize,
     /// Every task is to unwind at its next chance.
     is_stopping: AtomicBool,
-    ending: Mutex<Ending>,
+    outcome: Mutex<Outcome>,
 }
 
 #[derive(Default)]
@@ -69,8 +75,9 @@ struct Cluster {
     sleeping: AtomicUsize,
 }
 
+/// How the run has gone so far.
 #[derive(Default)]
-struct Ending {
+struct Outcome {
     /// What `main` has returned.
     status: Option<i32>,
     /// What has stopped the program early. The first cause wins.
@@ -80,27 +87,32 @@ struct Ending {
 }
 
 /// Runs `main` and all the threads that it leads to, and gives the exit status.
-pub(crate) fn run(runtime: &Arc<Runtime>, main: Main) -> Result<i32, RunError> {
+///
+/// # Safety
+/// `engine` must have been made for `runtime`, and nothing else may use their heap meanwhile.
+pub(crate) unsafe fn run(runtime: &Arc<Runtime>, engine: Arc<dyn Engine>, main: Main) -> Result<i32, RunError> {
     let topology = runtime.topology;
     runtime.versions.reset();
+    runtime.limits.forget_threads();
     let scheduler = Arc::new(Scheduler {
+        engine,
         runtime: Arc::clone(runtime),
         workers: (0..topology.workers()).map(|index| Worker::new(index, topology.cluster_of(index))).collect(),
         clusters: (0..topology.clusters()).map(|_| Cluster::default()).collect(),
         sleepers: Sleepers::default(),
         safepoint: Safepoint::default(),
-        stacks: StackPool::new(runtime.program.stack_reserve),
+        stacks: StackPool::new(runtime.limits.stack_reserve),
         stranded: AtomicUsize::new(0),
         is_stopping: AtomicBool::new(false),
-        ending: Mutex::default(),
+        outcome: Mutex::default(),
     });
     scheduler.workers.iter().rev().for_each(|worker| scheduler.lie_down(worker));
-    let task = Arc::new(Task::new(Job::Main(main), ClusterId::FIRST));
+    let task = Arc::new(Task::new(TaskEntry::Main(main), ClusterId::FIRST));
     scheduler.workers[0].register(&task);
     scheduler.send(task);
     watchdog::watch(&scheduler);
 
-    let Ending { status, stop, blocked } = std::mem::take(&mut *scheduler.ending.lock());
+    let Outcome { status, stop, blocked } = std::mem::take(&mut *scheduler.outcome.lock());
     stop.unwrap_or_else(|| blocked.into_error().map_or(Ok(status.unwrap_or(0)), Err))
 }
 
@@ -123,14 +135,14 @@ impl Scheduler {
 
     /// Ends the program early, with this outcome unless it has one.
     fn stop(self: &Arc<Self>, outcome: Result<i32, RunError>) {
-        self.ending.lock().stop.get_or_insert(outcome);
+        self.outcome.lock().stop.get_or_insert(outcome);
         self.cancel_all();
     }
 
     fn note_cancelled(&self, waiting_for: &'static str, backtrace: impl FnOnce() -> Backtrace) {
-        let mut ending = self.ending.lock();
-        if ending.stop.is_none() {
-            ending.blocked.add(waiting_for, backtrace());
+        let mut outcome = self.outcome.lock();
+        if outcome.stop.is_none() {
+            outcome.blocked.add(waiting_for, backtrace());
         }
     }
 

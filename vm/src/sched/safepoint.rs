@@ -10,7 +10,8 @@ use parking_lot::Mutex;
 use super::Scheduler;
 use super::worker::Worker;
 use crate::eager_condvar::EagerCondvar;
-use crate::heap::{Depth, MarkPool, Roots};
+use crate::heap::{Depth, MarkHelpers, MarkPool};
+use crate::runtime::ThreadRoots;
 
 #[derive(Default)]
 pub(super) struct Safepoint {
@@ -76,11 +77,11 @@ impl Scheduler {
             for worker in workers {
                 worker.for_each_registered(|task| task.add_roots(depth, &mut stacks, &mut objects));
             }
-            let roots = Roots { program: &runtime.program, stacks: &stacks, objects: &objects };
-            let summon = || (1..workers.len()).for_each(|_| self.wake_one(worker.cluster));
-            let crew = (workers.len() > 1).then_some((&safepoint.marking, &summon as &dyn Fn()));
+            let roots = ThreadRoots { stacks: &stacks, objects: &objects };
+            let wake = || (1..workers.len()).for_each(|_| self.wake_one(worker.cluster));
+            let helpers = (workers.len() > 1).then_some(MarkHelpers { pool: &safepoint.marking, wake: &wake });
             // SAFETY: the world is stopped, and every unfinished task is registered and has saved its registers.
-            unsafe { runtime.heap.collect(depth, worker.cluster, &roots, crew) };
+            unsafe { runtime.collect(depth, worker.cluster, roots, helpers) };
         };
         while !self.stop_the_world(collect) && depth.is_some() {}
     }

@@ -9,12 +9,13 @@ use corosensei::Coroutine;
 
 use super::Main;
 use super::holdings::{Holdings, LockObject};
-use crate::heap::{ClusterId, Depth, Object};
+use crate::heap::{Depth, Object};
 use crate::sync::Membership;
 use crate::thread::Stack;
+use crate::topology::ClusterId;
 
 /// Resumed with the number of the worker that runs it.
-pub(super) type Body = Coroutine<usize, Suspension, (), Stack>;
+pub(super) type TaskCoroutine = Coroutine<usize, Suspension, (), Stack>;
 
 /// Why a task has switched back to its carrier.
 #[derive(Clone, Copy)]
@@ -31,7 +32,8 @@ pub(super) enum Suspension {
     Stranded,
 }
 
-pub(super) enum Job {
+/// Where a task starts.
+pub(super) enum TaskEntry {
     Main(Main),
     /// The argument for the module's thread entry.
     Spawned(Option<Object>),
@@ -46,13 +48,13 @@ pub(crate) struct Task {
     state: AtomicU8,
     /// Its gate has been cleared.
     pub(super) is_cleared: AtomicBool,
-    pub(super) own: Own,
+    pub(super) local: TaskLocal,
 }
 
 /// What only the task itself and its carrier use, and the collector while the task is not running.
-pub(super) struct Own {
-    pub job: Cell<Option<Job>>,
-    pub body: Cell<Option<Body>>,
+pub(super) struct TaskLocal {
+    pub entry: Cell<Option<TaskEntry>>,
+    pub coroutine: Cell<Option<TaskCoroutine>>,
     pub cluster: Cell<ClusterId>,
     pub attachment: Cell<Option<(LockObject, Membership)>>,
     pub holdings: RefCell<Holdings>,
@@ -72,10 +74,10 @@ unsafe impl Send for Task {}
 unsafe impl Sync for Task {}
 
 impl Task {
-    pub(super) fn new(job: Job, cluster: ClusterId) -> Self {
-        let own = Own {
-            job: Cell::new(Some(job)),
-            body: Cell::new(None),
+    pub(super) fn new(entry: TaskEntry, cluster: ClusterId) -> Self {
+        let local = TaskLocal {
+            entry: Cell::new(Some(entry)),
+            coroutine: Cell::new(None),
             cluster: Cell::new(cluster),
             attachment: Cell::new(None),
             holdings: RefCell::default(),
@@ -83,11 +85,11 @@ impl Task {
             has_run_since_collection: Cell::new(true),
             registration: Cell::new((0, 0)),
         };
-        Self { state: AtomicU8::new(AWAKE), is_cleared: AtomicBool::new(false), own }
+        Self { state: AtomicU8::new(AWAKE), is_cleared: AtomicBool::new(false), local }
     }
 
     pub(super) fn cluster(&self) -> ClusterId {
-        self.own.cluster.get()
+        self.local.cluster.get()
     }
 
     /// True if the task was parked: the caller must then queue it.
@@ -107,28 +109,28 @@ impl Task {
 
     /// Adds what the task refers to. It must not be running.
     pub(super) fn add_roots(&self, depth: Depth, stacks: &mut Vec<Range<usize>>, objects: &mut Vec<Object>) {
-        let own = &self.own;
-        if !own.has_run_since_collection.replace(false) && depth == Depth::Minor {
+        let local = &self.local;
+        if !local.has_run_since_collection.replace(false) && depth == Depth::Minor {
             return;
         }
-        let (start, end) = own.live_stack.get();
+        let (start, end) = local.live_stack.get();
         stacks.push(start..end);
-        let job = own.job.take();
-        if let Some(Job::Spawned(argument)) = &job {
+        let entry = local.entry.take();
+        if let Some(TaskEntry::Spawned(argument)) = &entry {
             objects.extend(*argument);
         }
-        own.job.set(job);
-        objects.extend(own.attachment.get().map(|(gate, _)| gate.object()));
-        objects.extend(own.holdings.borrow().objects());
+        local.entry.set(entry);
+        objects.extend(local.attachment.get().map(|(gate, _)| gate.object()));
+        objects.extend(local.holdings.borrow().objects());
     }
 }
 
 impl Drop for Task {
     fn drop(&mut self) {
-        if let Some(mut body) = self.own.body.take() {
+        if let Some(mut coroutine) = self.local.coroutine.take() {
             // SAFETY: only a task that was stranded when the program ended is dropped unfinished. What its frames own
             // is leaked, and nothing refers into them.
-            unsafe { body.force_reset() };
+            unsafe { coroutine.force_reset() };
         }
     }
 }

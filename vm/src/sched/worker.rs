@@ -10,8 +10,8 @@ use parking_lot::Mutex;
 use slab::Slab;
 
 use super::Task;
-use crate::heap::ClusterId;
 use crate::thread::Stack;
+use crate::topology::ClusterId;
 
 /// Each worker has cache lines of its own.
 #[repr(align(128))]
@@ -29,11 +29,11 @@ pub(super) struct Worker {
     pub carrier: Mutex<Option<JoinHandle<()>>>,
     /// The unfinished tasks that were made here.
     tasks: Mutex<Slab<Arc<Task>>>,
-    pub own: Own,
+    pub local: WorkerLocal,
 }
 
 /// What only the worker's carrier, and the task that it is running, use.
-pub(super) struct Own {
+pub(super) struct WorkerLocal {
     /// The newest task runs first, which keeps a recursive computation as small as it would be serially.
     pub deque: Deque<Arc<Task>>,
     pub spare_stacks: RefCell<Vec<Stack>>,
@@ -44,7 +44,7 @@ pub(super) struct Own {
 }
 
 // SAFETY: a worker has one carrier at a time, and passes to the next through `native_call` and a thread's start.
-unsafe impl Sync for Own {}
+unsafe impl Sync for WorkerLocal {}
 
 impl Worker {
     pub fn new(index: usize, cluster: ClusterId) -> Self {
@@ -59,7 +59,7 @@ impl Worker {
             is_asleep: AtomicBool::new(false),
             carrier: Mutex::new(None),
             tasks: Mutex::default(),
-            own: Own {
+            local: WorkerLocal {
                 deque,
                 spare_stacks: RefCell::default(),
                 native_calls: Cell::new(0),
@@ -74,7 +74,7 @@ impl Worker {
     }
 
     pub fn register(&self, task: &Arc<Task>) {
-        task.own.registration.set((self.index, self.tasks.lock().insert(Arc::clone(task))));
+        task.local.registration.set((self.index, self.tasks.lock().insert(Arc::clone(task))));
     }
 
     pub fn unregister(&self, key: usize) {

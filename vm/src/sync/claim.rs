@@ -8,7 +8,7 @@
 
 use std::time::Duration;
 
-use super::PartyId;
+use super::ThreadId;
 use super::state::{Demand, State};
 
 const FIRST_CLAIM: Duration = Duration::from_micros(200);
@@ -16,7 +16,7 @@ const FIRST_CLAIM: Duration = Duration::from_micros(200);
 const TOLERATED_FAILURES: u32 = 2;
 
 /// When a waiter was first beaten. The lesser is the older.
-type Seniority = (Duration, PartyId);
+type Seniority = (Duration, ThreadId);
 
 pub(super) struct Claim {
     seniority: Seniority,
@@ -26,17 +26,17 @@ pub(super) struct Claim {
 
 /// What one wait has put up with.
 #[derive(Default)]
-pub(super) struct Grievance {
+pub(super) struct Setbacks {
     seniority: Option<Seniority>,
     failures: u32,
     claims: u32,
     next_claim: Duration,
 }
 
-impl Grievance {
+impl Setbacks {
     /// Counts a failed attempt, and gives the end of the claim to stake, if one is due.
-    pub fn grow(&mut self, party: PartyId, now: Duration) -> Option<Duration> {
-        self.seniority.get_or_insert((now, party));
+    pub fn record(&mut self, thread: ThreadId, now: Duration) -> Option<Duration> {
+        self.seniority.get_or_insert((now, thread));
         self.failures = self.failures.saturating_add(1);
         (self.failures > TOLERATED_FAILURES && now >= self.next_claim).then(|| {
             let length = FIRST_CLAIM * (1 << self.claims.min(24));
@@ -52,18 +52,22 @@ impl Grievance {
 }
 
 impl<H> State<H> {
+    #[inline]
+    pub fn drop_lapsed_claim(&mut self, now: impl FnOnce() -> Duration) {
+        self.claim.take_if(|claim| claim.until <= now());
+    }
+
     /// Whether a request must stand back. A claim on a condition that is false stops nobody from making it true.
     #[inline]
-    pub fn is_claimed_against(&mut self, grievance: &Grievance, now: impl FnOnce() -> Duration) -> bool {
-        self.claim.take_if(|claim| claim.until <= now());
+    pub fn is_claimed_against(&self, setbacks: &Setbacks) -> bool {
         self.claim.as_ref().is_some_and(|claim| {
-            grievance.is_junior_to(claim) && claim.demands.iter().any(|&demand| self.condition_holds(demand))
+            setbacks.is_junior_to(claim) && claim.demands.iter().any(|&demand| self.condition_holds(demand))
         })
     }
 
     /// Claims the monitor for `demand`, unless an older waiter has.
-    pub fn stake(&mut self, demand: Demand, grievance: &Grievance, now: Duration, until: Duration) {
-        let Some(seniority) = grievance.seniority else { return };
+    pub fn stake(&mut self, demand: Demand, setbacks: &Setbacks, now: Duration, until: Duration) {
+        let Some(seniority) = setbacks.seniority else { return };
         match &mut self.claim {
             Some(claim) if claim.until > now && claim.seniority < seniority => {}
             Some(claim) if claim.until == until && claim.seniority == seniority => claim.demands.push(demand),
@@ -71,7 +75,7 @@ impl<H> State<H> {
         }
     }
 
-    pub fn withdraw_claim(&mut self, grievance: &Grievance) {
-        self.claim.take_if(|claim| Some(claim.seniority) == grievance.seniority);
+    pub fn withdraw_claim(&mut self, setbacks: &Setbacks) {
+        self.claim.take_if(|claim| Some(claim.seniority) == setbacks.seniority);
     }
 }

@@ -3,7 +3,7 @@
 use super::members::{Key, Members};
 use super::queue::Queue;
 use super::state::Demand;
-use super::{Interrupted, Monitor, Party};
+use super::{CurrentThread, Interrupted, Monitor};
 
 pub(super) struct Gate<H> {
     queue: Queue,
@@ -42,10 +42,10 @@ impl<H> Gate<H> {
         self.unfinished == 0
     }
 
-    fn open_barrier_if_full(&mut self, party: &impl Party<Handle = H>) {
+    fn open_barrier_if_full(&mut self, current: &impl CurrentThread<Handle = H>) {
         if self.arrived > 0 && self.arrived == self.members.len() {
             (self.arrived, self.phase) = (0, self.phase + 1);
-            self.members.iter().for_each(|member| party.wake(member));
+            self.members.iter().for_each(|member| current.wake(member));
         }
     }
 }
@@ -74,82 +74,86 @@ impl<H> Monitor<H> {
     }
 
     /// An exclusive operation: waits until nobody else holds the gate and `demand` is met, and changes it.
-    fn change<P: Party<Handle = H>, T>(
+    fn change<C: CurrentThread<Handle = H>, T>(
         &self,
-        party: &P,
+        current: &C,
         demand: Demand,
         action: impl FnOnce(&mut Gate<H>) -> T,
     ) -> Result<T, Interrupted> {
-        self.when(party, demand, |state| {
+        self.when(current, demand, |state| {
             state.note_change();
             action(&mut state.gate)
         })
     }
 
-    pub fn enqueue(&self, party: &impl Party<Handle = H>, value: u64) -> Result<(), Interrupted> {
-        self.change(party, Demand::Exclusive, |gate| gate.queue.push(value))
+    pub fn enqueue(&self, current: &impl CurrentThread<Handle = H>, value: u64) -> Result<(), Interrupted> {
+        self.change(current, Demand::Exclusive, |gate| gate.queue.push(value))
     }
 
     /// Replaces the head of the queue, or makes one.
-    pub fn set(&self, party: &impl Party<Handle = H>, value: u64) -> Result<(), Interrupted> {
-        self.change(party, Demand::Exclusive, |gate| gate.queue.replace_head(value))
+    pub fn set(&self, current: &impl CurrentThread<Handle = H>, value: u64) -> Result<(), Interrupted> {
+        self.change(current, Demand::Exclusive, |gate| gate.queue.replace_head(value))
     }
 
-    pub fn get(&self, party: &impl Party<Handle = H>) -> Result<u64, Interrupted> {
-        self.when(party, Demand::NotEmpty, |state| state.gate.queue.head())
+    pub fn get(&self, current: &impl CurrentThread<Handle = H>) -> Result<u64, Interrupted> {
+        self.when(current, Demand::NotEmpty, |state| state.gate.queue.head())
     }
 
-    pub fn dequeue(&self, party: &impl Party<Handle = H>) -> Result<u64, Interrupted> {
-        self.change(party, Demand::NotEmpty, |gate| gate.queue.pop())
+    pub fn dequeue(&self, current: &impl CurrentThread<Handle = H>) -> Result<u64, Interrupted> {
+        self.change(current, Demand::NotEmpty, |gate| gate.queue.pop())
     }
 
     /// Attaches a thread that has yet to start.
-    pub fn attach(&self, party: &impl Party<Handle = H>, thread: H) -> Result<Membership, Interrupted> {
-        self.change(party, Demand::Exclusive, |gate| {
+    pub fn attach(&self, current: &impl CurrentThread<Handle = H>, thread: H) -> Result<Membership, Interrupted> {
+        self.change(current, Demand::Exclusive, |gate| {
             gate.unfinished += 1;
             Membership { key: gate.members.insert(thread), generation: gate.generation }
         })
     }
 
     /// Ends the running thread's attachment and enqueues its result, in one step, whoever holds the gate.
-    pub fn finish(&self, party: &impl Party<Handle = H>, membership: Membership, result: u64) {
+    pub fn finish(&self, current: &impl CurrentThread<Handle = H>, membership: Membership, result: u64) {
         let mut state = self.lock();
         let gate = &mut state.gate;
         gate.unfinished -= 1;
         if membership.generation == gate.generation {
             gate.members.remove(membership.key);
             gate.queue.push(result);
-            gate.open_barrier_if_full(party);
+            gate.open_barrier_if_full(current);
         }
         state.note_change();
-        state.notify(party);
+        state.notify(current);
     }
 
     /// Waits until every thread that was ever attached has ended.
-    pub fn join(&self, party: &impl Party<Handle = H>) -> Result<(), Interrupted> {
-        self.when(party, Demand::Finished, |_| ())
+    pub fn join(&self, current: &impl CurrentThread<Handle = H>) -> Result<(), Interrupted> {
+        self.when(current, Demand::Finished, |_| ())
     }
 
     /// Empties the queue, and detaches every thread.
-    pub fn clear(&self, party: &impl Party<Handle = H>) -> Result<(), Interrupted> {
-        self.change(party, Demand::Exclusive, |gate| {
-            gate.members.iter().for_each(|member| party.evict(member));
+    pub fn clear(&self, current: &impl CurrentThread<Handle = H>) -> Result<(), Interrupted> {
+        self.change(current, Demand::Exclusive, |gate| {
+            gate.members.iter().for_each(|member| current.evict(member));
             *gate = Gate { unfinished: gate.unfinished, generation: gate.generation + 1, ..Gate::new() };
         })
     }
 
     /// Waits until all the attached threads are waiting here. A thread that has been detached does not wait.
-    pub fn synchronize(&self, party: &impl Party<Handle = H>, membership: Membership) -> Result<(), Interrupted> {
+    pub fn synchronize(
+        &self,
+        current: &impl CurrentThread<Handle = H>,
+        membership: Membership,
+    ) -> Result<(), Interrupted> {
         let mut state = self.lock();
         let phase = state.gate.phase;
         let is_waiting = |gate: &Gate<H>| gate.phase == phase && gate.generation == membership.generation;
         if is_waiting(&state.gate) {
             state.gate.arrived += 1;
-            state.gate.open_barrier_if_full(party);
+            state.gate.open_barrier_if_full(current);
         }
         while is_waiting(&state.gate) {
             drop(state);
-            let parked = party.park();
+            let parked = current.park();
             state = self.lock();
             if parked.is_err() {
                 state.gate.arrived -= usize::from(is_waiting(&state.gate));

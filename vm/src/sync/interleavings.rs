@@ -12,7 +12,7 @@ use shuttle::sync::{Condvar, Mutex};
 use shuttle::{Runner, thread};
 
 use super::Demand::{self, Empty, Exclusive, NoThreads, NotEmpty, Shared};
-use super::{Interrupted, Membership, Monitor, Party, PartyId, Patience, Request, acquire};
+use super::{CurrentThread, Interrupted, LockRequest, Membership, Monitor, ThreadId, WaitMode, acquire};
 
 const SCHEDULES: usize = 2_000;
 
@@ -33,16 +33,16 @@ struct World {
 }
 
 struct Actor {
-    id: PartyId,
+    id: ThreadId,
     signals: Arc<Signals>,
     world: Arc<World>,
     membership: OnceLock<Membership>,
 }
 
-impl Party for Actor {
+impl CurrentThread for Actor {
     type Handle = Arc<Signals>;
 
-    fn id(&self) -> PartyId {
+    fn id(&self) -> ThreadId {
         self.id
     }
 
@@ -91,7 +91,7 @@ impl Actor {
     }
 
     fn new(world: Arc<World>) -> Self {
-        let id = PartyId(world.parties.fetch_add(1, Relaxed));
+        let id = ThreadId(world.parties.fetch_add(1, Relaxed));
         Self { id, signals: Arc::default(), world, membership: OnceLock::new() }
     }
 
@@ -112,13 +112,13 @@ impl Actor {
     }
 
     /// A `lock` statement. It checks that nobody else is inside what it holds alone.
-    fn lock(&self, branches: &[&[(usize, Demand)]], patience: Patience, body: impl FnOnce(i32)) -> bool {
-        let request = |branch, &(gate, demand)| Request { monitor: self.gate(gate), demand, branch };
+    fn lock(&self, branches: &[&[(usize, Demand)]], mode: WaitMode, body: impl FnOnce(i32)) -> bool {
+        let request = |branch, &(gate, demand)| LockRequest { monitor: self.gate(gate), demand, branch };
         let requests: Vec<_> = (0..)
             .zip(branches)
             .flat_map(|(branch, locks)| locks.iter().map(move |lock| request(branch, lock)))
             .collect();
-        let Some(branch) = acquire(self, &requests, patience).unwrap() else { return false };
+        let Some(branch) = acquire(self, &requests, mode).unwrap() else { return false };
         let weight = |demand| if demand == Shared { 1 } else { 100 };
         for &(gate, demand) in branches[branch as usize] {
             assert!(self.world.inside[gate].fetch_add(weight(demand), Relaxed) <= 100 - weight(demand));
@@ -132,7 +132,7 @@ impl Actor {
     }
 
     fn hold(&self, locks: &[(usize, Demand)], body: impl FnOnce()) {
-        self.lock(&[locks], Patience::Wait, |_| body());
+        self.lock(&[locks], WaitMode::Block, |_| body());
     }
 
     fn keep_retaking(&self, lock: (usize, Demand)) {
@@ -205,7 +205,7 @@ fn each_value_goes_to_one_consumer() {
             me.attach(2, |me| {
                 let mut taken = 0;
                 let either: [&[_]; 2] = [&[(0, NotEmpty)], &[(1, NotEmpty)]];
-                me.lock(&either, Patience::Wait, |branch| taken = me.gate(branch as usize).dequeue(me).unwrap());
+                me.lock(&either, WaitMode::Block, |branch| taken = me.gate(branch as usize).dequeue(me).unwrap());
                 taken
             });
         }
@@ -229,9 +229,9 @@ fn trying_takes_all_or_nothing() {
     explore(|me| {
         me.hold(&[(1, Exclusive)], || {
             me.fork(|me| me.hold(&[(0, Exclusive), (1, Exclusive)], || ()));
-            me.attach(2, |me| me.lock(&[&[(0, Exclusive), (1, Exclusive)]], Patience::Try, |_| ()).into());
+            me.attach(2, |me| me.lock(&[&[(0, Exclusive), (1, Exclusive)]], WaitMode::Try, |_| ()).into());
             assert_eq!(me.gate(2).get(me), Ok(0));
-            assert!(me.lock(&[&[(0, Exclusive)]], Patience::Try, |_| ()));
+            assert!(me.lock(&[&[(0, Exclusive)]], WaitMode::Try, |_| ()));
         });
     });
 }

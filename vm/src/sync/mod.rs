@@ -2,8 +2,8 @@
 //!
 //! Every mutex, reader-writer lock and gate is a [`Monitor`] with a small lock of its own; no lock is common to them.
 //! `state` says when a demand can be met and whom to wake, `acquire` is the protocol by which a thread waits, `claim`
-//! keeps that fair, and `gate` adds queues, attached threads and barriers. The code knows threads only as a [`Party`],
-//! so `interleavings` can check it under a scheduler that tries the orders in which they may run.
+//! keeps that fair, and `gate` adds queues, attached threads and barriers. The code knows threads only through
+//! [`CurrentThread`], so `interleavings` can check it under a scheduler that tries the orders in which they may run.
 
 mod acquire;
 mod claim;
@@ -22,7 +22,7 @@ use std::time::Duration;
 #[cfg(test)]
 use shuttle::sync::{Mutex, MutexGuard};
 
-pub(crate) use self::acquire::{Patience, Request, acquire};
+pub(crate) use self::acquire::{LockRequest, WaitMode, acquire};
 pub(crate) use self::gate::Membership;
 pub(crate) use self::state::Demand;
 use self::state::State;
@@ -42,17 +42,17 @@ impl<H> Monitor<H> {
 
 /// Tells the live threads apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct PartyId(pub usize);
+pub(crate) struct ThreadId(pub usize);
 
 /// A wait was cut short, and has had no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Interrupted;
 
 /// The running thread, as far as locks need to know it.
-pub(crate) trait Party {
+pub(crate) trait CurrentThread {
     type Handle: Clone;
 
-    fn id(&self) -> PartyId;
+    fn id(&self) -> ThreadId;
     fn handle(&self) -> Self::Handle;
     /// Waits until woken, or not at all if it has been woken since it last waited. It may return for no reason.
     fn park(&self) -> Result<(), Interrupted>;

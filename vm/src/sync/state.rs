@@ -6,7 +6,7 @@
 use super::claim::Claim;
 use super::gate::Gate;
 use super::lines::{Lines, Place, Waiter};
-use super::{Party, PartyId};
+use super::{CurrentThread, ThreadId};
 
 /// What a thread wants of a monitor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +32,7 @@ impl Demand {
 }
 
 pub(super) struct State<H> {
-    holder: Option<PartyId>,
+    holder: Option<ThreadId>,
     /// How many times the holder has acquired it.
     holds: usize,
     readers: usize,
@@ -62,29 +62,29 @@ impl<H> State<H> {
         }
     }
 
-    pub fn is_held_by(&self, party: PartyId) -> bool {
-        self.holder == Some(party)
+    pub fn is_held_by(&self, thread: ThreadId) -> bool {
+        self.holder == Some(thread)
     }
 
     fn is_open_to(&self, demand: Demand) -> bool {
         demand == Demand::Finished || self.holder.is_none() && (self.readers == 0 || demand == Demand::Shared)
     }
 
-    pub fn can_meet(&self, demand: Demand, party: PartyId) -> bool {
-        (self.is_open_to(demand) || self.is_held_by(party)) && self.condition_holds(demand)
+    pub fn can_meet(&self, demand: Demand, thread: ThreadId) -> bool {
+        (self.is_open_to(demand) || self.is_held_by(thread)) && self.condition_holds(demand)
     }
 
-    pub fn take(&mut self, demand: Demand, party: &impl Party<Handle = H>) {
+    pub fn take(&mut self, demand: Demand, current: &impl CurrentThread<Handle = H>) {
         if demand == Demand::Shared {
             self.readers += 1;
             // Overlapping readers would never give a writer cause to wake, and so to stake a claim.
             self.waiters.for_each_head(|line, waiter| {
                 if line == Some(Demand::Exclusive) {
-                    party.wake(&waiter.thread);
+                    current.wake(&waiter.thread);
                 }
             });
         } else {
-            self.holder = Some(party.id());
+            self.holder = Some(current.id());
             self.holds += 1;
         }
     }
@@ -105,10 +105,10 @@ impl<H> State<H> {
     }
 
     /// Puts the running thread at the back of its line.
-    pub fn join_line(&mut self, demand: Demand, party: &impl Party<Handle = H>) -> Place {
+    pub fn join_line(&mut self, demand: Demand, current: &impl CurrentThread<Handle = H>) -> Place {
         self.turns += 1;
-        let place = (Some(demand).filter(|_| !self.is_held_by(party.id())), self.turns);
-        self.waiters.insert(place, Waiter { thread: party.handle(), seen: self.changes });
+        let place = (Some(demand).filter(|_| !self.is_held_by(current.id())), self.turns);
+        self.waiters.insert(place, Waiter { thread: current.handle(), seen: self.changes });
         place
     }
 
@@ -118,11 +118,11 @@ impl<H> State<H> {
 
     /// Wakes the head of each line that can move, unless it knows. Every change and every departure ends with this.
     #[inline]
-    pub fn notify(&self, party: &impl Party<Handle = H>) {
+    pub fn notify(&self, current: &impl CurrentThread<Handle = H>) {
         self.waiters.for_each_head(|line, waiter| {
             let can_move = || line.is_none_or(|demand| self.is_open_to(demand) && self.condition_holds(demand));
             if waiter.seen != self.changes && can_move() {
-                party.wake(&waiter.thread);
+                current.wake(&waiter.thread);
             }
         });
     }

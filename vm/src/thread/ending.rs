@@ -3,8 +3,10 @@
 use svm_bytecode::Storage;
 
 use super::{Stop, Thread, Unwinding};
+use crate::backtrace::{Backtrace, Trace};
+use crate::error::{ErrorKind, RunError};
 use crate::heap::Object;
-use crate::{Backtrace, ErrorKind, RunError, interp};
+use crate::runtime::Handle;
 
 pub(crate) enum Ending {
     /// The program ends, with this error or this request to exit.
@@ -20,6 +22,19 @@ impl Ending {
             Ending::Program(error) => error,
             Ending::Cancelled { .. } => unreachable!("only the scheduler cancels a thread"),
         }
+    }
+}
+
+/// An exception that no handler has taken, as its error carries it.
+pub(crate) struct Thrown {
+    pub exception: Handle,
+    /// The frames to show if a host function raises it again.
+    pub trace: Trace,
+}
+
+impl Thrown {
+    pub fn of(error: &RunError) -> Option<&Self> {
+        error.thrown()?.downcast_ref()
     }
 }
 
@@ -42,8 +57,8 @@ impl Thread<'_> {
     pub fn conclude(&self, _: Unwinding) -> Ending {
         let backtrace = self.backtrace();
         let Some(exception) = self.take_exception() else { return self.take_stop().into_ending(backtrace) };
-        let (handle, trace) = (self.program().handles.hold(exception), self.trace.take());
-        Ending::Program(RunError::uncaught(self.describe(exception), handle, trace).within(backtrace))
+        let thrown = Thrown { exception: self.runtime.handles.hold(exception), trace: self.trace.take() };
+        Ending::Program(RunError::uncaught(self.describe(exception), thrown).within(backtrace))
     }
 
     fn describe(&self, exception: Object) -> String {
@@ -53,7 +68,7 @@ impl Thread<'_> {
             let routine = program.method(selector, exception.class())?;
             let mut cell = exception.to_cell();
             // SAFETY: the verifier has checked that the method takes its receiver and gives one reference.
-            let text = unsafe { interp::call(self, routine, &raw mut cell).map(|()| Object::from_cell(cell)) };
+            let text = unsafe { self.call(routine, &raw mut cell).map(|()| Object::from_cell(cell)) };
             // Its own failure is dropped, since the thread goes on if this was a callback.
             let text = text.inspect_err(|_| self.exception.set(None)).ok()??;
             let layout = Some(program.layout(text.class())).filter(|layout| layout.is_array_of(Storage::U8))?;

@@ -2,8 +2,9 @@
 
 use svm_bytecode::{ClassId, Fault, Instruction, SelectorId};
 
-use super::{Position, Stop, Thread, Unwinding};
-use crate::load::{Program, class_in};
+use super::{Stop, Thread, Unwinding};
+use crate::backtrace::Position;
+use crate::program::{Program, class_in};
 
 /// A failed check, with the values that its message shows.
 #[derive(Clone, Copy, Debug)]

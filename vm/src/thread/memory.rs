@@ -3,26 +3,27 @@
 use svm_bytecode::{Storage, Type};
 
 use super::{Stop, Thread, Trap, Unwinding, machine};
-use crate::heap::{Access, Allocator, ClusterId, Depth, Object, Roots, SoleThread, flag};
-use crate::load::Layout;
-use crate::profile::Activity;
+use crate::heap::{Access, Allocator, Depth, Layout, Object, SoleThread, flag};
+use crate::runtime::{Activity, ThreadRoots};
+use crate::topology::ClusterId;
 
 impl Thread<'_> {
     /// How this thread may read and write many cells at once.
     #[inline(always)]
     pub fn access(&self) -> Access<'_> {
-        match self.running() {
+        match self.task() {
             Some(_) => Access::Shared,
             // SAFETY: a thread that does not run under the scheduler is the only one of a serial program.
             None => Access::Exclusive(unsafe { SoleThread::new() }),
         }
     }
 
-    /// `action` must not call back into the thread.
+    /// `action` must not call back into the thread. `Send` sees to that, since no reference to a thread can be sent.
     #[inline(always)]
-    pub fn with_allocator<T>(&self, action: impl FnOnce(&mut Allocator) -> T) -> T {
-        // SAFETY: only the running thread uses its worker's allocator, and these borrows never nest.
-        action(unsafe { &mut *self.allocator.get() })
+    pub fn with_allocator<T>(&self, action: impl FnOnce(&mut Allocator) -> T + Send) -> T {
+        // SAFETY: the allocator is the runtime's, which outlives the thread. The thread has its worker to itself while
+        // it runs, and the action can neither suspend it nor come here again.
+        unsafe { self.allocator.get().as_ref().with(action) }
     }
 
     /// A new object. Any other object that is not reachable from the stack may be freed.
@@ -72,15 +73,17 @@ impl Thread<'_> {
 
     /// With no `depth`, goes as deep as is due.
     fn collect(&self, depth: Option<Depth>) {
-        if let Some(running) = self.running() {
-            return running.collect(depth);
+        if let Some(task) = self.task() {
+            return task.collect(depth);
         }
         let before = self.begin(Activity::COLLECTING);
         machine::with_registers_saved(|stack_pointer| {
-            let (heap, stack) = (&self.runtime.heap, stack_pointer..self.register_top.get() as usize);
-            let roots = Roots { program: self.program(), stacks: std::slice::from_ref(&stack), objects: &[] };
+            let (runtime, stack) = (self.runtime, stack_pointer..self.register_top.get() as usize);
+            let roots = ThreadRoots { stacks: std::slice::from_ref(&stack), objects: &[] };
             // SAFETY: this is the only thread, its two stacks meet in the middle, and its registers are on them.
-            unsafe { heap.collect(depth.unwrap_or_else(|| heap.due_depth()), ClusterId::FIRST, &roots, None) };
+            unsafe {
+                runtime.collect(depth.unwrap_or_else(|| runtime.heap.due_depth()), ClusterId::FIRST, roots, None)
+            };
         });
         self.begin(before);
     }

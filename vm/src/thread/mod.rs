@@ -3,8 +3,8 @@
 //! Compiled code keeps a pointer to the [`Thread`] in a register and reads some of its fields directly. All its state
 //! is in cells, because the interpreter, compiled code and the runtime call one another and each holds a reference.
 
-mod backtrace;
 mod ending;
+mod engine;
 mod fault;
 mod machine;
 mod memory;
@@ -13,28 +13,31 @@ mod stack;
 mod unwind;
 
 use std::cell::{Cell, RefCell};
+use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-pub(crate) use self::backtrace::{Position, Trace};
-pub(crate) use self::ending::Ending;
+pub(crate) use self::ending::{Ending, Thrown};
+pub(crate) use self::engine::Engine;
 pub(crate) use self::fault::Trap;
 pub(crate) use self::machine::{clear_dead_stack, stack_pointer, with_registers_saved};
 pub(crate) use self::sampler::Sampler;
-pub(crate) use self::stack::{Stack, StackBounds};
+pub(crate) use self::stack::{Stack, StackBounds, largest_compiled_frame, stack_reserve};
 pub(crate) use self::unwind::{Stop, Unwinding};
-use crate::heap::{Allocator, ClusterId, Object};
-use crate::load::Program;
-use crate::profile::{Activity, WorkerSignals};
-use crate::runtime::Runtime;
-use crate::sched::{Running, Seat};
+use crate::backtrace::Trace;
+use crate::heap::{AllocatorCell, Object};
+use crate::program::Program;
+use crate::runtime::{Activity, Runtime, WorkerSignals};
+use crate::sched::{CurrentTask, TaskLink};
+use crate::topology::ClusterId;
 
+/// It is not `Sync`, so a closure that must be `Send` cannot use it. `blocking` and `with_allocator` rely on that.
 pub(crate) struct Thread<'vm> {
     pub runtime: &'vm Runtime,
     /// A native frame below this address is too deep.
     pub stack_limit: Cell<usize>,
-    /// This and the next belong to the worker that is running the thread.
-    pub allocator: Cell<*mut Allocator>,
-    pub signals: Cell<*const WorkerSignals>,
+    /// This and the next point into the runtime, at the parts of the worker that is running the thread.
+    pub allocator: Cell<NonNull<AllocatorCell>>,
+    pub signals: Cell<NonNull<WorkerSignals>>,
     /// What is being raised. While this is `None`, unwinding is for `stop`, and no handler may take it.
     pub exception: Cell<Option<Object>>,
     /// The result of the latest helper that compiled code called in a way that cannot return one.
@@ -44,27 +47,39 @@ pub(crate) struct Thread<'vm> {
     pub register_top: Cell<*mut u64>,
     /// An interpreter frame that ends above this address is too deep.
     pub register_limit: usize,
-    seat: Option<&'vm Seat>,
+    engine: &'vm dyn Engine,
+    link: Option<&'vm TaskLink>,
     stop: Cell<Option<Stop>>,
     trace: RefCell<Trace>,
 }
 
 impl<'vm> Thread<'vm> {
-    /// The thread must live on its own stack, where the objects in its fields are roots. `run_on` comes next.
+    /// A thread that has `link` to its task in a parallel program, or else the only one of a serial program.
+    ///
+    /// # Safety
+    /// `engine` must have been made for `runtime`. The thread must live on `stack`, where the objects in its fields
+    /// are roots, and have its worker to itself as [`Self::run_on`] demands.
     #[inline]
-    pub fn new(runtime: &'vm Runtime, stack: StackBounds, seat: Option<&'vm Seat>) -> Self {
+    pub unsafe fn new(
+        runtime: &'vm Runtime,
+        engine: &'vm dyn Engine,
+        stack: StackBounds,
+        link: Option<&'vm TaskLink>,
+    ) -> Self {
         let stack = runtime.limits.confine(stack);
+        let (worker, cluster) = link.map_or((0, ClusterId::FIRST), |link| (link.worker_index(), link.cluster()));
         Self {
             runtime,
             stack_limit: Cell::new(stack.lowest),
-            allocator: Cell::new(std::ptr::null_mut()),
-            signals: Cell::new(&runtime.signals[0]),
+            allocator: Cell::new(runtime.heap.allocator(worker, cluster).into()),
+            signals: Cell::new(NonNull::from(&runtime.signals[worker])),
             exception: Cell::new(None),
             helper_result: Cell::new(0),
             sampler: Sampler::new(),
             register_top: Cell::new(stack.middle as *mut u64),
             register_limit: stack.highest,
-            seat,
+            engine,
+            link,
             stop: Cell::new(None),
             trace: RefCell::default(),
         }
@@ -73,18 +88,17 @@ impl<'vm> Thread<'vm> {
     /// Makes the thread use `worker`'s part of `cluster`'s heap.
     ///
     /// # Safety
-    /// No other thread may use that worker until this one has suspended or ended.
+    /// No other thread may use that worker, and no collection may run, until this one has suspended or ended.
     #[inline]
     pub unsafe fn run_on(&self, worker: usize, cluster: ClusterId) {
-        // SAFETY: the caller has the worker.
-        self.allocator.set(unsafe { self.runtime.heap.allocator(worker, cluster) });
-        self.signals.set(&self.runtime.signals[worker]);
+        self.allocator.set(self.runtime.heap.allocator(worker, cluster).into());
+        self.signals.set(NonNull::from(&self.runtime.signals[worker]));
     }
 
     #[inline]
     fn signals(&self) -> &WorkerSignals {
         // SAFETY: they are the runtime's, which outlives the thread.
-        unsafe { &*self.signals.get() }
+        unsafe { self.signals.get().as_ref() }
     }
 
     /// Tells the profiler what the thread's worker is doing, and gives what it was doing before.
@@ -98,8 +112,30 @@ impl<'vm> Thread<'vm> {
 
     /// The thread as a task, if the program is parallel.
     #[inline]
-    pub fn running(&self) -> Option<Running<'_>> {
-        self.seat.map(|seat| Running::new(seat, self))
+    pub fn task(&self) -> Option<CurrentTask<'_>> {
+        self.link.map(|link| CurrentTask::new(link, self))
+    }
+
+    /// Runs `action`, which may be slow. If it does take long, other tasks and the collector go on without it.
+    ///
+    /// So it must not use the thread. `Send` sees to that, since no reference to a thread can be sent.
+    #[inline]
+    pub fn blocking<T>(&self, action: impl FnOnce() -> T + Send) -> T {
+        // SAFETY: the action cannot reach the thread, and without that safe code cannot change an object.
+        unsafe { self.blocking_unchecked(action) }
+    }
+
+    /// As [`Self::blocking`], for an action that holds raw pointers.
+    ///
+    /// # Safety
+    /// `action` must neither use the thread nor write a reference into the heap.
+    #[inline]
+    pub unsafe fn blocking_unchecked<T>(&self, action: impl FnOnce() -> T) -> T {
+        match self.task() {
+            // SAFETY: the caller vouches for the action.
+            Some(task) => unsafe { task.without_worker(action) },
+            None => action(),
+        }
     }
 
     /// Answers a call for attention, if there is one. Loops and calls do this, so none holds up the other threads.
@@ -108,9 +144,9 @@ impl<'vm> Thread<'vm> {
         if !self.signals().attention.load(Relaxed) {
             return Ok(());
         }
-        let Some(running) = self.running() else { return self.answer_host() };
-        running.attend();
-        if running.seat.is_stopping() { Err(self.stop(Stop::Cancelled { waiting_for: "its turn" })) } else { Ok(()) }
+        let Some(task) = self.task() else { return self.answer_host() };
+        task.attend();
+        if task.is_stopping() { Err(self.stop(Stop::Cancelled { waiting_for: "its turn" })) } else { Ok(()) }
     }
 
     /// Only its host calls for the attention of a serial program. The call stands for as long as its cause does.

@@ -5,7 +5,6 @@ use std::cell::Cell;
 /// Ticks between samples. It is prime, so that it does not fall into step with a loop.
 const INTERVAL: u32 = 251;
 /// Enough to get from the end of an inner loop round to its next start.
-#[cfg(feature = "jit")]
 const CLOSE_SAMPLES: u32 = 8;
 
 #[derive(Clone)]
@@ -36,7 +35,6 @@ impl Sampler {
     }
 
     /// Makes a sample of each of the next few ticks.
-    #[cfg(feature = "jit")]
     #[inline(always)]
     pub fn watch_closely(&self) {
         self.ticks_left.set(1);
@@ -44,7 +42,7 @@ impl Sampler {
     }
 }
 
-#[cfg(all(test, feature = "jit"))]
+#[cfg(test)]
 mod tests {
     use super::*;
 

@@ -13,16 +13,31 @@ use std::sync::Arc;
 
 use corosensei::stack::StackPointer;
 use memmap2::{MmapMut, MmapOptions};
+use svm_bytecode::{Module, Routine};
 
 use crate::address_space;
-use crate::embed::HOST_STACK;
 
+/// The reserve for the VM's own routines, the collector and the natives, which never check the limit.
+const RUNTIME_STACK: usize = 192 << 10;
+/// The reserve that the host's own code can count on when the VM calls it. A Rust thread starts with as much.
+const HOST_STACK: usize = 2 << 20;
 /// The bytes for the frames of the first thread. The system backs only what is used.
 const MAIN_SIZE: usize = 256 << 20;
 /// Of the page where the two parts meet, the native frames get this much, as they are the larger.
 const NATIVE_SHARE: usize = 3 << 10;
 /// At least a page on every system.
 const GUARD_SIZE: usize = 1 << 16;
+
+/// The bytes that must stay free below the limit of each stack that runs `module`.
+pub(crate) fn stack_reserve(module: &Module, runs_host_code: bool) -> usize {
+    RUNTIME_STACK + if runs_host_code { HOST_STACK } else { 0 } + 2 * largest_compiled_frame(module)
+}
+
+/// The largest native frame that compiled code may have. It tests the stack limit only after making its frame.
+pub(crate) fn largest_compiled_frame(module: &Module) -> usize {
+    let cells = |routine: &Routine| routine.register_count() + routine.signature.results.len();
+    (32 << 10) + 64 * module.routines.iter().map(cells).max().unwrap_or(0)
+}
 
 pub(crate) struct Stack {
     /// Shared with the stacks that were made along with this one.

@@ -5,9 +5,10 @@
 
 use svm_bytecode::Fault;
 
-use super::{Position, Thread, Trace};
+use super::Thread;
+use crate::backtrace::{Backtrace, Position, Trace};
+use crate::error::{ErrorKind, RunError};
 use crate::heap::Object;
-use crate::{Backtrace, ErrorKind, RunError};
 
 /// The status of a call that failed. The thread holds the cause.
 #[derive(Clone, Copy, Debug)]

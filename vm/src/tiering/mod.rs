@@ -3,6 +3,7 @@
 //! The interpreter counts its calls and backward branches on the thread, and samples one in every few hundred. That
 //! costs less than a counter for each routine, and threads share nothing that they write often.
 
+mod compiler;
 mod exit;
 mod loops;
 mod state;
@@ -12,16 +13,16 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use svm_bytecode::{Pc, Routine, RoutineId};
 
+pub(crate) use self::compiler::{Compiler, Request};
 pub(crate) use self::exit::LoopExit;
 use self::loops::Loop;
 pub(crate) use self::loops::LoopSpan;
 use self::state::Progress;
 pub(crate) use self::state::{MachineCode, RoutineState};
-use crate::jit::{Background, Request};
-use crate::load::Program;
-use crate::profile::Activity;
-use crate::thread::{Position, Thread, Unwinding};
-use crate::{Stats, Tier};
+use crate::backtrace::Position;
+use crate::runtime::Activity;
+use crate::stats::Stats;
+use crate::thread::{Thread, Unwinding};
 
 /// The calls and backward branches that make code hot. More of it takes longer to compile, and must be hotter.
 const HOT: usize = 3000;
@@ -34,64 +35,105 @@ const HUGE_ROUTINE: usize = 5000;
 /// A sample also polls, which may end the thread.
 type Choice = Result<Option<MachineCode>, Unwinding>;
 
+/// Which engine runs a routine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tier {
+    /// Interpret, and compile hot routines and loops in the background.
+    #[default]
+    Auto,
+    /// Only interpret. Without the `jit` feature, every tier means this.
+    Interp,
+    /// Compile each routine before its first call, unless it has more than 5,000 instructions.
+    Jit,
+    /// Interpret each routine up to its first backward branch, and finish it in compiled code. For testing svm.
+    #[doc(hidden)]
+    Osr,
+}
+
 pub(crate) struct Tiering {
-    tier: Tier,
-    compiler: Background,
+    pub tier: Tier,
+    /// By routine. The compiler has them too.
+    pub states: Arc<[RoutineState]>,
+    /// With none, everything is interpreted.
+    pub compiler: Option<Box<dyn Compiler>>,
 }
 
 impl Tiering {
-    pub fn new(tier: Tier, program: &Arc<Program>) -> Self {
-        Self { tier, compiler: Background::new(Arc::clone(program)) }
-    }
-
     pub fn report(&self, stats: &mut Stats) {
-        self.compiler.report(stats);
+        if let Some(compiler) = &self.compiler {
+            compiler.report(stats);
+        }
     }
-}
 
-/// The machine code to run for a call of `routine`, if it is not to be interpreted.
-#[inline(always)]
-pub(crate) fn on_call(thread: &Thread, routine: RoutineId) -> Choice {
-    let state = &thread.program().routines[routine.index()].tiering;
-    if let Some(machine_code) = state.machine_code() {
-        return Ok(Some(machine_code));
+    /// The machine code to run for a call of `routine`, if it is not to be interpreted.
+    #[inline(always)]
+    pub fn on_call(&self, thread: &Thread, routine: RoutineId) -> Choice {
+        let state = &self.states[routine.index()];
+        if let Some(machine_code) = state.machine_code() {
+            return Ok(Some(machine_code));
+        }
+        state.count_call();
+        if thread.sampler.tick() { self.sample_call(thread, routine) } else { Ok(None) }
     }
-    state.count_call();
-    if thread.sampler.tick() { sample_call(thread, routine) } else { Ok(None) }
-}
 
-/// The machine code for the loop whose header a backward branch has just reached.
-#[inline(always)]
-pub(crate) fn on_back_edge(thread: &Thread, header: impl FnOnce() -> Position) -> Choice {
-    if thread.sampler.tick() { sample_loop(thread, header()) } else { Ok(None) }
-}
-
-#[cold]
-fn sample_call(thread: &Thread, routine: RoutineId) -> Choice {
-    let sample = Sample::take(thread, Position { routine, pc: Pc(0) })?;
-    let (progress, request) = (&sample.state.progress, Request::Routine(routine));
-    match sample.tier {
-        Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request),
-        Tier::Jit => sample.compile_now(progress, request),
-        _ => {}
+    /// The machine code for the loop whose header a backward branch has just reached.
+    #[inline(always)]
+    pub fn on_back_edge(&self, thread: &Thread, header: impl FnOnce() -> Position) -> Choice {
+        if thread.sampler.tick() { self.sample_loop(thread, header()) } else { Ok(None) }
     }
-    Ok(sample.state.machine_code())
-}
 
-#[cold]
-fn sample_loop(thread: &Thread, header @ Position { routine, pc }: Position) -> Choice {
-    let sample = Sample::take(thread, header)?;
-    let loops = || sample.state.loops(sample.routine).outwards_from(pc);
-    match sample.tier {
-        Tier::Auto => sample.warm_up_loops(loops()),
-        Tier::Osr => loops().take(1).for_each(|it| sample.compile_now(&it.progress, Request::Loop(routine, it.span))),
-        _ => return Ok(None),
+    #[cold]
+    fn sample_call(&self, thread: &Thread, routine: RoutineId) -> Choice {
+        let Some(sample) = self.sample(thread, Position { routine, pc: Pc(0) })? else { return Ok(None) };
+        let (progress, request) = (&sample.state.progress, Request::Routine(routine));
+        match sample.tier {
+            Tier::Auto => sample.warm_up(progress, sample.routine.code.len(), request),
+            Tier::Jit => sample.compile_now(progress, request),
+            _ => {}
+        }
+        Ok(sample.state.machine_code())
     }
-    Ok(loops().next().and_then(|it| it.progress.machine_code.get().copied()))
+
+    #[cold]
+    fn sample_loop(&self, thread: &Thread, header @ Position { routine, pc }: Position) -> Choice {
+        let Some(sample) = self.sample(thread, header)? else { return Ok(None) };
+        let loops = || sample.state.loops(sample.routine).outwards_from(pc);
+        let compile_now = |it: &Loop| sample.compile_now(&it.progress, Request::Loop(routine, it.span));
+        match sample.tier {
+            Tier::Auto => sample.warm_up_loops(loops()),
+            Tier::Osr => loops().take(1).for_each(compile_now),
+            _ => return Ok(None),
+        }
+        Ok(loops().next().and_then(|it| it.progress.machine_code.get().copied()))
+    }
+
+    /// Polls and tells the profiler. Gives what there is to decide on, if there is a compiler.
+    fn sample<'a>(&'a self, thread: &'a Thread, position: Position) -> Result<Option<Sample<'a>>, Unwinding> {
+        let ticks = thread.sampler.restart();
+        thread.poll()?;
+        let (program, id) = (thread.program(), position.routine);
+        if program.mode.profiles {
+            thread.begin(Activity::at(&program.module, position, false));
+        }
+        let Some(compiler) = self.compiler.as_deref() else { return Ok(None) };
+        let (routine, state) = (program.routine(id), &self.states[id.index()]);
+        let is_eager = matches!(self.tier, Tier::Jit | Tier::Osr);
+        if is_eager {
+            thread.sampler.watch_closely();
+        }
+        // The workers may have every core, and the compiler will speed them up more than their own work can.
+        if thread.runtime.topology.workers() > 1 && state.open_requests.load(Relaxed) > 0 {
+            compiler.make_way();
+        }
+        let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { self.tier };
+        Ok(Some(Sample { thread, compiler, tier, ticks, id, routine, state }))
+    }
 }
 
 struct Sample<'a> {
     thread: &'a Thread<'a>,
+    compiler: &'a dyn Compiler,
     tier: Tier,
     /// The calls and backward branches that this sample stands for.
     ticks: u32,
@@ -101,30 +143,6 @@ struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    fn take(thread: &'a Thread, position: Position) -> Result<Self, Unwinding> {
-        let ticks = thread.sampler.restart();
-        thread.poll()?;
-        let (tiering, program, id) = (&thread.runtime.tiering, thread.program(), position.routine);
-        if program.profiles {
-            thread.begin(Activity::at(&program.module, position, false));
-        }
-        let (routine, state) = (program.routine(id), &program.routines[id.index()].tiering);
-        let is_eager = matches!(tiering.tier, Tier::Jit | Tier::Osr);
-        if is_eager {
-            thread.sampler.watch_closely();
-        }
-        // The workers may have every core, and the compiler will speed them up more than their own work can.
-        if thread.runtime.topology.workers() > 1 && state.open_requests.load(Relaxed) > 0 {
-            tiering.compiler.make_way();
-        }
-        let tier = if is_eager && routine.code.len() > HUGE_ROUTINE { Tier::Auto } else { tiering.tier };
-        Ok(Self { thread, tier, ticks, id, routine, state })
-    }
-
-    fn compiler(&self) -> &Background {
-        &self.thread.runtime.tiering.compiler
-    }
-
     /// Blames the innermost of `loops` that has no code yet. So a nest is compiled from the inside, for as long as
     /// what is left to the interpreter matters.
     fn warm_up_loops(&self, mut loops: impl Iterator<Item = &'a Loop> + Clone) {
@@ -151,14 +169,14 @@ impl<'a> Sample<'a> {
     fn warm_up(&self, progress: &Progress, size: usize, request: Request) {
         if progress.warm_up(self.ticks) as usize >= HOT + HOT_PER_INSTRUCTION * size && self.claim(progress) {
             tracing::debug!(target: "svm::tier", routine = self.routine.name, ?request, "hot");
-            self.compiler().submit(request);
+            self.compiler.submit(request);
         }
     }
 
     fn compile_now(&self, progress: &Progress, request: Request) {
         if self.claim(progress) {
             self.thread.begin(Activity::COMPILING);
-            self.compiler().submit_and_wait(request);
+            self.compiler.submit_and_wait(request);
         }
     }
 

@@ -12,8 +12,7 @@ use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
 use svm_bytecode::{Storage, Type};
 
-use super::Object;
-use crate::load::{Layout, holds_reference, width};
+use super::{Layout, Object, holds_reference, width};
 
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use svm_bytecode::Class;
+use svm_bytecode::{Class, ClassId};
 
 use super::*;
 
@@ -17,7 +17,7 @@ const KINDS: [Storage; 5] =
     [Storage::U8, Storage::I16, Storage::Full(Type::I32), Storage::Full(Type::F64), Storage::Full(Type::Any)];
 
 fn array_of(parts: Vec<Storage>) -> Layout {
-    Layout::of_all(&[Class { element: Some(parts), ..Class::default() }]).next().unwrap()
+    Layout::of(ClassId(0), &Class { element: Some(parts), ..Class::default() })
 }
 
 #[test]

@@ -3,9 +3,9 @@
 use cranelift_codegen::ir::{self, InstBuilder, Value, types};
 use svm_bytecode::{ForeignParam, ForeignType, Passing, Prototype};
 
-use super::Receiver;
 use super::convention::{Arrangement, is_long_double};
 use super::values::{Marshal, long_double};
+use crate::ffi::Receiver;
 use crate::jit::abi::{self, POINTER};
 
 impl Marshal<'_, '_> {

@@ -20,35 +20,27 @@ use svm_bytecode::{ForeignType, Passing, Prototype};
 pub(super) use self::values::Marshal;
 use super::abi::{self, POINTER};
 use super::linker::host_isa;
-use crate::ffi::long_double::{self, LONG_DOUBLE};
-use crate::load::Layout;
+use crate::ffi::{Glue, Receiver, Trampoline};
+use crate::heap::Layout;
+use crate::long_double::{self, LONG_DOUBLE};
 
-/// Calls a C function with the arguments in `cells`, and leaves its results there. An array is left as C's pointer.
-pub(crate) type Trampoline = unsafe extern "C" fn(cells: *mut u64);
-
-/// Takes the arguments of a callback, and tells whether it has replaced them by results.
-pub(crate) type Receiver = unsafe extern "C" fn(entry: usize, cells: *mut u64) -> bool;
-
-/// Makes trampolines and entries, which last as long as it does.
-pub(crate) struct Glue(ManuallyDrop<JITModule>);
+struct CraneliftGlue(ManuallyDrop<JITModule>);
 
 // SAFETY: the module owns all that it refers to, and has no ties to a thread.
-unsafe impl Send for Glue {}
+unsafe impl Send for CraneliftGlue {}
 // SAFETY: nothing can be done through a shared reference.
-unsafe impl Sync for Glue {}
+unsafe impl Sync for CraneliftGlue {}
 
-impl Glue {
-    pub fn new() -> Result<Self, String> {
-        // Cranelift panics if it is refused executable memory, so ask first.
-        memmap2::MmapMut::map_anon(1).and_then(|page| page.make_exec()).map_err(text)?;
-        let builder = JITBuilder::with_isa(host_isa().map_err(text)?, cranelift_module::default_libcall_names());
-        Ok(Self(ManuallyDrop::new(JITModule::new(builder))))
-    }
+pub(crate) fn new_glue() -> Result<Box<dyn Glue>, String> {
+    // Cranelift panics if it is refused executable memory, so ask first.
+    memmap2::MmapMut::map_anon(1).and_then(|page| page.make_exec()).map_err(text)?;
+    let builder = JITBuilder::with_isa(host_isa().map_err(text)?, cranelift_module::default_libcall_names());
+    Ok(Box::new(CraneliftGlue(ManuallyDrop::new(JITModule::new(builder)))))
+}
 
-    /// The address at which to call `function`, even if it takes a variable number of arguments.
-    ///
-    /// On x86-64 such a function must be told in `al` that vector registers are in use, which Cranelift cannot do.
-    pub fn callable(&mut self, prototype: &Prototype, function: usize) -> Result<usize, String> {
+impl Glue for CraneliftGlue {
+    /// On x86-64 a variadic function must be told in `al` that vector registers are in use, which Cranelift cannot do.
+    fn callable(&mut self, prototype: &Prototype, function: usize) -> Result<usize, String> {
         let mut by_value = prototype.params.iter().filter(|param| param.passing == Passing::Value);
         if !cfg!(target_arch = "x86_64") || !by_value.any(|param| param.ty == ForeignType::F64) {
             return Ok(function);
@@ -62,12 +54,7 @@ impl Glue {
         self.finish(id)
     }
 
-    pub fn trampoline(
-        &mut self,
-        prototype: &Prototype,
-        function: usize,
-        layouts: &[Layout],
-    ) -> Result<Trampoline, String> {
+    fn trampoline(&mut self, prototype: &Prototype, function: usize, layouts: &[Layout]) -> Result<Trampoline, String> {
         check_support(prototype)?;
         let signature = abi::signature(self.0.isa().default_call_conv(), [POINTER], []);
         let code = self.compile(signature, |marshal, params| {
@@ -80,13 +67,14 @@ impl Glue {
         Ok(unsafe { std::mem::transmute::<usize, Trampoline>(code) })
     }
 
-    /// The address of a C function of type `prototype` that passes `number` and its arguments to `receiver`.
-    pub fn entry(&mut self, prototype: &Prototype, receiver: Receiver, number: usize) -> Result<usize, String> {
+    fn entry(&mut self, prototype: &Prototype, receiver: Receiver, number: usize) -> Result<usize, String> {
         check_support(prototype)?;
         let signature = convention::Arrangement::of(prototype, self.0.isa().default_call_conv()).signature;
         self.compile(signature, |marshal, params| marshal.entry(prototype, params, receiver, number))
     }
+}
 
+impl CraneliftGlue {
     fn compile(
         &mut self,
         signature: ir::Signature,
@@ -113,9 +101,9 @@ impl Glue {
     }
 }
 
-impl Drop for Glue {
+impl Drop for CraneliftGlue {
     fn drop(&mut self) {
-        // SAFETY: a VM's glue is dropped with its program, which every running thread holds.
+        // SAFETY: a VM's glue is dropped with its engine, which every running thread holds.
         unsafe { ManuallyDrop::take(&mut self.0).free_memory() }
     }
 }

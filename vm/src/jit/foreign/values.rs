@@ -9,8 +9,8 @@ use cranelift_frontend::FunctionBuilder;
 use svm_bytecode::ForeignType;
 
 use super::convention::register_type;
-use crate::ffi::long_double::{LONG_DOUBLE, LongDouble};
 use crate::jit::abi::{self, POINTER};
+use crate::long_double::{LONG_DOUBLE, LongDouble};
 
 /// C's memory may be unaligned, and may be any memory at all.
 const ANYWHERE: MemFlagsData = MemFlagsData::new().with_notrap();

@@ -7,9 +7,9 @@ use svm_bytecode::{Pc, Routine, RoutineId};
 
 use super::knowledge::{self, Known};
 use super::loops::LoopFrame;
+use crate::backtrace::Position;
 use crate::jit::abi;
-use crate::load::Program;
-use crate::thread::Position;
+use crate::program::Program;
 
 /// How branches and handlers reach an instruction.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -9,11 +9,10 @@ use svm_bytecode::{Reg, Storage, Type};
 use super::Translator;
 use super::checks::Fact;
 use super::memory::{CONSTANT, Region};
-use crate::heap::{CLASS_BY_WORDS, LARGEST_CELL, LENGTH_OFFSET, Object, Run, SizeClass, WORD};
+use crate::heap::{CLASS_BY_WORDS, LARGEST_CELL, LENGTH_OFFSET, Layout, Object, Run, SizeClass, WORD};
 use crate::jit::CompileError;
 use crate::jit::abi::POINTER;
 use crate::jit::helpers::{Check, Helper};
-use crate::load::Layout;
 use crate::thread::Thread;
 
 const ADDRESS: Storage = Storage::Full(Type::I64);
@@ -86,7 +85,7 @@ impl Translator<'_, '_> {
         let length = self.builder.ins().ishl_imm_u(length, 8 * LENGTH_OFFSET as i64);
         let header = self.builder.ins().bor_imm_u(length, Object::header(layout.class) as i64);
         self.store(Region::Header, ADDRESS, cell, 0, header);
-        if self.program.is_parallel && !cfg!(target_arch = "x86_64") {
+        if self.program.mode.is_parallel && !cfg!(target_arch = "x86_64") {
             self.builder.ins().fence();
         }
         self.builder.ins().jump(exits.done, &[cell.into()]);

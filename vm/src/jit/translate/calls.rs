@@ -98,11 +98,13 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn call_native(&mut self, native: NativeId, args: &[Reg], results: &[Reg]) {
-        let values = match self.program.natives[native.index()].body {
+        let natives = &*self.linker.instance.natives;
+        let values = match natives.body(native) {
             Body::Unary(function) => self.call_maths(function as usize, args),
             Body::Binary(function) => self.call_maths(function as usize, args),
             Body::General { .. } => {
-                let cells = self.call_on_cells(Helper::CallNative, native.index(), args, results.len());
+                let words = [std::ptr::from_ref(natives) as usize, native.index()];
+                let cells = self.call_on_cells(Helper::CallNative, &words, args, results.len());
                 let types = &self.program.module.natives[native.index()].signature.results;
                 abi::load_cells(&mut self.builder, cells, types)
             }
@@ -119,16 +121,22 @@ impl Translator<'_, '_> {
         self.builder.inst_results(call).to_vec()
     }
 
-    /// Calls a helper that takes a word and cells. Gives the cells, which then hold its results.
-    pub(super) fn call_on_cells(&mut self, helper: Helper, word: usize, args: &[Reg], result_count: usize) -> Value {
+    /// Calls a helper that takes `words` and then cells. Gives the cells, which then hold its results.
+    pub(super) fn call_on_cells(
+        &mut self,
+        helper: Helper,
+        words: &[usize],
+        args: &[Reg],
+        result_count: usize,
+    ) -> Value {
         let needed = abi::cell_slot(args.len().max(result_count));
         let slot = *self.cells.get_or_insert_with(|| self.builder.create_sized_stack_slot(needed.clone()));
         let size = &mut self.builder.func.sized_stack_slots[slot].size;
         *size = needed.size.max(*size);
-        let (cells, args, word) =
-            (self.builder.ins().stack_addr(POINTER, slot, 0), self.get_all(args), self.word(word));
+        let (cells, args) = (self.builder.ins().stack_addr(POINTER, slot, 0), self.get_all(args));
+        let operands: Vec<Value> = words.iter().map(|&word| self.word(word)).chain([cells]).collect();
         abi::store_cells(&mut self.builder, cells, &args);
-        let status = self.call_helper(helper, &[word, cells]);
+        let status = self.call_helper(helper, &operands);
         self.check_status(status);
         cells
     }

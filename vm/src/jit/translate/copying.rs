@@ -15,7 +15,7 @@ impl Translator<'_, '_> {
         let position = helpers::pack(self.current.position()) as usize;
         let layout = self.layout_in(to);
         if layout.reference_parts > 0 {
-            self.call_on_cells(Helper::CopyElements, position, &operands, 0);
+            self.call_on_cells(Helper::CopyElements, &[position], &operands, 0);
             return;
         }
         let (slow, done, count) = (self.cold_block(), self.builder.create_block(), self.get_unsigned(count));
@@ -32,7 +32,7 @@ impl Translator<'_, '_> {
             let address = self.builder.ins().iadd(array, distance);
             self.builder.ins().iadd_imm_u(address, i64::from(elements))
         });
-        let is_parallel = self.program.is_parallel;
+        let is_parallel = self.program.mode.is_parallel;
         let copy = if is_parallel { copy_shared as *const () } else { libc::memmove as *const () };
         let params = vec![POINTER; 3 + usize::from(is_parallel)];
         let signature = abi::signature(self.linker.isa().default_call_conv(), params, []);
@@ -43,7 +43,7 @@ impl Translator<'_, '_> {
         self.builder.ins().jump(done, &[]);
 
         self.enter(slow);
-        self.call_on_cells(Helper::CopyElements, position, &operands, 0);
+        self.call_on_cells(Helper::CopyElements, &[position], &operands, 0);
         self.builder.ins().jump(done, &[]);
         self.enter(done);
     }

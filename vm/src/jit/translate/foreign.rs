@@ -16,10 +16,10 @@ use crate::thread::Thread;
 
 impl Translator<'_, '_> {
     pub(super) fn call_foreign(&mut self, id: ForeignId, args: &[Reg], results: &[Reg]) {
-        let (program, foreign) = (self.program, &self.program.module.foreign);
-        let is_alone = !program.is_parallel && !program.imports.has_callbacks();
+        let (program, foreign, imports) = (self.program, &self.program.module.foreign, &self.linker.instance.imports);
+        let is_alone = !program.mode.is_parallel && !imports.has_callbacks();
         let allocates = |prototype: &Prototype| matches!(prototype.result, Some(ForeignType::Array(_)));
-        let values = match (program.imports.address(id), &foreign.imports[id.index()].function) {
+        let values = match (imports.address(id), &foreign.imports[id.index()].function) {
             (Some(address), None) => vec![self.word(address)],
             (Some(address), Some(prototype)) if is_alone && !allocates(prototype) => {
                 self.call_c(id, prototype, address, args)
@@ -50,7 +50,8 @@ impl Translator<'_, '_> {
 
     fn call_through_runtime(&mut self, id: ForeignId, args: &[Reg]) -> Vec<Value> {
         let types = self.program.module.foreign.imports[id.index()].signature().results;
-        let cells = self.call_on_cells(Helper::CallForeign, id.index(), args, types.len());
+        let words = [std::ptr::from_ref(&*self.linker.instance.imports) as usize, id.index()];
+        let cells = self.call_on_cells(Helper::CallForeign, &words, args, types.len());
         abi::load_cells(&mut self.builder, cells, &types)
     }
 }

@@ -15,15 +15,14 @@ const DEEPEST: usize = 2;
 impl Translator<'_, '_> {
     /// The few classes that the current instruction has dispatched on, with their methods.
     pub(super) fn likely_methods(&self) -> Vec<(ClassId, RoutineId)> {
-        let code = self.program.routines[self.current.id.index()].expanded.get();
-        code.map_or_else(Vec::new, |code| code.receivers_at(self.current.pc))
+        self.linker.instance.expansions.receivers_at(self.current.position())
     }
 
     pub(super) fn should_inline(&self, routine: RoutineId) -> bool {
         let callee = self.program.routine(routine);
         let size = callee.code.len().max(callee.register_count());
         // A callee that has never run is on a path that does not matter yet.
-        let has_run = self.program.routines[routine.index()].expanded.get().is_some() || routine == self.current.id;
+        let has_run = self.linker.instance.expansions.has_run(routine) || routine == self.current.id;
         has_run && self.current.depth < DEEPEST && size <= LARGEST_CALLEE.min(self.inlining_budget)
     }
 

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Instruction, Pc, Reg, Routine};
 
-use crate::load::type_in;
+use crate::program::type_in;
 
 /// Knowing more than this at once is not worth the time.
 const MOST_KNOWN: usize = 32;

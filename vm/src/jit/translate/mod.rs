@@ -38,8 +38,8 @@ use self::checks::Checks;
 use super::abi::{self, POINTER};
 use super::linker::Linker;
 use super::{CompileError, Request};
-use crate::load::{Program, type_in};
-use crate::profile::Activity;
+use crate::program::{Program, type_in};
+use crate::runtime::Activity;
 
 struct Translator<'a, 'p> {
     builder: FunctionBuilder<'a>,

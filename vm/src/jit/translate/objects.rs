@@ -8,11 +8,11 @@ use super::Translator;
 use super::checks::{Element, Fact};
 use super::headers::HeaderRead;
 use super::memory::{CONSTANT, Region};
-use crate::heap::{LENGTH_OFFSET, Object, TAG_SHIFT, flag};
+use crate::heap::{LENGTH_OFFSET, Layout, Object, Slot, TAG_SHIFT, flag, holds_reference};
 use crate::jit::CompileError;
 use crate::jit::abi::POINTER;
 use crate::jit::helpers::{Check, Helper};
-use crate::load::{Layout, Slot, class_in, holds_reference};
+use crate::program::class_in;
 
 /// Read in place of a void object's header: it has no class and no elements.
 static VOID_HEADER: u64 = 0;
@@ -23,7 +23,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     pub(super) fn literal(&mut self, dst: Reg, constant: ConstantId) -> Value {
-        let object = self.word(self.program.literals.get(class_in(self.current.routine, dst), constant).address());
+        let object = self.word(self.linker.instance.literal_address(class_in(self.current.routine, dst), constant));
         self.establish(Fact::NotVoid(object));
         object
     }
@@ -184,7 +184,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     fn global_place(&mut self, global: GlobalId) -> (Storage, Value) {
-        let address = self.word(self.program.globals[global.index()].as_ptr() as usize);
+        let address = self.word(self.linker.instance.global_address(global));
         (Storage::Full(self.program.module.globals[global.index()]), address)
     }
 

@@ -12,7 +12,7 @@ use super::memory::Region;
 use crate::jit::CompileError;
 use crate::jit::abi::POINTER;
 use crate::jit::helpers::Helper;
-use crate::profile::{Activity, WorkerSignals};
+use crate::runtime::{Activity, WorkerSignals};
 use crate::thread::Thread;
 
 impl Translator<'_, '_> {
@@ -28,7 +28,8 @@ impl Translator<'_, '_> {
 
     /// In a VM that profiles, says which source routine the current instruction is in, unless that has been said.
     pub(super) fn report_activity(&mut self) {
-        let activity = self.program.profiles.then(|| Activity::at(&self.program.module, self.current.position(), true));
+        let activity =
+            self.program.mode.profiles.then(|| Activity::at(&self.program.module, self.current.position(), true));
         let Activation { routine, pc, has_positions, .. } = self.current;
         let is_known = !has_positions || routine.locations.get(pc.index()).is_some_and(Option::is_some);
         if let Some(activity) = activity.filter(|&activity| is_known && self.reported != Some(activity)) {
@@ -47,7 +48,7 @@ impl Translator<'_, '_> {
 
     /// Does what `Thread::poll` does. Every cycle of the program has one: at a loop's header, or on entry to a routine.
     pub(super) fn poll(&mut self) -> Result<(), CompileError> {
-        if !self.program.polls {
+        if !self.program.mode.polls {
             return Ok(());
         }
         let (poll, done) = (self.preserving(Helper::Poll)?, self.builder.create_block());

@@ -2,12 +2,13 @@
 
 use svm_bytecode::Fault;
 
+use super::{charge_queue, cleared_during, monitor, task, waiting_for};
 use crate::heap::Object;
+use crate::native::NativeResult;
 use crate::native::definition::natives;
-use crate::native::{Context, NativeResult};
 use crate::sched::LockObject;
 use crate::sync::Interrupted;
-use crate::thread::Stop;
+use crate::thread::{Stop, Thread};
 
 natives! {
     monitor_create: "A new monitor: a lock, which is also a gate with an empty queue and no threads",
@@ -24,51 +25,51 @@ natives! {
 const HELD_GATE: &str = "a gate that another thread holds";
 const VALUE: &str = "a value in a gate";
 
-fn monitor_create(context: &Context) -> NativeResult<Option<Object>> {
-    if !Object::can_be_of(context.thread.program().monitor_layout().class) {
+fn monitor_create(thread: &Thread) -> NativeResult<Option<Object>> {
+    if !Object::can_be_of(thread.program().monitor_layout().class) {
         return Err(Stop::fault(Fault::Other, "the module has too many classes to use locks"));
     }
-    LockObject::create(context.thread).map(|lock| Some(lock.object())).map_err(|_| context.thread.take_stop())
+    LockObject::create(thread).map(|lock| Some(lock.object())).map_err(|_| thread.take_stop())
 }
 
-fn gate_size(context: &Context, gate: Option<Object>) -> NativeResult<i32> {
-    Ok(context.monitor(gate)?.monitor().size().try_into().unwrap_or(i32::MAX))
+fn gate_size(thread: &Thread, gate: Option<Object>) -> NativeResult<i32> {
+    Ok(monitor(thread, gate)?.monitor().size().try_into().unwrap_or(i32::MAX))
 }
 
-fn gate_has_thread(context: &Context, gate: Option<Object>) -> NativeResult<bool> {
-    Ok(context.monitor(gate)?.monitor().has_threads())
+fn gate_has_thread(thread: &Thread, gate: Option<Object>) -> NativeResult<bool> {
+    Ok(monitor(thread, gate)?.monitor().has_threads())
 }
 
-fn gate_enqueue(context: &Context, gate: Option<Object>, value: Option<Object>) -> NativeResult<bool> {
-    let (gate, cell) = (context.monitor(gate)?, value.map_or(0, Object::to_cell));
-    context.charge_queue(1)?;
-    context.cleared_during(HELD_GATE, |me| gate.monitor().enqueue(me, cell).map(|()| me.note_store(gate, value)))
+fn gate_enqueue(thread: &Thread, gate: Option<Object>, value: Option<Object>) -> NativeResult<bool> {
+    let (gate, cell) = (monitor(thread, gate)?, value.map_or(0, Object::to_cell));
+    charge_queue(thread, 1)?;
+    cleared_during(thread, HELD_GATE, |task| gate.monitor().enqueue(task, cell).map(|()| task.note_store(gate, value)))
 }
 
-fn gate_set(context: &Context, gate: Option<Object>, value: Option<Object>) -> NativeResult<bool> {
-    let (gate, cell) = (context.monitor(gate)?, value.map_or(0, Object::to_cell));
-    context.charge_queue(if value.is_some() { gate.monitor().growth_by_set() } else { 0 })?;
-    context.cleared_during(HELD_GATE, |me| gate.monitor().set(me, cell).map(|()| me.note_store(gate, value)))
+fn gate_set(thread: &Thread, gate: Option<Object>, value: Option<Object>) -> NativeResult<bool> {
+    let (gate, cell) = (monitor(thread, gate)?, value.map_or(0, Object::to_cell));
+    charge_queue(thread, if value.is_some() { gate.monitor().growth_by_set() } else { 0 })?;
+    cleared_during(thread, HELD_GATE, |task| gate.monitor().set(task, cell).map(|()| task.note_store(gate, value)))
 }
 
-fn gate_get(context: &Context, gate: Option<Object>) -> NativeResult<(Option<Object>, bool)> {
-    let gate = context.monitor(gate)?;
+fn gate_get(thread: &Thread, gate: Option<Object>) -> NativeResult<(Option<Object>, bool)> {
+    let gate = monitor(thread, gate)?;
     // SAFETY: a queue holds references, and has kept this one alive until now.
-    context.waiting_for(VALUE, |me| gate.monitor().get(me).map(|cell| unsafe { Object::from_cell(cell) }))
+    waiting_for(thread, VALUE, |task| gate.monitor().get(task).map(|cell| unsafe { Object::from_cell(cell) }))
 }
 
-fn gate_dequeue(context: &Context, gate: Option<Object>) -> NativeResult<(Option<Object>, bool)> {
-    let gate = context.monitor(gate)?;
+fn gate_dequeue(thread: &Thread, gate: Option<Object>) -> NativeResult<(Option<Object>, bool)> {
+    let gate = monitor(thread, gate)?;
     // SAFETY: a queue holds references, and has kept this one alive until now.
-    context.waiting_for(VALUE, |me| gate.monitor().dequeue(me).map(|cell| unsafe { Object::from_cell(cell) }))
+    waiting_for(thread, VALUE, |task| gate.monitor().dequeue(task).map(|cell| unsafe { Object::from_cell(cell) }))
 }
 
-fn gate_clear(context: &Context, gate: Option<Object>) -> NativeResult<bool> {
-    let gate = context.monitor(gate)?;
-    context.cleared_during(HELD_GATE, |me| gate.monitor().clear(me).and_then(|()| me.check()))
+fn gate_clear(thread: &Thread, gate: Option<Object>) -> NativeResult<bool> {
+    let gate = monitor(thread, gate)?;
+    cleared_during(thread, HELD_GATE, |task| gate.monitor().clear(task).and_then(|()| task.check()))
 }
 
-fn gate_join(context: &Context, gate: Option<Object>) -> NativeResult<()> {
-    let joined = context.monitor(gate)?.monitor().join(&context.running().uninterruptible());
+fn gate_join(thread: &Thread, gate: Option<Object>) -> NativeResult<()> {
+    let joined = monitor(thread, gate)?.monitor().join(&task(thread).uninterruptible());
     joined.map_err(|Interrupted| Stop::Cancelled { waiting_for: "the threads that it has started to end" })
 }

@@ -2,11 +2,12 @@
 
 use svm_bytecode::Fault;
 
+use super::{monitor, task};
 use crate::heap::Object;
+use crate::native::NativeResult;
 use crate::native::definition::natives;
-use crate::native::{Context, NativeResult};
-use crate::sync::{Demand, Patience};
-use crate::thread::Stop;
+use crate::sync::{Demand, WaitMode};
+use crate::thread::{Stop, Thread};
 
 natives! {
     lock_want: "Adds monitor `a`, with demand `b`, to branch `c` of the next `lock_enter`",
@@ -23,27 +24,27 @@ fn demand(number: i32) -> NativeResult<Demand> {
     demand.filter(|&demand| demand != Demand::Finished).ok_or_else(|| Stop::fault(Fault::Other, "no such kind of lock"))
 }
 
-fn lock_want(context: &Context, lock: Option<Object>, kind: i32, branch: i32) -> NativeResult<()> {
-    let holds = context.running().want(context.monitor(lock)?, demand(kind)?, branch);
+fn lock_want(thread: &Thread, lock: Option<Object>, kind: i32, branch: i32) -> NativeResult<()> {
+    let holds = task(thread).want(monitor(thread, lock)?, demand(kind)?, branch);
     if holds > MOST_HOLDS { Err(Stop::fault(Fault::Other, "the thread holds too many locks")) } else { Ok(()) }
 }
 
-fn lock_enter(context: &Context, waits: bool) -> NativeResult<(i32, bool)> {
-    let running = context.running();
-    let entered = running.enter(if waits { Patience::Wait } else { Patience::Try });
+fn lock_enter(thread: &Thread, waits: bool) -> NativeResult<(i32, bool)> {
+    let task = task(thread);
+    let entered = task.enter(if waits { WaitMode::Block } else { WaitMode::Try });
     match entered {
         Ok(branch) => Ok((branch.unwrap_or(-1), false)),
-        Err(_) if running.seat.is_stopping() => Err(Stop::Cancelled { waiting_for: "a lock" }),
+        Err(_) if task.is_stopping() => Err(Stop::Cancelled { waiting_for: "a lock" }),
         Err(_) => Ok((-1, true)),
     }
 }
 
-fn lock_leave(context: &Context) -> NativeResult<()> {
-    context.running().leave();
+fn lock_leave(thread: &Thread) -> NativeResult<()> {
+    task(thread).leave();
     Ok(())
 }
 
-fn lock_release(context: &Context, lock: Option<Object>, kind: i32) -> NativeResult<()> {
-    let was_held = context.running().unlock(context.monitor(lock)?, demand(kind)?);
+fn lock_release(thread: &Thread, lock: Option<Object>, kind: i32) -> NativeResult<()> {
+    let was_held = task(thread).unlock(monitor(thread, lock)?, demand(kind)?);
     if was_held { Ok(()) } else { Err(Stop::fault(Fault::Other, "unlock of a lock that the statement does not hold")) }
 }

@@ -6,11 +6,12 @@ use std::sync::atomic::fence;
 use svm_bytecode::Fault;
 
 use super::clusters::cluster;
+use super::{charge_queue, cleared_during, monitor, task};
 use crate::heap::Object;
+use crate::native::NativeResult;
 use crate::native::definition::natives;
-use crate::native::{Context, NativeResult};
-use crate::sync::Party;
-use crate::thread::Stop;
+use crate::sync::CurrentThread;
+use crate::thread::{Stop, Thread};
 
 natives! {
     thread_start: "Runs the thread entry on `b` in a new thread of cluster `c`, attached to gate `a`; *cleared*",
@@ -25,61 +26,61 @@ natives! {
     thread_fence: "Orders the running thread's earlier reads and writes before its later ones",
 }
 
-fn thread_start(context: &Context, gate: Option<Object>, job: Option<Object>, place: i32) -> NativeResult<bool> {
-    if context.thread.program().module.thread_entry.is_none() {
+fn thread_start(thread: &Thread, gate: Option<Object>, argument: Option<Object>, place: i32) -> NativeResult<bool> {
+    if thread.program().module.thread_entry.is_none() {
         return Err(Stop::fault(Fault::Other, "the module has no thread entry"));
     }
-    let (gate, cluster) = (context.monitor(gate)?, cluster(context, place)?);
+    let (gate, cluster) = (monitor(thread, gate)?, cluster(thread, place)?);
     // For its result.
-    context.charge_queue(1)?;
-    let limits = &context.thread.runtime.limits;
+    charge_queue(thread, 1)?;
+    let limits = &thread.runtime.limits;
     limits.admit_thread()?;
     let cleared =
-        context.cleared_during("a gate that another thread holds", |running| running.spawn(gate, job, cluster));
+        cleared_during(thread, "a gate that another thread holds", |task| task.spawn(gate, argument, cluster));
     if !matches!(cleared, Ok(false)) {
         limits.release_thread();
     }
     cleared
 }
 
-fn thread_worker(context: &Context) -> NativeResult<i32> {
-    Ok(context.running().seat.worker_index() as i32)
+fn thread_worker(thread: &Thread) -> NativeResult<i32> {
+    Ok(task(thread).worker_index() as i32)
 }
 
-fn thread_defer(context: &Context) -> NativeResult<bool> {
-    context.cleared_during("its turn", Party::give_way)
+fn thread_defer(thread: &Thread) -> NativeResult<bool> {
+    cleared_during(thread, "its turn", CurrentThread::give_way)
 }
 
-fn thread_sync(context: &Context, gate: Option<Object>) -> NativeResult<bool> {
-    if gate.is_some() && context.running().gate() != Some(context.monitor(gate)?) {
+fn thread_sync(thread: &Thread, gate: Option<Object>) -> NativeResult<bool> {
+    if gate.is_some() && task(thread).gate() != Some(monitor(thread, gate)?) {
         return Err(Stop::fault(Fault::Other, "sync on a gate that the thread is not attached to"));
     }
-    context.cleared_during("the other threads of its gate to reach the barrier", |running| running.synchronize())
+    cleared_during(thread, "the other threads of its gate to reach the barrier", |task| task.synchronize())
 }
 
-fn thread_is_cleared(context: &Context) -> NativeResult<bool> {
-    Ok(context.running().seat.is_cleared())
+fn thread_is_cleared(thread: &Thread) -> NativeResult<bool> {
+    Ok(task(thread).is_cleared())
 }
 
-fn thread_traps_clear(context: &Context) -> NativeResult<bool> {
-    Ok(context.running().seat.traps_clear.get())
+fn thread_traps_clear(thread: &Thread) -> NativeResult<bool> {
+    Ok(task(thread).traps_clear().get())
 }
 
-fn thread_trap_clear(context: &Context, traps: bool) -> NativeResult<()> {
-    context.running().seat.traps_clear.set(traps);
+fn thread_trap_clear(thread: &Thread, traps: bool) -> NativeResult<()> {
+    task(thread).traps_clear().set(traps);
     Ok(())
 }
 
-fn thread_flag(context: &Context) -> NativeResult<bool> {
-    Ok(context.running().seat.flag.get())
+fn thread_flag(thread: &Thread) -> NativeResult<bool> {
+    Ok(task(thread).flag().get())
 }
 
-fn thread_set_flag(context: &Context, flag: bool) -> NativeResult<()> {
-    context.running().seat.flag.set(flag);
+fn thread_set_flag(thread: &Thread, flag: bool) -> NativeResult<()> {
+    task(thread).flag().set(flag);
     Ok(())
 }
 
-fn thread_fence(_: &Context) -> NativeResult<()> {
+fn thread_fence(_: &Thread) -> NativeResult<()> {
     fence(SeqCst);
     Ok(())
 }

@@ -5,9 +5,10 @@ use svm_bytecode::{Form, SourceType, SourceTypeId};
 use super::Object;
 use super::convert::{Put, Take};
 use super::object::holds_class;
-use crate::load::{Layout, holds_reference};
+use crate::error::ErrorKind;
+use crate::heap;
+use crate::heap::{Layout, holds_reference};
 use crate::thread::{Stop, Thread, Unwinding};
-use crate::{ErrorKind, heap};
 
 /// Runs `action` on `count` cells of the thread's stack, where the collector sees them. They start out as anything.
 #[inline(always)]
@@ -27,7 +28,7 @@ pub(super) fn with_cells<T>(
 }
 
 /// A cursor in the arguments or the results of a call.
-pub(crate) struct Cells<'a> {
+pub(crate) struct Cursor<'a> {
     thread: &'a Thread<'a>,
     pub(super) types: &'a [SourceType],
     next: *mut u64,
@@ -35,7 +36,7 @@ pub(crate) struct Cells<'a> {
     taken_bytes: usize,
 }
 
-impl<'a> Cells<'a> {
+impl<'a> Cursor<'a> {
     /// # Safety
     /// The cells must be on the thread's stack. They must be put, or hold and be taken, as the registers of a list of
     /// `types` in order, each by a Rust type that fits it. `types` must keep the verifier's rules in this module.
@@ -70,7 +71,7 @@ impl<'a> Cells<'a> {
     #[inline(always)]
     pub(super) fn put_object(&mut self, object: Option<&Object>, ty: SourceTypeId) -> Result<(), Unwinding> {
         let Some(object) = object else { return self.put_bits(0) };
-        let (cell, wanted) = (object.in_vm_of(self.thread)?.to_cell(), &self.types[ty.index()]);
+        let (cell, wanted) = (object.0.in_vm_of(self.thread)?.to_cell(), &self.types[ty.index()]);
         if !holds_class(&self.thread.program().module, &wanted.form, object.class()) {
             return Err(self.refuse(format!("an object of class {} is not a {}", object.class_name(), wanted.name)));
         }
@@ -78,7 +79,7 @@ impl<'a> Cells<'a> {
     }
 
     pub(super) fn take_object(&mut self) -> Option<Object> {
-        self.take_reference().map(|object| self.thread.program().handles.hold(object))
+        self.take_reference().map(|object| Object(self.thread.runtime.handles.hold(object)))
     }
 
     fn take_reference(&mut self) -> Option<heap::Object> {
@@ -100,7 +101,7 @@ impl<'a> Cells<'a> {
             for (index, item) in items.iter().enumerate() {
                 // SAFETY: `T` fits the element, whose registers are the parts. The array is in our cell, so it lives.
                 unsafe {
-                    item.put(element, &mut Cells::new(thread, types, parts))?;
+                    item.put(element, &mut Cursor::new(thread, types, parts))?;
                     for (at, part) in layout.parts.iter().enumerate() {
                         let (offset, value) = (part.offset as usize + index * layout.stride as usize, *parts.add(at));
                         if holds_reference(part.storage) {
@@ -136,9 +137,9 @@ impl<'a> Cells<'a> {
                         *parts.add(at) =
                             array.load(part.offset as usize + index * layout.stride as usize, part.storage);
                     }
-                    let mut cells = Cells { taken_bytes: self.taken_bytes, ..Cells::new(thread, types, parts) };
-                    items.push(T::take(element, &mut cells)?);
-                    self.taken_bytes = cells.taken_bytes;
+                    let mut cursor = Cursor { taken_bytes: self.taken_bytes, ..Cursor::new(thread, types, parts) };
+                    items.push(T::take(element, &mut cursor)?);
+                    self.taken_bytes = cursor.taken_bytes;
                 }
             }
             Ok(items)

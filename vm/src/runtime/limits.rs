@@ -1,12 +1,16 @@
-//! The host's limits on a program's stacks and threads.
+//! The limits on a program's stacks, threads and results.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::error::ErrorKind;
 use crate::thread::{StackBounds, Stop};
-use crate::{Config, ErrorKind};
 
 pub(crate) struct Limits {
+    /// The bytes that stay free below a stack's limit.
+    pub stack_reserve: usize,
+    /// The bytes of the largest result of a native that the heap could take.
+    pub largest_result: usize,
     max_stack: usize,
     max_threads: Option<usize>,
     /// The threads that have been started and have not ended. Without a limit nobody pays for counting them.
@@ -14,9 +18,14 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    pub fn new(config: &Config) -> Self {
-        let (max_stack, max_threads) = (config.max_stack.unwrap_or(usize::MAX), config.max_threads);
-        Self { max_stack, max_threads, threads: AtomicUsize::new(0) }
+    pub fn new(
+        stack_reserve: usize,
+        largest_result: usize,
+        max_stack: Option<usize>,
+        max_threads: Option<usize>,
+    ) -> Self {
+        let max_stack = max_stack.unwrap_or(usize::MAX);
+        Self { stack_reserve, largest_result, max_stack, max_threads, threads: AtomicUsize::new(0) }
     }
 
     /// The part of a stack that a thread may use.

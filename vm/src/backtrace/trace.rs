@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use svm_bytecode::{Location, Module, Pc, RoutineId};
 
-use crate::{Backtrace, BacktraceFrame, SourcePosition};
+use super::{Backtrace, BacktraceFrame, SourcePosition};
 
 /// The frames kept at each end. Some will be glue, which is not shown.
 const KEPT: usize = 8 * Backtrace::SHOWN;

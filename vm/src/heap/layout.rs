@@ -10,8 +10,7 @@ use std::cmp::Reverse;
 
 use svm_bytecode::{Class, ClassId, Storage, Type};
 
-use crate::heap::{HEADER_SIZE, Payload, WORD};
-use crate::sched::LockObject;
+use super::{HEADER_SIZE, Payload, WORD};
 
 /// A field, or a part of element 0.
 #[derive(Clone, Copy, Debug)]
@@ -37,17 +36,17 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    /// The layouts of `classes`, and then that of the VM's own class, the monitor.
-    pub fn of_all(classes: &[Class]) -> impl Iterator<Item = Layout> {
-        let monitor = Layout {
-            elements: (HEADER_SIZE + LockObject::PAYLOAD.size) as u32,
-            payload: Some(&LockObject::PAYLOAD),
+    /// The layouts of `classes`, and then that of the VM's own class, whose objects hold `payload`.
+    pub fn of_all(classes: &[Class], payload: &'static Payload) -> impl Iterator<Item = Layout> {
+        let own = Layout {
+            elements: (HEADER_SIZE + payload.size) as u32,
+            payload: Some(payload),
             ..Layout::of(ClassId::new(classes.len()), &Class::default())
         };
-        classes.iter().enumerate().map(|(index, class)| Layout::of(ClassId::new(index), class)).chain([monitor])
+        classes.iter().enumerate().map(|(index, class)| Layout::of(ClassId::new(index), class)).chain([own])
     }
 
-    fn of(id: ClassId, class: &Class) -> Self {
+    pub(super) fn of(id: ClassId, class: &Class) -> Self {
         let element = class.element.as_deref().unwrap_or_default();
         let alignment = element.iter().map(|&part| width(part)).max().unwrap_or(1);
         let (fields, fields_end) = arrange(&class.fields, HEADER_SIZE as u32);

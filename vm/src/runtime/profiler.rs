@@ -6,10 +6,9 @@
 //! involved, so a host keeps its own.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -17,11 +16,11 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use svm_bytecode::Module;
 
-use crate::thread::Position;
+use super::WorkerSignals;
+use crate::backtrace::Position;
+use crate::stats::Profile;
 
 const INTERVAL: Duration = Duration::from_millis(1);
-/// The rows that a profile displays.
-const SHOWN: usize = 30;
 
 /// What a worker is doing: nothing, collecting, waiting for the compiler, or running a named routine in one tier.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -30,7 +29,6 @@ pub(crate) struct Activity(pub u32);
 impl Activity {
     pub const IDLE: Self = Self(0);
     pub const COLLECTING: Self = Self(1);
-    #[cfg(feature = "jit")]
     pub const COMPILING: Self = Self(3);
     const OWN_NAMES: [&str; 2] = ["(collector)", "(compiler)"];
 
@@ -50,18 +48,9 @@ impl Activity {
     }
 }
 
-/// What other threads may see of a worker. Compiled code has a pointer to it.
-#[derive(Default)]
-#[repr(C, align(128))]
-pub(crate) struct WorkerSignals {
-    /// Set when the thread that the worker is running should stop at its next loop or call, and ask why.
-    pub attention: AtomicBool,
-    pub activity: AtomicU32,
-}
-
 type Times = Mutex<FxHashMap<Activity, Duration>>;
 
-pub(crate) struct Profiler {
+pub(super) struct Profiler {
     times: Arc<Times>,
     sampler: Option<JoinHandle<()>>,
     is_done: Arc<AtomicBool>,
@@ -90,14 +79,7 @@ impl Profiler {
         for (activity, &time) in &*self.times.lock() {
             by_name.entry(activity.name(module)).or_default()[activity.0 as usize & 1] += time;
         }
-        let row = |(name, [interpreted, compiled]): (&str, [Duration; 2])| Row {
-            name: name.to_owned(),
-            interpreted,
-            compiled,
-        };
-        let mut rows: Vec<Row> = by_name.into_iter().map(row).collect();
-        rows.sort_by_key(|row| std::cmp::Reverse(row.interpreted + row.compiled));
-        Profile { rows }
+        Profile::new(by_name)
     }
 }
 
@@ -105,33 +87,5 @@ impl Drop for Profiler {
     fn drop(&mut self) {
         self.is_done.store(true, Relaxed);
         self.sampler.take().map(JoinHandle::join);
-    }
-}
-
-/// The time that the workers have spent in each routine, apart from those that it called. It displays as a table.
-#[derive(Clone, Debug)]
-pub struct Profile {
-    rows: Vec<Row>,
-}
-
-#[derive(Clone, Debug)]
-struct Row {
-    name: String,
-    interpreted: Duration,
-    compiled: Duration,
-}
-
-impl fmt::Display for Profile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let total: Duration = self.rows.iter().map(|row| row.interpreted + row.compiled).sum();
-        write!(f, " share  compiled ms  interpreted ms  routine")?;
-        for Row { name, interpreted, compiled } in self.rows.iter().take(SHOWN) {
-            let share = 100.0 * (*interpreted + *compiled).div_duration_f64(total);
-            write!(f, "\n{share:5.1}%  {:11}  {:14}  {name}", compiled.as_millis(), interpreted.as_millis())?;
-        }
-        match self.rows.len().saturating_sub(SHOWN) {
-            0 => Ok(()),
-            more => write!(f, "\n... and {more} more"),
-        }
     }
 }

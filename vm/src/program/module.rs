@@ -6,8 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Export, Exports};
 
-use super::{FromVm, IntoVm, Routine, lookup};
-use crate::{LoadError, RunError};
+use crate::error::LoadError;
 
 /// A verified module. Clones share it, and so do the VMs that are made from it, on any threads.
 #[derive(Clone)]
@@ -25,24 +24,17 @@ impl Module {
         svm_bytecode::read(bytes)?.try_into()
     }
 
-    /// Finds the exported routine `CLASS::name` that takes `P` and gives `R`, for any VM of this module to call.
-    ///
-    /// [`IntoVm`] has the rules. Where several overloads suit, add the types of the one meant: `CLASS::name(POINT,INT)`.
-    pub fn routine<P: IntoVm, R: FromVm>(&self, name: &str) -> Result<Routine<P, R>, RunError> {
-        lookup::in_class(self, name, false)
-    }
-
     pub(crate) fn bytecode(&self) -> &Arc<svm_bytecode::Module> {
         &self.0.bytecode
     }
 
     #[inline]
-    pub(super) fn exports(&self) -> &Exports {
+    pub(crate) fn exports(&self) -> &Exports {
         &self.0.bytecode.exports
     }
 
     /// The exports of all classes that are called `name`, with their positions.
-    pub(super) fn exports_named(&self, name: &str) -> impl Iterator<Item = (usize, &Export)> {
+    pub(crate) fn exports_named(&self, name: &str) -> impl Iterator<Item = (usize, &Export)> {
         let exports = &self.exports().routines;
         let by_name = self.0.exports_by_name.get_or_init(|| {
             let mut by_name = FxHashMap::<_, Vec<_>>::default();
@@ -56,7 +48,7 @@ impl Module {
     }
 
     #[inline]
-    pub(super) fn is(&self, other: &Module) -> bool {
+    pub(crate) fn is(&self, other: &Module) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 }

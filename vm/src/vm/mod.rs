@@ -1,26 +1,38 @@
 //! The VM as its host sees it.
 
+mod assembly;
+mod serial;
+
 use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
 use svm_bytecode::RoutineId;
 
-use crate::embed::{Enter, Timer};
-use crate::heap::{Allocator, ClusterId};
+use self::serial::SerialThread;
+use crate::backtrace::Backtrace;
+use crate::config::Config;
+use crate::embed::{Context, Enter, FromVm, InterruptHandle, IntoVm, Items, Timer};
+use crate::error::{ErrorKind, LoadError, RunError};
+use crate::interp::TieredEngine;
+use crate::program::Module;
 use crate::runtime::Runtime;
-use crate::thread::{Sampler, Stack, Thread, Unwinding};
-use crate::{Backtrace, Config, ErrorKind, LoadError, RunError, Stats, interp, sched};
-use crate::{Context, FromVm, InterruptHandle, IntoVm, Items, Module};
+use crate::sched;
+use crate::stats::Stats;
+use crate::thread::{Thread, Unwinding};
+
+/// What a call of the host's does on the program's first thread.
+type Action<'a> = &'a mut (dyn FnMut(&Thread) -> Result<(), Unwinding> + Send);
 
 /// A loaded module, with its own heap, globals and compiled code. Dropping it frees them all.
 ///
 /// VMs share nothing, and one can move between threads. It stays usable after a call has failed.
 pub struct Vm {
     timer: Option<Timer>,
+    engine: Arc<TieredEngine>,
     runtime: Arc<Runtime>,
     /// For a serial program, once it has run.
-    solo: Option<Solo>,
+    serial: Option<SerialThread>,
     is_interruptible: bool,
     initialization: Initialization,
 }
@@ -37,8 +49,8 @@ impl Vm {
     pub fn new(module: impl TryInto<Module, Error: Into<LoadError>>, config: &Config) -> Result<Self, LoadError> {
         let module = module.try_into().map_err(Into::into)?;
         let initialization = module.bytecode().initializer.map_or(Initialization::Done, Initialization::Due);
-        let (runtime, is_interruptible) = (Arc::new(Runtime::new(module, config)?), config.is_interruptible);
-        Ok(Self { timer: None, runtime, solo: None, is_interruptible, initialization })
+        let ((runtime, engine), is_interruptible) = (assembly::assemble(module, config)?, config.is_interruptible);
+        Ok(Self { timer: None, engine, runtime, serial: None, is_interruptible, initialization })
     }
 
     /// The module that it has loaded.
@@ -53,7 +65,7 @@ impl Vm {
         let outcome = self.enter(|thread| {
             let mut status = 0;
             // SAFETY: the verifier has checked that it takes nothing and gives one result.
-            unsafe { interp::call(thread, entry, &raw mut status) }.map(|()| status as i32)
+            unsafe { thread.call(entry, &raw mut status) }.map(|()| status as i32)
         });
         outcome.or_else(|error| if let ErrorKind::Exit(status) = error.kind() { Ok(status) } else { Err(error) })
     }
@@ -90,7 +102,9 @@ impl Vm {
     /// What the VM has done so far.
     pub fn stats(&self) -> Stats {
         // SAFETY: threads run only while a call holds the VM exclusively.
-        unsafe { self.runtime.stats() }
+        let mut stats = unsafe { self.runtime.stats() };
+        self.engine.tiering.report(&mut stats);
+        stats
     }
 
     fn require_interruptible(&self) -> Result<(), RunError> {
@@ -98,26 +112,26 @@ impl Vm {
         self.is_interruptible.then_some(()).ok_or_else(refusal)
     }
 
-    /// Makes one call of the host's. Values pass through `job`'s captures, so that this is compiled only once and
+    /// Makes one call of the host's. Values pass through `action`'s captures, so that this is compiled only once and
     /// gives its outcome in a register.
-    fn perform(&mut self, job: Job<'_>) -> Result<(), RunError> {
+    fn perform(&mut self, action: Action<'_>) -> Result<(), RunError> {
         let outcome = self.runtime.interruption.check().and_then(|()| match &self.initialization {
-            Initialization::Done => self.execute(job),
-            Initialization::Due(initializer) => self.execute_after(*initializer, job),
+            Initialization::Done => self.execute(action),
+            Initialization::Due(initializer) => self.execute_after(*initializer, action),
             Initialization::Failed(error) => Err(error.clone()),
         });
-        if outcome.is_err() || self.runtime.host.has_output() { self.settle(outcome) } else { outcome }
+        if outcome.is_err() || self.engine.natives.host.has_output() { self.settle(outcome) } else { outcome }
     }
 
-    /// Runs both in one thread, since the initializer may start others that wait for `job`.
+    /// Runs both in one thread, since the initializer may start others that wait for `action`.
     #[cold]
-    fn execute_after(&mut self, initializer: RoutineId, job: Job<'_>) -> Result<(), RunError> {
+    fn execute_after(&mut self, initializer: RoutineId, action: Action<'_>) -> Result<(), RunError> {
         let mut is_initialized = false;
         let outcome = self.execute(&mut |thread| {
             // SAFETY: the verifier has checked that it takes and gives nothing.
-            unsafe { interp::call(thread, initializer, &mut 0)? };
+            unsafe { thread.call(initializer, &mut 0)? };
             is_initialized = true;
-            job(thread)
+            action(thread)
         });
         self.initialization = match &outcome {
             Err(error) if !is_initialized => Initialization::Failed(error.clone()),
@@ -127,38 +141,26 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn execute(&mut self, job: Job<'_>) -> Result<(), RunError> {
-        if self.runtime.program.is_parallel { self.execute_among_threads(job) } else { self.execute_alone(job) }
+    fn execute(&mut self, action: Action<'_>) -> Result<(), RunError> {
+        if self.runtime.program.mode.is_parallel {
+            return self.execute_among_threads(action);
+        }
+        let serial = match &mut self.serial {
+            Some(serial) => serial,
+            none => none.insert(SerialThread::new(&self.runtime)?),
+        };
+        // SAFETY: the two were assembled together, and a serial program runs only while a call has the VM to itself.
+        unsafe { serial.run(&self.runtime, &*self.engine, action) }
     }
 
-    /// Runs `job` as the only thread, on the host's own.
-    #[inline(always)]
-    fn execute_alone(&mut self, job: Job<'_>) -> Result<(), RunError> {
-        let runtime = &*self.runtime;
-        let Solo { stack, allocator, sampler } = match &mut self.solo {
-            Some(solo) => solo,
-            none => none.insert(Solo::new(runtime)?),
-        };
-        let bounds = stack.bounds();
-        // By reference, since copying what has just been written stalls the processor.
-        let mut run = || {
-            let mut thread = Thread::new(runtime, bounds, None);
-            thread.allocator.set(*allocator);
-            thread.sampler = sampler.clone();
-            let outcome = job(&thread).map_err(|unwinding| thread.conclude(unwinding).into_error());
-            *sampler = thread.sampler.clone();
-            outcome
-        };
-        corosensei::on_stack(stack, &mut run)
-    }
-
-    /// Runs `job` under the scheduler, until it and all the threads that it leads to have ended.
+    /// Runs `action` under the scheduler, until it and all the threads that it leads to have ended.
     #[inline(never)]
-    fn execute_among_threads(&mut self, job: Job<'_>) -> Result<(), RunError> {
+    fn execute_among_threads(&mut self, action: Action<'_>) -> Result<(), RunError> {
         // SAFETY: only the lifetime changes, and no task is resumed once `run` has returned.
-        let job = unsafe { std::mem::transmute::<Job<'_>, Job<'static>>(job) };
-        self.runtime.limits.forget_threads();
-        sched::run(&self.runtime, Box::new(|thread| job(thread).map(|()| 0))).map(drop)
+        let action = unsafe { std::mem::transmute::<Action<'_>, Action<'static>>(action) };
+        let main = Box::new(|thread: &Thread| action(thread).map(|()| 0));
+        // SAFETY: the two were assembled together, and this call has the VM to itself.
+        unsafe { sched::run(&self.runtime, self.engine.clone(), main) }.map(drop)
     }
 
     /// Ends a call that has failed or has written something.
@@ -168,36 +170,10 @@ impl Vm {
             self.runtime.interruption.forget_request();
         }
         let has_ended_well = outcome.as_ref().err().is_none_or(|error| matches!(error.kind(), ErrorKind::Exit(_)));
-        match self.runtime.host.finish() {
+        match self.engine.natives.host.finish() {
             Err(loss) if has_ended_well => Err(loss.into_ending(Backtrace::default()).into_error()),
             _ => outcome,
         }
-    }
-}
-
-type Job<'a> = &'a mut (dyn FnMut(&Thread) -> Result<(), Unwinding> + Send);
-
-/// What the thread of a serial program keeps from call to call.
-struct Solo {
-    stack: Stack,
-    allocator: *mut Allocator,
-    /// So that short calls are sampled as often as any others.
-    sampler: Sampler,
-}
-
-// SAFETY: the allocator is part of the VM's heap, and is used only through `&mut Vm`.
-unsafe impl Send for Solo {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for Solo {}
-
-impl Solo {
-    #[cold]
-    fn new(runtime: &Runtime) -> Result<Self, RunError> {
-        let stack = Stack::for_main(runtime.program.stack_reserve)
-            .map_err(|error| RunError::new(ErrorKind::StackExhausted, format!("cannot reserve a stack: {error}")))?;
-        // SAFETY: a serial program has no other thread.
-        let allocator = unsafe { runtime.heap.allocator(0, ClusterId::FIRST) };
-        Ok(Self { stack, allocator, sampler: Sampler::new() })
     }
 }
 
@@ -206,14 +182,16 @@ impl Context for Vm {}
 impl Enter for Vm {
     #[inline]
     fn loaded(&self) -> &Module {
-        self.runtime.program.handles.module()
+        &self.runtime.program.verified
     }
 
     #[inline]
-    fn enter<T: Send>(&mut self, job: impl FnOnce(&Thread) -> Result<T, Unwinding> + Send) -> Result<T, RunError> {
-        let (mut job, mut value) = (Some(job), None);
-        self.perform(&mut |thread| job.take().map_or(Ok(()), |job| job(thread).map(|result| value = Some(result))))?;
-        Ok(value.expect("a call succeeds only if its job does"))
+    fn enter<T: Send>(&mut self, action: impl FnOnce(&Thread) -> Result<T, Unwinding> + Send) -> Result<T, RunError> {
+        let (mut action, mut value) = (Some(action), None);
+        self.perform(&mut |thread| {
+            action.take().map_or(Ok(()), |action| action(thread).map(|result| value = Some(result)))
+        })?;
+        Ok(value.expect("a call succeeds only if its action does"))
     }
 }
 
