@@ -75,7 +75,7 @@ impl Object {
         // SAFETY: the caller gives writable memory, which is never at address zero.
         unsafe {
             (address as *mut u64).write(Self::header(class) | u64::from(length) << (8 * LENGTH_OFFSET));
-            // Compiled code stores a reference with no ordering, yet the header must come first. On x86-64 this is free.
+            // The header must come before compiled code's plain store of the reference. On x86-64 this is free.
             fence(Release);
             Self(NonNull::new_unchecked(address as *mut u8))
         }

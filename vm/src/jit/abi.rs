@@ -1,15 +1,21 @@
-//! How compiled code is called.
+//! How compiled code is called, and all that it knows of the runtime's layout.
 //!
 //! A routine takes its parameters and gives its results and then a status, in registers as far as they go. A status
 //! other than zero means that the thread holds a failure, and the results mean nothing. The thread itself is always in
 //! Cranelift's pinned register. Rust passes values in *cells*: consecutive words, with narrow values in the low half.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Value, types};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use svm_bytecode::{Signature, Type};
+use svm_bytecode::{ClassId, Signature, Storage, Type};
 
-use crate::heap::WORD;
+pub(super) use crate::ffi::C_STACK;
+pub(super) use crate::heap::WORD;
+use crate::heap::{self, CLASS_BY_WORDS, LARGEST_CELL, Object, Run, SizeClass, Slot};
+use crate::runtime::WorkerSignals;
+use crate::thread::Thread;
 
 pub(super) const POINTER: ir::Type = types::I64;
 pub(super) const STATUS: ir::Type = types::I32;
@@ -74,4 +80,78 @@ pub(super) fn cell_offset(index: usize) -> i32 {
 /// A stack slot of `count` cells.
 pub(super) fn cell_slot(count: usize) -> ir::StackSlotData {
     ir::StackSlotData::new(ir::StackSlotKind::ExplicitSlot, (count * WORD) as u32, WORD.ilog2() as u8)
+}
+
+const fn word_at(offset: usize) -> Slot {
+    Slot { offset: offset as u32, storage: Storage::Full(Type::I64) }
+}
+
+/// The fields of a [`Thread`].
+pub(super) mod thread {
+    use super::*;
+
+    pub const STACK_LIMIT: Slot = word_at(offset_of!(Thread, stack_limit));
+    /// The address of the first [run](super::run) of the thread's allocator.
+    pub const ALLOCATOR: Slot = word_at(offset_of!(Thread, allocator));
+    pub const SIGNALS: Slot = word_at(offset_of!(Thread, signals));
+    pub const EXCEPTION: Slot = word_at(offset_of!(Thread, exception));
+    pub const HELPER_RESULT: Slot = word_at(offset_of!(Thread, helper_result));
+}
+
+/// The fields of a worker's [`WorkerSignals`].
+pub(super) mod signals {
+    use super::*;
+
+    pub const ATTENTION: Slot = Slot { offset: offset_of!(WorkerSignals, attention) as u32, storage: Storage::U8 };
+    pub const ACTIVITY: Slot =
+        Slot { offset: offset_of!(WorkerSignals, activity) as u32, storage: Storage::Full(Type::I32) };
+}
+
+/// An allocator starts with an array of [`Run`]s, one for each size class.
+pub(super) mod run {
+    use super::*;
+
+    pub const SIZE: usize = size_of::<Run>();
+    pub const CURSOR: Slot = word_at(offset_of!(Run, cursor));
+    pub const LIMIT: Slot = word_at(offset_of!(Run, limit));
+    pub const CELL_SIZE: Slot = word_at(offset_of!(Run, cell_size));
+    /// A larger object does not come from a run.
+    pub const MOST_WORDS: usize = LARGEST_CELL / WORD;
+    /// An entry of the [`index_table`].
+    pub const INDEX: Slot = Slot { offset: 0, storage: Storage::U8 };
+
+    /// The address of a table that has, for each size in words, the index of its run.
+    pub fn index_table() -> usize {
+        CLASS_BY_WORDS.as_ptr() as usize
+    }
+
+    /// The offset of the run for objects of so many `bytes`, and the size of its cells.
+    pub fn for_size(bytes: usize) -> Option<(usize, usize)> {
+        SizeClass::of(bytes).map(|size_class| (size_class.index() * SIZE, size_class.cell_size()))
+    }
+}
+
+/// The header of an [`Object`].
+pub(super) mod header {
+    use super::*;
+
+    pub const WHOLE: Slot = word_at(0);
+    pub const FLAGS: Slot = Slot { offset: 0, storage: Storage::U8 };
+    pub const TAG_AND_FLAGS: Slot = Slot { offset: 0, storage: Storage::Full(Type::I32) };
+    pub const LENGTH: Slot = Slot { offset: heap::LENGTH_OFFSET as u32, storage: Storage::Full(Type::I32) };
+    pub const TAG_SHIFT: i64 = heap::TAG_SHIFT as i64;
+    pub const OLD: i64 = heap::flag::OLD as i64;
+    pub const WATCHED: i64 = heap::flag::WATCHED as i64;
+
+    /// Read in place of void's header: it has no class and no elements.
+    pub static OF_VOID: u64 = 0;
+
+    pub fn tag_of(class: ClassId) -> i64 {
+        Object::tag_of(class).into()
+    }
+
+    /// The header of a new object, before its length is added.
+    pub fn without_length(class: ClassId) -> i64 {
+        Object::header(class) as i64
+    }
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use svm_bytecode::{ClassId, ConstantId, GlobalId};
+use svm_bytecode::{ClassId, ConstantId, ForeignId, GlobalId, NativeId, RoutineId};
 
+use crate::backtrace::Position;
 use crate::ffi::Imports;
 use crate::interp::{Expansions, TieredEngine};
-use crate::native::Natives;
+use crate::native::{Body, Natives};
 use crate::program::Program;
 use crate::runtime::Runtime;
 use crate::tiering::RoutineState;
@@ -14,9 +15,9 @@ use crate::tiering::RoutineState;
 /// All that the compiler sees of a VM. Its code depends on the program. The rest only gives addresses to link that code
 /// to, and the interpreter's hints for what to inline.
 pub(crate) struct Instance {
-    pub(super) natives: Arc<Natives>,
-    pub(super) imports: Arc<Imports>,
-    pub(super) expansions: Expansions,
+    natives: Arc<Natives>,
+    imports: Arc<Imports>,
+    expansions: Expansions,
     pub(super) states: Arc<[RoutineState]>,
     runtime: Arc<Runtime>,
 }
@@ -42,5 +43,44 @@ impl Instance {
 
     pub(super) fn literal_address(&self, class: ClassId, constant: ConstantId) -> usize {
         self.runtime.literals.get(class, constant).address()
+    }
+
+    /// For `Helper::CallNative`.
+    pub(super) fn natives_address(&self) -> usize {
+        Arc::as_ptr(&self.natives) as usize
+    }
+
+    /// The address of a native that is a pure C function of doubles.
+    pub(super) fn maths_address(&self, native: NativeId) -> Option<usize> {
+        match self.natives.body(native) {
+            Body::Unary(function) => Some(function as usize),
+            Body::Binary(function) => Some(function as usize),
+            Body::General { .. } => None,
+        }
+    }
+
+    /// For `Helper::CallForeign`.
+    pub(super) fn imports_address(&self) -> usize {
+        Arc::as_ptr(&self.imports) as usize
+    }
+
+    /// The address of an import that is bound to a C symbol.
+    pub(super) fn c_address(&self, import: ForeignId) -> Option<usize> {
+        self.imports.address(import)
+    }
+
+    /// Whether C may call back into the program.
+    pub(super) fn has_callbacks(&self) -> bool {
+        self.imports.has_callbacks()
+    }
+
+    /// Whether the interpreter has run `routine`.
+    pub(super) fn has_run(&self, routine: RoutineId) -> bool {
+        self.expansions.has_run(routine)
+    }
+
+    /// The few classes that the interpreter has met in the `dispatch` at `position`, with their methods.
+    pub(super) fn likely_methods(&self, position: Position) -> Vec<(ClassId, RoutineId)> {
+        self.expansions.receivers_at(position)
     }
 }

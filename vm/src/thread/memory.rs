@@ -8,7 +8,7 @@ use crate::runtime::{Activity, ThreadRoots};
 use crate::topology::ClusterId;
 
 impl Thread<'_> {
-    /// How this thread may read and write many cells at once.
+    /// How this thread may read and write a range of cells.
     #[inline(always)]
     pub fn access(&self) -> Access<'_> {
         match self.task() {

@@ -1,9 +1,9 @@
 //! Reads and writes of memory that threads may race on, by the memory model of SPEC.md.
 //!
 //! A *cell* is a field, a part of an element or a global. The invariant: while other threads exist, Rust touches a cell
-//! that they can reach only atomically, and at the cell's own width, since a race between atomics of different widths is
-//! undefined too. References are stored with `Release` and loaded with `Acquire`, so a thread that gets one through a
-//! race sees the header. A slice or a plain `memmove` needs a [`SoleThread`].
+//! that they can reach only atomically, and at the cell's own width, since a race between atomics of different widths
+//! is undefined too. References are stored with `Release` and loaded with `Acquire`, so a thread that gets one through
+//! a race sees the header. A slice or a plain `memmove` needs a [`SoleThread`].
 
 use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
@@ -19,7 +19,7 @@ mod tests;
 #[cfg(target_arch = "x86_64")]
 mod wide_copy;
 
-/// Whether other threads may be using the heap, and so how many cells at once may be read and written.
+/// Whether other threads may be using the heap, which decides how a range of cells is read or written.
 #[derive(Clone, Copy)]
 pub(crate) enum Access<'a> {
     Exclusive(SoleThread<'a>),

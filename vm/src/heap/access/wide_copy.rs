@@ -24,7 +24,7 @@ macro_rules! pieces {
             unsafe fn load(at: *const u8) -> Self {
                 let piece;
                 // SAFETY: the caller vouches for the memory.
-                unsafe { asm!($load, at = in(reg) at, piece = lateout($class) piece, options(nostack, preserves_flags)) };
+                unsafe { asm!($load, at = in(reg) at, piece = out($class) piece, options(nostack, preserves_flags)) };
                 piece
             }
 

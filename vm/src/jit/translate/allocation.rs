@@ -1,112 +1,141 @@
 //! Making objects: `Allocator::bump` in line, and a call for anything else.
 
-use std::mem::offset_of;
-
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use svm_bytecode::{Reg, Storage, Type};
+use svm_bytecode::Type;
 
-use super::Translator;
-use super::checks::Fact;
-use super::memory::{CONSTANT, Region};
-use crate::heap::{CLASS_BY_WORDS, LARGEST_CELL, LENGTH_OFFSET, Layout, Object, Run, SizeClass, WORD};
+use super::activation::Failures;
+use super::callees::Callees;
+use super::emitter::Emitter;
+use super::places::{CONSTANT, Place};
+use crate::heap::Layout;
 use crate::jit::CompileError;
-use crate::jit::abi::POINTER;
+use crate::jit::abi::{self, POINTER, WORD, header, run};
 use crate::jit::helpers::{Check, Helper};
-use crate::thread::Thread;
 
-const ADDRESS: Storage = Storage::Full(Type::I64);
+/// Emits the allocations of one function.
+pub(super) struct Allocations {
+    /// Whether another thread could see a reference before the header that it leads to. x86-64 keeps stores in order.
+    needs_fence: bool,
+    /// The object just made, while nothing that could collect has followed.
+    newest: Option<Value>,
+}
 
-/// The two ways on from an allocation.
-#[derive(Clone, Copy)]
-struct Exits {
+/// One allocation, and its two ways on.
+struct Site<'p> {
+    layout: &'p Layout,
+    /// The number of elements, as a word.
+    length: Value,
     slow: Block,
     /// Takes the object.
     done: Block,
 }
 
-impl Translator<'_, '_> {
-    pub(super) fn new_object(&mut self, dst: Reg) -> Result<Value, CompileError> {
-        let (layout, exits, length) = (self.layout_in(dst), self.exits(), self.word(0));
-        match SizeClass::of(layout.size(0)) {
-            Some(size_class) => {
-                let allocator = self.load_from_thread(offset_of!(Thread, allocator));
-                let run = self.builder.ins().iadd_imm_u(allocator, (size_class.index() * size_of::<Run>()) as i64);
-                let cell_size = self.word(size_class.cell_size());
-                self.bump(layout, length, run, cell_size, exits);
+impl<'p> Site<'p> {
+    fn new(code: &mut Emitter, layout: &'p Layout, length: Value) -> Self {
+        Self { layout, length, slow: code.cold_block(), done: code.block_taking(&[Type::Any]) }
+    }
+}
+
+impl Allocations {
+    pub fn new(is_parallel: bool) -> Self {
+        Self { needs_fence: is_parallel && !cfg!(target_arch = "x86_64"), newest: None }
+    }
+
+    /// Whether `object` has just been made, so that a store into it needs no barrier.
+    pub fn is_newest(&self, object: Value) -> bool {
+        self.newest == Some(object)
+    }
+
+    pub fn forget_newest(&mut self) {
+        self.newest = None;
+    }
+
+    pub fn new_object(
+        &mut self,
+        code: &mut Emitter,
+        callees: &mut Callees,
+        failures: &Failures,
+        layout: &Layout,
+    ) -> Result<Value, CompileError> {
+        let length = code.word(0);
+        let site = Site::new(code, layout, length);
+        match run::for_size(layout.size(0)) {
+            Some((offset, cell_size)) => {
+                let allocator = Place::in_thread(code, abi::thread::ALLOCATOR).load(code);
+                let (run, cell_size) = (code.ins().iadd_imm_u(allocator, offset as i64), code.word(cell_size));
+                self.bump(code, &site, run, cell_size);
             }
-            None => drop(self.builder.ins().jump(exits.slow, &[])),
+            None => code.jump(site.slow, &[]),
         }
-        self.finish_allocation(layout, length, exits)
+        self.finish(code, callees, failures, &site)
     }
 
-    pub(super) fn new_array(&mut self, dst: Reg, length: Reg) -> Result<Value, CompileError> {
-        let (layout, exits, length) = (self.layout_in(dst), self.exits(), self.get(length));
-        let is_negative = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, length, 0);
-        self.trap_if(is_negative, Check::Length, None, Some(length));
-        let length = self.builder.ins().uextend(POINTER, length);
-        let bytes = self.builder.ins().imul_imm_u(length, i64::from(layout.stride));
-        let bytes = self.builder.ins().iadd_imm_u(bytes, (layout.fixed_size() + WORD - 1) as i64);
-        let words = self.builder.ins().ushr_imm_u(bytes, i64::from(WORD.ilog2()));
-        let is_large = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, words, (LARGEST_CELL / WORD) as i64);
-        self.go_slowly_if(is_large, exits);
+    pub fn new_array(
+        &mut self,
+        code: &mut Emitter,
+        callees: &mut Callees,
+        failures: &mut Failures,
+        layout: &Layout,
+        length: Value,
+    ) -> Result<Value, CompileError> {
+        let is_negative = code.ins().icmp_imm_s(IntCC::SignedLessThan, length, 0);
+        failures.trap_if(code, is_negative, Check::Length, None, Some(length));
+        let length = code.ins().uextend(POINTER, length);
+        let site = Site::new(code, layout, length);
+        let bytes = code.ins().imul_imm_u(length, i64::from(layout.stride));
+        let bytes = code.ins().iadd_imm_u(bytes, (layout.fixed_size() + WORD - 1) as i64);
+        let words = code.ins().ushr_imm_u(bytes, i64::from(WORD.ilog2()));
+        let is_large = code.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, words, run::MOST_WORDS as i64);
+        code.jump_if(is_large, site.slow);
 
-        let entry = self.builder.ins().iadd_imm_u(words, CLASS_BY_WORDS.as_ptr() as i64);
+        let entry = code.ins().iadd_imm_u(words, run::index_table() as i64);
         // The load must stay after the test, so it is not `CONSTANT`.
-        let size_class = self.load(Region::Allocator, Storage::U8, entry, 0);
-        let size_class = self.builder.ins().uextend(POINTER, size_class);
-        let distance = self.builder.ins().imul_imm_u(size_class, size_of::<Run>() as i64);
-        let allocator = self.load_from_thread(offset_of!(Thread, allocator));
-        let run = self.builder.ins().iadd(allocator, distance);
-        let cell_size = self.builder.ins().load(POINTER, CONSTANT, run, offset_of!(Run, cell_size) as i32);
-        self.bump(layout, length, run, cell_size, exits);
-        self.finish_allocation(layout, length, exits)
+        let index = Place::in_allocator(entry, run::INDEX).load(code);
+        let index = code.ins().uextend(POINTER, index);
+        let offset = code.ins().imul_imm_u(index, run::SIZE as i64);
+        let allocator = Place::in_thread(code, abi::thread::ALLOCATOR).load(code);
+        let run = code.ins().iadd(allocator, offset);
+        let cell_size = code.ins().load(POINTER, CONSTANT, run, run::CELL_SIZE.offset as i32);
+        self.bump(code, &site, run, cell_size);
+        self.finish(code, callees, failures, &site)
     }
 
-    fn exits(&mut self) -> Exits {
-        let exits = Exits { slow: self.cold_block(), done: self.builder.create_block() };
-        self.builder.append_block_param(exits.done, POINTER);
-        exits
-    }
-
-    fn go_slowly_if(&mut self, condition: Value, exits: Exits) {
-        let fast = self.builder.create_block();
-        self.builder.ins().brif(condition, exits.slow, &[], fast, &[]);
-        self.enter(fast);
-    }
-
-    fn bump(&mut self, layout: &Layout, length: Value, run: Value, cell_size: Value, exits: Exits) {
-        let cell = self.load(Region::Allocator, ADDRESS, run, offset_of!(Run, cursor) as u32);
-        let limit = self.load(Region::Allocator, ADDRESS, run, offset_of!(Run, limit) as u32);
-        let is_used_up = self.builder.ins().icmp(IntCC::Equal, cell, limit);
-        self.go_slowly_if(is_used_up, exits);
-        let next = self.builder.ins().iadd(cell, cell_size);
-        self.store(Region::Allocator, ADDRESS, run, offset_of!(Run, cursor) as u32, next);
-        let length = self.builder.ins().ishl_imm_u(length, 8 * LENGTH_OFFSET as i64);
-        let header = self.builder.ins().bor_imm_u(length, Object::header(layout.class) as i64);
-        self.store(Region::Header, ADDRESS, cell, 0, header);
-        if self.program.mode.is_parallel && !cfg!(target_arch = "x86_64") {
-            self.builder.ins().fence();
+    /// The fast path, which takes the next cell of `run`.
+    fn bump(&self, code: &mut Emitter, site: &Site, run: Value, cell_size: Value) {
+        let cursor = Place::in_allocator(run, run::CURSOR);
+        let (cell, limit) = (cursor.load(code), Place::in_allocator(run, run::LIMIT).load(code));
+        let is_used_up = code.ins().icmp(IntCC::Equal, cell, limit);
+        code.jump_if(is_used_up, site.slow);
+        let next = code.ins().iadd(cell, cell_size);
+        cursor.store(code, next);
+        let length = code.ins().ishl_imm_u(site.length, i64::from(8 * header::LENGTH.offset));
+        let bits = code.ins().bor_imm_u(length, header::without_length(site.layout.class));
+        Place::in_header(cell, header::WHOLE).store(code, bits);
+        if self.needs_fence {
+            code.ins().fence();
         }
-        self.builder.ins().jump(exits.done, &[cell.into()]);
+        code.jump(site.done, &[cell]);
     }
 
-    /// The object comes out of a block parameter, so no `CONSTANT` load of its header can move above the store.
-    fn finish_allocation(&mut self, layout: &Layout, length: Value, exits: Exits) -> Result<Value, CompileError> {
-        self.enter(exits.slow);
-        let (allocate, class) = (self.preserving(Helper::Allocate)?, self.word(layout.class.index()));
-        self.builder.ins().call(allocate, &[class, length]);
-        let object = self.load_from_thread(offset_of!(Thread, helper_result));
-        let exhausted = self.cold_block();
-        self.builder.ins().brif(object, exits.done, &[object.into()], exhausted, &[]);
-        self.enter(exhausted);
-        self.record_frame();
-        self.builder.ins().jump(self.current.failed, &[]);
+    /// Fills the slow path, and goes on where the two meet.
+    fn finish(
+        &mut self,
+        code: &mut Emitter,
+        callees: &mut Callees,
+        failures: &Failures,
+        site: &Site,
+    ) -> Result<Value, CompileError> {
+        code.enter(site.slow);
+        let (allocate, class) = (callees.preserving(code, Helper::Allocate)?, code.word(site.layout.class.index()));
+        code.ins().call(allocate, &[class, site.length]);
+        let (object, exhausted) = (Place::in_thread(code, abi::thread::HELPER_RESULT).load(code), code.cold_block());
+        code.ins().brif(object, site.done, &[object.into()], exhausted, &[]);
+        code.enter(exhausted);
+        failures.stop(code);
 
-        self.enter(exits.done);
-        let object = self.builder.block_params(exits.done)[0];
-        self.establish(Fact::NotVoid(object));
-        self.newest_object = Some(object);
-        Ok(object)
+        code.enter(site.done);
+        // The object is a block parameter, so no `CONSTANT` load of its header can move above the store.
+        Ok(*self.newest.insert(code.block_params(site.done)[0]))
     }
 }

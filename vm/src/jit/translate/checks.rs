@@ -1,170 +1,127 @@
-//! Removes the void and bounds checks that an earlier check, branch or allocation makes needless.
+//! Checks for void, bounds and class, and the reads of headers that they need.
 //!
-//! Bytecode cannot leave these checks out, because the verifier could not tell that it was safe. This runs on
-//! Cranelift's IR, where a value has one name however it was copied.
+//! Each check is emitted in full, and noted along with what else is learnt. A pass then removes the needless ones.
 
-use cranelift_codegen::Context;
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::dominator_tree::DominatorTree;
-use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
-use rustc_hash::FxHashMap;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types};
+use svm_bytecode::{ClassId, ClassSetId, Reg};
 
-use super::headers::{self, HeaderRead};
-use crate::jit::abi::POINTER;
-
-/// How many blocks are tried for each check, which keeps the pass linear.
-const MOST_CANDIDATES: usize = 32;
-/// How many constants are followed back from an index. Each has 16 bits, so their sum is far from wrapping.
-const MOST_ADDENDS: usize = 4;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Fact {
-    NotVoid(Value),
-    /// The array has an element of that index.
-    HasIndex(Value, Value),
-}
-
-/// Where an element is.
-#[derive(Clone, Copy)]
-pub(super) struct Element {
-    /// Computed by an instruction of its own, just after the check.
-    pub address: Value,
-    pub stride: u32,
-}
+use super::activation::{Activation, Failures};
+use super::emitter::Emitter;
+use super::numbers;
+use super::passes::{CheckNotes, Element, Fact, HeaderRead};
+use super::places::{CONSTANT, Place};
+use crate::jit::CompileError;
+use crate::jit::abi::{POINTER, header};
+use crate::jit::helpers::Check;
+use crate::program::Program;
 
 #[derive(Default)]
-pub(super) struct Checks {
-    /// Facts that hold in a block, and so in all that it dominates.
-    established: Vec<(Fact, Block)>,
-    /// Branches that go to their second block if the fact holds. One that checks an index comes with its element.
-    branches: Vec<(Fact, ir::Inst, Option<Element>)>,
-    pub header_reads: Vec<HeaderRead>,
-}
-
-/// The blocks in which each fact holds.
-#[derive(Default)]
-pub(super) struct Facts(FxHashMap<Fact, Vec<Block>>);
-
-impl Facts {
-    /// Whether `fact` holds in `block`.
-    pub fn hold(&self, fact: Fact, block: Block, dominators: &DominatorTree) -> bool {
-        let Some(known) = self.0.get(&fact) else { return false };
-        known
-            .iter()
-            .take(MOST_CANDIDATES)
-            .chain(known.last())
-            .any(|&earlier| dominators.block_dominates(earlier, block))
-    }
-
-    fn add(&mut self, fact: Fact, block: Block) {
-        self.0.entry(fact).or_default().push(block);
-    }
-}
-
-/// The indices that have been checked, under the array and the value that each is a small constant away from.
-///
-/// No length reaches 2³¹, so two such indices within an array have not wrapped in between: all between are within it.
-#[derive(Default)]
-struct Neighbours(FxHashMap<(Value, Value), Vec<Neighbour>>);
-
-#[derive(Clone, Copy)]
-struct Neighbour {
-    offset: i32,
-    element: Element,
-    /// Where its check has passed.
-    block: Block,
-}
-
-/// An array, and an index as a value plus a constant.
-type Access = (Value, Value, i32);
-
-impl Neighbours {
-    /// The checked index below `access`, if there is one on each side.
-    fn below(&self, (array, base, offset): Access, block: Block, dominators: &DominatorTree) -> Option<Neighbour> {
-        let known = self.0.get(&(array, base))?;
-        let recent = &known[known.len().saturating_sub(MOST_CANDIDATES)..];
-        let mut checked = recent.iter().copied().filter(|earlier| dominators.block_dominates(earlier.block, block));
-        checked.clone().find(|below| below.offset <= offset).filter(|_| checked.any(|above| offset <= above.offset))
-    }
-
-    fn add(&mut self, (array, base, offset): Access, element: Element, block: Block) {
-        self.0.entry((array, base)).or_default().push(Neighbour { offset, element, block });
-    }
-}
-
-impl Neighbour {
-    /// Puts `element`, which is at `offset`, at a constant distance from this one. Its index then need not be computed.
-    fn lend_address(self, element: Element, offset: i32, function: &mut ir::Function) {
-        let sum = function.dfg.value_def(element.address).unwrap_inst();
-        let bytes = i64::from(offset - self.offset) * i64::from(element.stride);
-        let distance = FuncCursor::new(function).at_inst(sum).ins().iconst(POINTER, bytes);
-        function.replace(sum).iadd(self.element.address, distance);
-    }
-}
+pub(super) struct Checks(CheckNotes);
 
 impl Checks {
-    pub fn establish(&mut self, fact: Fact, block: Block) {
-        self.established.push((fact, block));
+    pub fn into_notes(self) -> CheckNotes {
+        self.0
     }
 
-    pub fn add(&mut self, fact: Fact, branch: ir::Inst, element: Option<Element>) {
-        self.branches.push((fact, branch, element));
+    /// Notes that `reference` is not void, in the block being filled and all that it dominates.
+    pub fn assume_object(&mut self, code: &Emitter, reference: Value) {
+        self.0.established.push((Fact::NotVoid(reference), code.block()));
     }
 
-    /// The function must have no unreachable blocks, and its loops must have been analysed.
-    pub fn remove_redundant(self, context: &mut Context) {
-        let Context { func, domtree, .. } = context;
-        let (mut facts, mut neighbours) = (Facts::default(), Neighbours::default());
-        for &(fact, block) in self.established.iter().filter(|(_, block)| domtree.is_reachable(*block)) {
-            facts.add(fact.resolved(func), block);
+    /// The object in `register`, after checking that there is one.
+    pub fn require(&mut self, code: &mut Emitter, activation: &mut Activation, register: Reg) -> Value {
+        let object = activation.registers.get(code, register);
+        if activation.registers.has_object(register) {
+            self.assume_object(code, object);
+        } else {
+            let is_void = code.ins().icmp_imm_u(IntCC::Equal, object, 0);
+            let branch = activation.failures.trap_if(code, is_void, Check::Access, None, None);
+            self.0.branches.push((Fact::NotVoid(object), branch, None));
         }
-        // A block is translated after the blocks that dominate it, so each check is met after those that cover it.
-        for (fact, branch, element) in self.branches {
-            let Some(block) = func.layout.inst_block(branch) else { continue };
-            let ir::InstructionData::Brif { blocks: [_, passed], .. } = func.dfg.insts[branch] else { continue };
-            let passed = passed.block(&func.dfg.value_lists);
-            let (fact, access) = (fact.resolved(func), fact.resolved(func).as_access(func).zip(element));
-            if let Some((access @ (.., offset), element)) = access
-                && let Some(neighbour) = neighbours.below(access, block, domtree)
-            {
-                func.replace(branch).jump(passed, &[]);
-                neighbour.lend_address(element, offset, func);
-            } else if facts.hold(fact, block, domtree) {
-                func.replace(branch).jump(passed, &[]);
-            } else {
-                facts.add(fact, passed);
-                access.into_iter().for_each(|(access, element)| neighbours.add(access, element, passed));
-            }
-        }
-        headers::share_and_hoist(&self.header_reads, context, &facts);
+        object
     }
-}
 
-/// `value` as another plus a 16-bit constant.
-fn as_sum(graph: &ir::DataFlowGraph, value: Value) -> Option<(Value, i16)> {
-    let definition = |value| graph.value_def(graph.resolve_aliases(value)).inst().map(|inst| graph.insts[inst]);
-    let ir::InstructionData::Binary { opcode: ir::Opcode::Iadd, args: [a, b] } = definition(value)? else {
-        return None;
-    };
-    let ir::InstructionData::UnaryImm { opcode: ir::Opcode::Iconst, imm } = definition(b)? else { return None };
-    Some((graph.resolve_aliases(a), i16::try_from(imm.bits() as i32).ok()?))
-}
+    /// The address of `array` plus `index` times `stride`. Void has length 0, so one comparison checks for it too.
+    pub fn element_base(
+        &mut self,
+        code: &mut Emitter,
+        failures: &mut Failures,
+        stride: u32,
+        array: Value,
+        index: Value,
+    ) -> Value {
+        let length = self.length(code, array);
+        let is_outside = code.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
+        let branch = failures.trap_if(code, is_outside, Check::Access, Some(array), Some(index));
+        self.assume_object(code, array);
+        let (wide_index, step) = (code.ins().uextend(POINTER, index), code.word(stride as usize));
+        let distance = numbers::multiply(code, wide_index, step);
+        let address = code.ins().iadd(array, distance);
+        self.0.branches.push((Fact::HasIndex(array, index), branch, Some(Element { address, stride })));
+        address
+    }
 
-impl Fact {
-    fn as_access(self, function: &ir::Function) -> Option<Access> {
-        let Fact::HasIndex(array, index) = self else { return None };
-        let unwrap = |&(base, offset): &(Value, i32)| {
-            as_sum(&function.dfg, base).map(|(base, addend)| (base, offset + i32::from(addend)))
+    /// Checks that `reference` is void or of `class`.
+    pub fn cast(&mut self, code: &mut Emitter, failures: &mut Failures, reference: Value, class: ClassId) {
+        let tag = self.tag_or_zero(code, reference);
+        let differs = code.ins().icmp_imm_u(IntCC::NotEqual, tag, header::tag_of(class));
+        let passed = code.create_block();
+        code.leave_if(differs, |code| {
+            failures.trap_if(code, reference, Check::Class, Some(reference), None);
+            code.jump(passed, &[]);
+        });
+        code.jump(passed, &[]);
+        code.enter(passed);
+    }
+
+    pub fn instance_of(
+        &mut self,
+        code: &mut Emitter,
+        program: &Program,
+        reference: Value,
+        set: ClassSetId,
+    ) -> Result<Value, CompileError> {
+        let tag = self.tag_or_zero(code, reference);
+        let is_member = if let [class] = program.module.class_sets[set.index()].classes[..] {
+            is_tag_of(code, tag, class)
+        } else {
+            let table = program.membership(set).ok_or(CompileError::NoRoomForTable)?;
+            let index = code.ins().uextend(POINTER, tag);
+            let entry = code.ins().iadd_imm_u(index, table.as_ptr() as i64);
+            code.ins().load(types::I8, CONSTANT, entry, 0)
         };
-        let (base, offset) = std::iter::successors(Some((index, 0)), unwrap).take(1 + MOST_ADDENDS).last()?;
-        Some((array, base, offset))
+        Ok(code.ins().uextend(types::I32, is_member))
     }
 
-    fn resolved(self, function: &ir::Function) -> Self {
-        let resolve = |value| function.dfg.resolve_aliases(value);
-        match self {
-            Fact::NotVoid(object) => Fact::NotVoid(resolve(object)),
-            Fact::HasIndex(array, index) => Fact::HasIndex(resolve(array), resolve(index)),
-        }
+    /// The number of elements of `array`, which is 0 for void.
+    pub fn length(&mut self, code: &mut Emitter, array: Value) -> Value {
+        self.read_header(code, array, header::LENGTH.offset)
     }
+
+    /// The tag of `reference`, which is 0 for void. The flags that are loaded with it may be stale, but are not used.
+    fn tag_or_zero(&mut self, code: &mut Emitter, reference: Value) -> Value {
+        let tag_and_flags = self.read_header(code, reference, header::TAG_AND_FLAGS.offset);
+        code.ins().ushr_imm_u(tag_and_flags, header::TAG_SHIFT)
+    }
+
+    /// Reads 32 bits of the header of `reference`, or of a stand-in if it is void. With no branch, a pass can move it.
+    fn read_header(&mut self, code: &mut Emitter, reference: Value, offset: u32) -> Value {
+        let stand_in = code.word(&raw const header::OF_VOID as usize);
+        let address = code.ins().select(reference, reference, stand_in);
+        let bits = code.ins().load(types::I32, CONSTANT, address, offset as i32);
+        let insts = [stand_in, address, bits].map(|value| code.func.dfg.value_def(value).unwrap_inst());
+        self.0.header_reads.push(HeaderRead { reference, offset, insts });
+        bits
+    }
+}
+
+/// The tag of an object that is known not to be void.
+pub(super) fn tag(code: &mut Emitter, object: Value) -> Value {
+    let tag_and_flags = Place::in_header(object, header::TAG_AND_FLAGS).load(code);
+    code.ins().ushr_imm_u(tag_and_flags, header::TAG_SHIFT)
+}
+
+pub(super) fn is_tag_of(code: &mut Emitter, tag: Value, class: ClassId) -> Value {
+    code.ins().icmp_imm_u(IntCC::Equal, tag, header::tag_of(class))
 }

@@ -1,55 +1,61 @@
 //! `copy_elements`. Numbers in range go straight to `memmove`, or to its stand-in if threads may race on them.
 //! References and faults are left to a helper.
 
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
 use svm_bytecode::Reg;
 
-use super::Translator;
+use super::activation::Activation;
+use super::checks::Checks;
+use super::emitter::Emitter;
+use super::numbers;
 use crate::heap::copy_shared;
-use crate::jit::abi::{self, POINTER};
-use crate::jit::helpers::{self, Helper};
+use crate::jit::abi::POINTER;
+use crate::jit::helpers::Helper;
+use crate::program::Program;
 
-impl Translator<'_, '_> {
-    pub(super) fn copy_elements(&mut self, operands @ [to, to_index, from, from_index, count]: [Reg; 5]) {
-        let position = helpers::pack(self.current.position()) as usize;
-        let layout = self.layout_in(to);
-        if layout.reference_parts > 0 {
-            self.call_on_cells(Helper::CopyElements, &[position], &operands, 0);
-            return;
-        }
-        let (slow, done, count) = (self.cold_block(), self.builder.create_block(), self.get_unsigned(count));
-        let stride = self.word(layout.stride as usize);
-        // A negative number is huge when unsigned, so one comparison checks a range. Void has only the empty one.
-        let [target, source] = [(to, to_index), (from, from_index)].map(|(array, index)| {
-            let (start, length, inside) = (self.get_unsigned(index), self.length(array), self.builder.create_block());
-            let (end, length) = (self.builder.ins().iadd(start, count), self.builder.ins().uextend(POINTER, length));
-            let overruns = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, end, length);
-            self.builder.ins().brif(overruns, slow, &[], inside, &[]);
-            self.enter(inside);
-            let (elements, distance) = (self.layout_in(array).elements, self.multiply(start, stride));
-            let array = self.get(array);
-            let address = self.builder.ins().iadd(array, distance);
-            self.builder.ins().iadd_imm_u(address, i64::from(elements))
-        });
-        let is_parallel = self.program.mode.is_parallel;
-        let copy = if is_parallel { copy_shared as *const () } else { libc::memmove as *const () };
-        let params = vec![POINTER; 3 + usize::from(is_parallel)];
-        let signature = abi::signature(self.linker.isa().default_call_conv(), params, []);
-        let (signature, copy) = (self.builder.import_signature(signature), self.word(copy as usize));
-        let mut args = vec![target, source, self.multiply(count, stride)];
-        args.extend(is_parallel.then(|| self.word(std::ptr::from_ref(layout) as usize)));
-        self.builder.ins().call_indirect(signature, copy, &args);
-        self.builder.ins().jump(done, &[]);
-
-        self.enter(slow);
-        self.call_on_cells(Helper::CopyElements, &[position], &operands, 0);
-        self.builder.ins().jump(done, &[]);
-        self.enter(done);
+pub(super) fn copy_elements(
+    code: &mut Emitter,
+    program: &Program,
+    activation: &mut Activation,
+    checks: &mut Checks,
+    operands @ [to, to_index, from, from_index, count]: [Reg; 5],
+) {
+    let (registers, position) = (&activation.registers, activation.failures.packed_position());
+    let layout = program.layout(registers.class_of(to));
+    if layout.reference_parts > 0 {
+        activation.call_on_cells(code, Helper::CopyElements, &[position], &operands, 0);
+        return;
     }
-
-    fn get_unsigned(&mut self, register: Reg) -> Value {
-        let value = self.get(register);
-        self.builder.ins().uextend(POINTER, value)
+    let get_unsigned = |code: &mut Emitter, register| {
+        let value = registers.get(code, register);
+        code.ins().uextend(POINTER, value)
+    };
+    let (slow, done) = (code.cold_block(), code.create_block());
+    let (count, stride) = (get_unsigned(code, count), code.word(layout.stride as usize));
+    // A negative number is huge when unsigned, so one comparison checks a range. Only an empty range fits void.
+    let [target, source] = [(to, to_index), (from, from_index)].map(|(array, index)| {
+        let elements = program.layout(registers.class_of(array)).elements;
+        let (start, array) = (get_unsigned(code, index), registers.get(code, array));
+        let length = checks.length(code, array);
+        let (end, length) = (code.ins().iadd(start, count), code.ins().uextend(POINTER, length));
+        let overruns = code.ins().icmp(IntCC::UnsignedGreaterThan, end, length);
+        code.jump_if(overruns, slow);
+        let distance = numbers::multiply(code, start, stride);
+        let address = code.ins().iadd(array, distance);
+        code.ins().iadd_imm_u(address, i64::from(elements))
+    });
+    let copy = if program.mode.is_parallel { copy_shared as *const () } else { libc::memmove as *const () };
+    let copy = code.word(copy as usize);
+    let mut args = vec![target, source, numbers::multiply(code, count, stride)];
+    if program.mode.is_parallel {
+        args.push(code.word(std::ptr::from_ref(layout) as usize));
     }
+    code.call_c(copy, &args, &[]);
+    code.jump(done, &[]);
+
+    code.enter(slow);
+    activation.call_on_cells(code, Helper::CopyElements, &[position], &operands, 0);
+    code.jump(done, &[]);
+    code.enter(done);
 }

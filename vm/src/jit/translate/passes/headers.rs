@@ -7,22 +7,22 @@ use cranelift_codegen::Context;
 use cranelift_codegen::ir::{Block, Function, Inst, Value, ValueDef};
 use rustc_hash::FxHashMap;
 
-use super::checks::{Fact, Facts};
+use super::redundant_checks::{Fact, Facts};
 
 /// How many earlier reads are tried for each one, which keeps the pass linear.
 const MOST_CANDIDATES: usize = 32;
 
 /// The three instructions of one read: the address that stands in for void, the choice of address, and the load.
-pub(super) struct HeaderRead {
+pub(in crate::jit::translate) struct HeaderRead {
     pub reference: Value,
-    pub offset: usize,
+    pub offset: u32,
     pub insts: [Inst; 3],
 }
 
-/// `reads` must be in an order in which each comes after those that dominate it.
-pub(super) fn share_and_hoist(reads: &[HeaderRead], context: &mut Context, facts: &Facts) {
+/// `reads` must be in an order in which each comes after those that dominate it. The loops must have been analysed.
+pub(super) fn share_and_hoist(context: &mut Context, reads: &[HeaderRead], facts: &Facts) {
     let Context { func, domtree, loop_analysis, .. } = context;
-    let mut placed: FxHashMap<(Value, usize), Vec<(Block, Value)>> = FxHashMap::default();
+    let mut placed: FxHashMap<(Value, u32), Vec<(Block, Value)>> = FxHashMap::default();
     for &HeaderRead { reference, offset, insts: insts @ [_, _, load] } in reads {
         let Some(origin) = func.layout.inst_block(load) else { continue };
         let (reference, result) = (func.dfg.resolve_aliases(reference), func.dfg.first_result(load));
