@@ -2,8 +2,9 @@
 //!
 //! Each function here gives the one of the same name in Sather's front end its standard library.
 
-use crate::sather::inspect as sather;
-use crate::standard_library::StandardLibrary;
+use svm_frontend_base::StandardLibrary;
+use svm_frontend_sather::inspect as sather;
+
 use crate::{Diagnostics, Source};
 pub use sather::{Fault, Feature, Interface};
 

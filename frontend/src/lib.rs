@@ -4,7 +4,8 @@
 //! sources ─parse→ syntax ─check, instantiate→ typed tree ─lower→ IR ─optimise, emit→ module
 //! ```
 //!
-//! ```
+#![cfg_attr(feature = "sather", doc = "```")]
+#![cfg_attr(not(feature = "sather"), doc = "```ignore")]
 //! use svm_frontend::{Options, Source, compile};
 //!
 //! let hello = Source::new("hello.sa", r#"class MAIN is main is #OUT + "Hello\n" end end"#);
@@ -18,37 +19,32 @@
 //! ```
 //!
 //! The standard library is built in. If the environment variable `SVM_LIBRARY` names a folder, it is read from there.
+//!
+//! Each language has a cargo feature, and all are on by default. A source in a language that is left out gets an error.
+//!
+//! | Feature | Compiles |
+//! | --- | --- |
+//! | `sather` | Sather 1.0 to 1.2, and pSather |
+//! | `sather-k` | Sather-K |
+//! | `sather-01` | Sather 0.1 |
+//! | `sisal` | SISAL 1.2 |
 
-mod diagnostics;
-mod dialect;
-mod emit;
+mod front_ends;
+#[cfg(feature = "sather")]
 #[doc(hidden)]
 pub mod inspect;
-mod ir;
-mod language;
-mod libraries;
-mod opt;
-mod options;
-mod parsing;
-mod sather;
-mod sather_01;
-mod sather_k;
-mod sisal;
-mod source;
-mod standard_library;
+#[cfg(feature = "sather")]
 #[doc(hidden)]
 pub mod tooling;
 
-use std::{panic, thread};
-
 use svm_bytecode::Module;
+use svm_frontend_base::diagnostics::Diagnostic;
+pub use svm_frontend_base::diagnostics::{Diagnostics, Label, Position, Report, Severity};
+pub use svm_frontend_base::source::Source;
+pub use svm_frontend_base::{Checks, Dialect, Options};
+use svm_frontend_opt::{Level, emit, optimize};
 
-use diagnostics::Diagnostic;
-pub use diagnostics::{Diagnostics, Label, Position, Report, Severity};
-pub use dialect::Dialect;
-use language::with_front_end;
-pub use options::{Checks, Options};
-pub use source::Source;
+use front_ends::with_front_end;
 
 /// A program that compiled.
 #[derive(Clone, Debug)]
@@ -64,8 +60,8 @@ pub struct Compiled {
 pub fn compile(sources: &[Source], options: &Options) -> Result<Compiled, Diagnostics> {
     with_front_end(sources, |front_end| {
         let (mut program, warnings) = front_end.compile(sources, options)?;
-        opt::optimize(&mut program, if options.optimize { opt::Level::Full } else { opt::Level::None });
-        let mut module = emit::emit(program).map_err(|too_large| Diagnostic::general(too_large.to_string()))?;
+        optimize(&mut program, if options.optimize { Level::Full } else { Level::None });
+        let mut module = emit(program).map_err(|too_large| Diagnostic::general(too_large.to_string()))?;
         module.library = options.library.then(|| front_end.pack(sources)).transpose()?;
         Ok(Compiled { module, warnings })
     })
@@ -93,14 +89,4 @@ pub fn test_classes(sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
 pub fn library_classes(library: &Source) -> Result<Vec<String>, Diagnostics> {
     let sources = std::slice::from_ref(library);
     with_front_end(sources, |front_end| front_end.library_classes(sources))
-}
-
-/// Runs `work` on a stack that holds the recursion over the deepest syntax that the parsers accept.
-fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Diagnostics> + Send) -> Result<T, Diagnostics> {
-    // Only the pages that are touched take memory.
-    const STACK_SIZE: usize = 256 << 20;
-    thread::scope(|scope| match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work) {
-        Ok(compiler) => compiler.join().unwrap_or_else(|payload| panic::resume_unwind(payload)),
-        Err(error) => Err(Diagnostic::general(format!("cannot start the compiler's thread: {error}")).into()),
-    })
 }

@@ -4,8 +4,9 @@
 
 use std::ops::Range;
 
-use crate::sather::tooling as sather;
-use crate::standard_library::StandardLibrary;
+use svm_frontend_base::StandardLibrary;
+use svm_frontend_sather::tooling as sather;
+
 use crate::{Diagnostics, Source};
 pub use sather::{ClassInterface, Completion, Definition, Entry, Feature, LIBRARY_PREFIX, Meaning, Outline, Sort};
 pub use sather::{format, outline, text_of};

@@ -1,0 +1,172 @@
+//! The front end for Sather 1.0 to 1.2, and pSather.
+//!
+//! | Module | Makes |
+//! | --- | --- |
+//! | `syntax` | a syntax tree from a file |
+//! | `classes` | types, their members and their layouts from syntax trees, on demand |
+//! | `check` | a typed tree from one body in one instantiation |
+//! | `lower` | the IR from the typed trees of all that `main` reaches |
+//!
+//! This crate is a part of `svm-frontend`, and has no stable API of its own.
+//!
+//! ```
+//! use svm_frontend_base::source::Source;
+//! use svm_frontend_base::{Options, StandardLibrary};
+//! use svm_frontend_ir::Language;
+//! use svm_frontend_sather::Frontend;
+//!
+//! let source = Source::new("sum.sa", "class MAIN is main is #OUT + (1 + 2) end end");
+//! let library = StandardLibrary::default();
+//! let (program, warnings) = Frontend::new(&library).compile(&[source], &Options::default())?;
+//! assert!(program.entry.is_some() && warnings.is_empty());
+//! # Ok::<(), svm_frontend_base::diagnostics::Diagnostics>(())
+//! ```
+
+mod bodies;
+mod check;
+mod classes;
+pub mod inspect;
+mod lower;
+mod main_class;
+mod syntax;
+pub mod tooling;
+
+use bumpalo::Bump;
+use svm_bytecode::Library;
+use svm_frontend_base::diagnostics::{Diagnostics, Outcome, conclude};
+use svm_frontend_base::libraries::drop_library_warnings;
+use svm_frontend_base::source::{Source, distinct};
+use svm_frontend_base::{Checks, Options, StandardLibrary};
+use svm_frontend_ir::{Language, Program};
+
+use bodies::Bodies;
+use classes::Universe;
+
+/// The compiler from Sather to the typed IR.
+pub struct Frontend<'l> {
+    library: &'l StandardLibrary,
+}
+
+impl<'l> Frontend<'l> {
+    /// A compiler whose programs have the classes of `library`.
+    pub fn new(library: &'l StandardLibrary) -> Self {
+        Self { library }
+    }
+}
+
+impl Language for Frontend<'_> {
+    fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
+        with_universe(self.library, sources, |universe| {
+            let (program, _) = analyze(universe, options);
+            if program.is_none() && !universe.has_errors() {
+                universe.report(main_class::no_main());
+            }
+            program
+        })
+    }
+
+    fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
+        let checked = with_universe(self.library, sources, |universe| {
+            let (_, mut bodies) = analyze(universe, options);
+            // With no `main` to need some of the offered classes, all of them are what is to be checked.
+            if !bodies.has_roots() {
+                universe.define_all_offered().then(|| universe.validate_program())?;
+            }
+            bodies.survey_unreachable(universe);
+            Some(())
+        });
+        checked.map(|((), warnings)| warnings)
+    }
+
+    fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
+        with_parsed(self.library, sources, |_| Some(())).map(|((), warnings)| warnings)
+    }
+
+    fn test_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
+        with_universe(self.library, sources, find).map(|(names, _)| names)
+    }
+
+    fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
+        let pack = |universe: &mut Universe| {
+            universe.define_all_offered().then(|| universe.libraries.pack(universe.sources.own().map(syntax::packed)))
+        };
+        with_parsed(self.library, sources, pack).map(|(library, _)| library)
+    }
+
+    fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
+        with_parsed(self.library, sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
+            .map(|(names, _)| names)
+    }
+}
+
+/// Compiles the run-time support of another language, whose front end then adds its own code to the IR.
+///
+/// The public routines of the classes in `sources` are exported. Only the checks for safety are made, and the code has
+/// no source positions, so that backtraces show only the other language's program.
+pub fn compile_support(library: &StandardLibrary, sources: &[Source]) -> Result<Program, Diagnostics> {
+    let mut options = Options::default();
+    (options.library, options.checks) = (true, Checks::Safety);
+    let (mut program, _) = Frontend::new(library).compile(sources, &options)?;
+    program.debug = Default::default();
+    for block in program.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        block.end_at = None;
+        block.insts.iter_mut().for_each(|inst| inst.at = None);
+    }
+    Ok(program)
+}
+
+/// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.
+fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
+    let is_whole = match &options.main_class {
+        _ if options.library || options.test => universe.define_all_offered(),
+        Some(class) => universe.define_needed(class),
+        None => universe.define_needed("MAIN"),
+    };
+    if !is_whole {
+        return (None, Bodies::new(options.checks));
+    }
+    universe.validate_program();
+    let wants_main = !options.library || options.main_class.is_some();
+    let main = wants_main.then(|| main_class::find_main(universe, options.main_class.as_deref())).flatten();
+    let (program, mut bodies) = match main.map(|member| lower::Main { member, is_test: options.test }) {
+        main if options.library => lower::lower_library(universe, main, options.checks),
+        Some(main) => lower::lower(universe, main, options.checks),
+        None => (None, Bodies::new(options.checks)),
+    };
+    if program.is_none() {
+        bodies.survey(universe);
+    }
+    (program, bodies)
+}
+
+/// As [`with_parsed`], but only if no library is missing.
+fn with_universe<T>(
+    library: &StandardLibrary,
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Outcome<T> {
+    with_parsed(library, sources, |universe| {
+        universe.require_dependencies();
+        if universe.has_all_declarations() { work(universe) } else { None }
+    })
+}
+
+/// Parses `sources` and, if no syntax error has lost a declaration, runs `work`. It fails if there is any error.
+fn with_parsed<T>(
+    library: &StandardLibrary,
+    sources: &[Source],
+    work: impl FnOnce(&mut Universe) -> Option<T>,
+) -> Outcome<T> {
+    let arena = Bump::new();
+    let mut universe = Universe::new(&arena, library.get()?);
+    for source in distinct(sources) {
+        match source.offered() {
+            Some(classes) if source.as_library().is_none() => universe.offer_source(source, classes),
+            _ => universe.add_input(source),
+        }
+    }
+    let made = if universe.has_all_declarations() { work(&mut universe) } else { None };
+    drop_library_warnings(&mut universe.diagnostics, &universe.sources);
+    conclude(made, universe.diagnostics, universe.sources)
+}
