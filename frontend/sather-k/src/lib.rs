@@ -36,7 +36,7 @@ use svm_frontend_base::diagnostics::{Diagnostic, Diagnostics, Outcome, conclude}
 use svm_frontend_base::source::Source;
 use svm_frontend_ir::{Language, Program};
 
-use check::Job;
+use check::BodyId;
 use classes::Universe;
 
 /// The compiler from Sather-K to the typed IR.
@@ -82,8 +82,8 @@ fn analyze(universe: &mut Universe, options: &Options, only_checks: bool) -> Pro
     let (program, checked) = lower::lower(universe, &lower::Roots { main, exports, classes: &classes }, options.checks);
     if only_checks || universe.error_count() > 0 {
         let reported = universe.diagnostics.len();
-        for job in roots::own_bodies(universe, &classes).into_iter().filter(|job: &Job| !checked.contains(job)) {
-            check::check(universe, job);
+        for body in roots::own_bodies(universe, &classes).into_iter().filter(|body: &BodyId| !checked.contains(body)) {
+            check::check(universe, body);
         }
         universe.validate();
         // With a `main`, what it does not reach need not be right.

@@ -2,8 +2,8 @@
 
 use svm_frontend_base::diagnostics::{Diagnostic, closest};
 
-use super::check::Job;
-use super::classes::{Home, MemberId, MemberKind, TypeId, Universe};
+use super::check::BodyId;
+use super::classes::{Home, MemberId, MemberKind, Parameter, TypeId, Universe};
 use super::syntax::tree::Mode;
 
 fn is_written_here(universe: &Universe, class: TypeId) -> bool {
@@ -54,7 +54,8 @@ fn can_start(universe: &mut Universe, main: MemberId) -> bool {
     let words = universe.predefined_array("ARRAY", 1, string);
     matches!(main.kind, MemberKind::Method(_))
         && !main.is_stream
-        && (main.signature.parameters.is_empty() || main.signature.parameters == [(Mode::In, words)])
+        && (main.signature.parameters.is_empty()
+            || main.signature.parameters == [Parameter { mode: Mode::In, ty: words }])
         && main.signature.result.is_none_or(|result| result == int)
 }
 
@@ -70,27 +71,29 @@ pub(super) fn exported_classes(universe: &mut Universe, classes: &[TypeId]) -> V
 }
 
 /// The bodies in the text of the program's own `classes`, but for abstract ones, whose text is for their heirs.
-pub(super) fn own_bodies(universe: &mut Universe, classes: &[TypeId]) -> Vec<Job> {
-    let mut jobs = Vec::new();
+pub(super) fn own_bodies(universe: &mut Universe, classes: &[TypeId]) -> Vec<BodyId> {
+    let mut bodies = Vec::new();
     for &class in classes {
         if !is_written_here(universe, class) || !(universe.is_concrete(class) || universe.is_external(class)) {
             continue;
         }
         let table = universe.table(class);
-        jobs.extend((universe.is_concrete(class) && universe.scalar(class).is_none()).then_some(Job::Creation(class)));
+        bodies.extend(
+            (universe.is_concrete(class) && universe.scalar(class).is_none()).then_some(BodyId::Creation(class)),
+        );
         for (id, member) in
             table.members.iter().map(|&id| (id, universe.member(id))).filter(|it| it.1.scope == table.scopes[0])
         {
-            jobs.extend(match member.kind {
-                MemberKind::Method(method) => method.body.map(|_| Job::Member(id)),
+            bodies.extend(match member.kind {
+                MemberKind::Method(method) => method.body.map(|_| BodyId::Member(id)),
                 MemberKind::Reader(attribute) => match universe.attribute(attribute).home {
-                    Home::Constant => Some(Job::Member(id)),
-                    Home::Shared => Some(Job::Shared(attribute)),
+                    Home::Constant => Some(BodyId::Member(id)),
+                    Home::Shared => Some(BodyId::Shared(attribute)),
                     Home::Object | Home::Bound(_) => None,
                 },
                 _ => None,
             });
         }
     }
-    jobs
+    bodies
 }

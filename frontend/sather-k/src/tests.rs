@@ -2,7 +2,7 @@
 
 use svm_frontend_base::source::Source;
 
-use super::check::{Job, check};
+use super::check::{BodyId, check};
 use super::classes::MemberKind;
 use super::with_classes;
 
@@ -30,7 +30,7 @@ fn every_method_of_the_library_is_well_typed() {
         for &(_, attribute) in &universe.table(all).attributes {
             for &id in &universe.table(universe.attribute(attribute).ty).members {
                 if matches!(universe.member(id).kind, MemberKind::Method(method) if method.body.is_some()) {
-                    count += usize::from(check(universe, Job::Member(id)).body.is_some());
+                    count += usize::from(check(universe, BodyId::Member(id)).body.is_some());
                 }
             }
         }

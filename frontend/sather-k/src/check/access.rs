@@ -4,7 +4,7 @@ use svm_frontend_base::diagnostics::Diagnostic;
 
 use super::calls::{Access, Target};
 use super::typed::{Expr, ExprKind, LocalId};
-use super::{Checker, Job};
+use super::{BodyId, Checker};
 use crate::classes::{Home, Member, MemberId, MemberKind, Scalar, TypeId};
 use crate::syntax::tree::Name;
 
@@ -15,7 +15,7 @@ impl<'a> Checker<'a, '_> {
             return Err(self.refuse(error));
         }
         let is_on_self = matches!(target.receiver.kind, ExprKind::Local(LocalId::SELF));
-        if target.access == Access::Class || (is_on_self && matches!(self.job, Job::Shared(_))) {
+        if target.access == Access::Class || (is_on_self && matches!(self.body_id, BodyId::Shared(_))) {
             self.uses.without_object.push((id, target.name.span));
         } else if is_on_self {
             self.uses.of_self.push((id, target.name.span));
@@ -30,7 +30,7 @@ impl<'a> Checker<'a, '_> {
         let needs_object = self.universe.is_in_object(&member);
         let is_method = matches!(self.universe.undispatched(id).kind, MemberKind::Method(_));
         let is_abstract = self.universe.declaration(member.owner).is_some_and(|class| class.is_abstract);
-        let message = match (target.access, self.job) {
+        let message = match (target.access, self.body_id) {
             _ if text == "init" && is_method && member.signature.parameters.is_empty() => {
                 "`init` runs when an object is created, and must not be called".to_owned()
             }
@@ -44,10 +44,10 @@ impl<'a> Checker<'a, '_> {
                 format!("a `FILE` holds only numbers, characters, bytes or Booleans, not `{}`", self.name_of(element))
             }
             (Access::Class, _) if needs_object => format!("`{text}` is not shared, so it needs an object"),
-            (Access::Unqualified, Job::Shared(_)) if needs_object => {
+            (Access::Unqualified, BodyId::Shared(_)) if needs_object => {
                 format!("a shared attribute is set before there is any object, so it cannot use `{text}`")
             }
-            (_, Job::Shared(own)) if home == Some(Home::Shared) && member.scope == self.scope => {
+            (_, BodyId::Shared(own)) if home == Some(Home::Shared) && member.scope == self.scope => {
                 let [own, used] = [own, member.attribute()?].map(|id| self.universe.attribute(id).syntax);
                 let is_earlier = used?.declaration.names[0].span < own?.declaration.names[0].span;
                 (!is_earlier)

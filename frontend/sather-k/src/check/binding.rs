@@ -6,7 +6,7 @@ use super::Checker;
 use super::calls::{CallKind, Target};
 use super::overloads::{Failure, Operand};
 use super::typed::{Expr, ExprKind};
-use crate::classes::{MemberId, Signature, Type, TypeId};
+use crate::classes::{MemberId, Parameter, Signature, Type, TypeId};
 use crate::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Qualifier, TypeKind};
 
 impl<'a> Checker<'a, '_> {
@@ -45,13 +45,13 @@ impl<'a> Checker<'a, '_> {
         if let Err(error) = self.record_access(&target, id) {
             return error;
         }
-        self.members.push(id);
+        self.called.push(id);
         self.changes_nothing = false;
         let member = self.universe.member(id);
         self.has_error_type |= member.signature.types().any(|ty| ty == TypeId::ERROR);
         let ty = self.bound_type(id, &operands, is_open.then_some(target.receiver.ty), span);
-        let values = operands.into_iter().zip(member.signature.parameters).map(|(operand, &(_, ty))| match operand {
-            Operand::Value(value) => Some(self.coerce(value, ty)),
+        let values = operands.into_iter().zip(member.signature.parameters).map(|(operand, parameter)| match operand {
+            Operand::Value(value) => Some(self.coerce(value, parameter.ty)),
             _ => None,
         });
         let held = [(!is_open).then_some(target.receiver)].into_iter().chain(values).collect();
@@ -124,8 +124,11 @@ impl<'a> Checker<'a, '_> {
             if member.is_stream { (MethodKind::Stream, Mode::Const) } else { (MethodKind::Routine, Mode::In) };
         let open =
             member.signature.parameters.iter().zip(operands).filter(|(_, operand)| matches!(operand, Operand::Gap));
-        let parameters: Vec<_> =
-            open_self.map(|ty| (self_mode, ty)).into_iter().chain(open.map(|(&parameter, _)| parameter)).collect();
+        let parameters: Vec<_> = open_self
+            .map(|ty| Parameter { mode: self_mode, ty })
+            .into_iter()
+            .chain(open.map(|(&parameter, _)| parameter))
+            .collect();
         let signature = Signature {
             parameters: self.universe.arena.alloc_slice_copy(&parameters),
             result: member.signature.result,

@@ -4,7 +4,7 @@ use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
 use super::typed::{Block, Body, Expr, ExprKind, LocalId, Statement, StatementKind};
-use super::{Checker, Job};
+use super::{BodyId, Checker};
 use crate::classes::{Member, MemberKind, TypeId};
 use crate::syntax::tree::{self, Method, Mode, Name};
 
@@ -22,13 +22,13 @@ impl<'a> Checker<'a, '_> {
         let own = self.locals.add(self.owner);
         self.give_name(own, Name { text: "self", span: Span::NOWHERE });
         let mut statements = Vec::new();
-        let result = match self.job {
-            Job::Member(id) => self.member_body(self.universe.member(id), &mut statements),
-            Job::Creation(_) => {
+        let result = match self.body_id {
+            BodyId::Member(id) => self.member_body(self.universe.member(id), &mut statements),
+            BodyId::Creation(_) => {
                 self.creation_body(&mut statements);
                 Some(own)
             }
-            Job::Shared(attribute) => {
+            BodyId::Shared(attribute) => {
                 let table = self.universe.table(self.owner);
                 let blank = Expr::new(ExprKind::Blank, self.owner, Span::NOWHERE);
                 statements.push(Statement { kind: StatementKind::Declare(own, blank), span: Span::NOWHERE });
@@ -44,7 +44,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Gives the local that holds the result.
     fn member_body(&mut self, member: Member<'a>, block: &mut Block<'a>) -> Option<LocalId> {
-        member.signature.parameters.iter().for_each(|&(_, ty)| _ = self.locals.add(ty));
+        member.signature.parameters.iter().for_each(|parameter| _ = self.locals.add(parameter.ty));
         let result = member.signature.result.map(|ty| self.locals.add(ty));
         let span = member.name.span;
         if let MemberKind::Method(method) = member.kind {

@@ -6,7 +6,7 @@ use svm_frontend_base::source::Span;
 use super::Checker;
 use super::overloads::Operand;
 use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
-use crate::classes::{CALL, Constant, Member, MemberId, MemberKind, Type, TypeId};
+use crate::classes::{CALL, Constant, Member, MemberId, MemberKind, Parameter, Type, TypeId};
 use crate::syntax::tree::{self, ExprKind as Syntax, MethodKind, Mode, Name, Qualifier};
 
 /// A name, and the object or class whose feature it is.
@@ -140,7 +140,7 @@ impl<'a> Checker<'a, '_> {
         let table = self.universe.table(receiver);
         let lists = table.named(name).iter().map(|&id| self.universe.member(id).signature.parameters);
         let mut lists = lists.filter(|parameters| parameters.len() == count);
-        lists.next().filter(|_| lists.next().is_none()).map(|parameters| parameters[position].1)
+        lists.next().filter(|_| lists.next().is_none()).map(|parameters| parameters[position].ty)
     }
 
     pub(super) fn argument(&mut self, mode: Mode, value: &'a tree::Expr<'a>, expects: Option<TypeId>) -> Operand<'a> {
@@ -231,7 +231,7 @@ impl<'a> Checker<'a, '_> {
             let error = Diagnostic::error(span, "a direct stream call must be inside a loop");
             self.refuse(error.help("outside one, make a stream object: `stream s: T := bind ...`"));
         }
-        let pass = |(operand, &(_, ty)): (Operand<'a>, &(Mode, TypeId))| match operand {
+        let pass = |(operand, &Parameter { ty, .. }): (Operand<'a>, &Parameter)| match operand {
             Operand::Value(value) => self.coerce(value, ty).into(),
             Operand::Place(mode, current, designator) => {
                 let local = self.locals.add(ty);
@@ -257,7 +257,7 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Expr<'a> {
         let member = self.universe.member(id);
-        self.members.push(id);
+        self.called.push(id);
         self.has_error_type |= member.signature.types().any(|ty| ty == TypeId::ERROR);
         self.changes_nothing &= self.changes_no_object(&member);
         let written_result = match member.kind {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
-use super::typed::{Arm, Block, LocalId, Statement, StatementKind};
+use super::typed::{Arm, Block, Clause, LocalId, Statement, StatementKind};
 use super::{Checker, Flow};
 use crate::classes::{Number, Scalar, TypeId};
 use crate::syntax::tree::{self, Choice, Declaration, Label, Name};
@@ -43,9 +43,9 @@ impl<'a> Checker<'a, '_> {
                     }
                     _ => _ = taken.insert(low, (high, span)),
                 }
-                ranges.push((low, high));
+                ranges.push(low..=high);
             }
-            clauses.push((ranges, self.block(block)));
+            clauses.push(Clause { labels: ranges, body: self.block(block) });
         }
         StatementKind::Case(subject, clauses, self.block(choice.otherwise.unwrap_or_default()))
     }

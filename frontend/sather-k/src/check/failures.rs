@@ -6,7 +6,7 @@ use super::Checker;
 use super::calls::{Access, CallKind, Target};
 use super::overloads::{Failure, Operand};
 use super::typed::Expr;
-use crate::classes::{CALL, Member, MemberId, MemberKind, TypeId};
+use crate::classes::{CALL, Member, MemberId, MemberKind, Parameter, TypeId};
 use crate::syntax::tree::{Mode, Name};
 
 /// How many of the members that could have been meant are shown.
@@ -133,9 +133,10 @@ impl<'a> Checker<'a, '_> {
         self.with_candidates(Diagnostic::error(span, format!("there is no `{text}` that takes {given}")), visible)
     }
 
-    fn unsuitable_operand(&mut self, operand: &Operand<'a>, (mode, ty): (Mode, TypeId)) -> Option<Diagnostic> {
+    fn unsuitable_operand(&mut self, operand: &Operand<'a>, parameter: Parameter) -> Option<Diagnostic> {
+        let Parameter { mode, ty } = parameter;
         let (written, value) = match operand {
-            _ if self.operand_fit(operand, (mode, ty)).is_some() => return None,
+            _ if self.operand_fit(operand, parameter).is_some() => return None,
             Operand::Value(value) if !mode.passes_out() => return Some(self.mismatch(value, ty)),
             Operand::Value(value) => (Mode::In, value),
             Operand::Place(mode, place, _) => (*mode, place),

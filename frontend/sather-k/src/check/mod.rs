@@ -38,7 +38,7 @@ const MAX_STEPS: usize = 1_000_000;
 
 /// Something that has a body.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Job {
+pub(super) enum BodyId {
     /// A method, the reader of a constant, or the writer of an attribute with fixed bounds.
     Member(MemberId),
     /// Takes the bounds, and gives a new object. `self` is not a parameter.
@@ -51,27 +51,28 @@ pub(super) struct Checked<'a> {
     /// Absent if there was an error.
     pub body: Option<Body<'a>>,
     /// What it calls or binds.
-    pub members: Vec<MemberId>,
+    pub called: Vec<MemberId>,
+    /// The classes of which it creates objects.
     pub created: Vec<TypeId>,
     pub uses: Uses,
 }
 
-pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
-    let (owner, scope) = match job {
-        Job::Member(id) => (universe.member(id).owner, universe.member(id).scope),
-        Job::Creation(ty) => (ty, universe.table(ty).scopes[0]),
-        Job::Shared(id) => (universe.attribute(id).owner, universe.attribute(id).scope),
+pub(super) fn check<'a>(universe: &mut Universe<'a>, body_id: BodyId) -> Checked<'a> {
+    let (owner, scope) = match body_id {
+        BodyId::Member(id) => (universe.member(id).owner, universe.member(id).scope),
+        BodyId::Creation(ty) => (ty, universe.table(ty).scopes[0]),
+        BodyId::Shared(id) => (universe.attribute(id).owner, universe.attribute(id).scope),
     };
     let (errors, reported) = (universe.error_count(), universe.diagnostics.len());
     let mut checker = Checker {
         universe,
-        job,
+        body_id,
         owner,
         scope,
         locals: locals::Locals::default(),
         finalized: Vec::new(),
         flow: Flow::default(),
-        members: Vec::new(),
+        called: Vec::new(),
         created: Vec::new(),
         uses: Uses::default(),
         changes_nothing: true,
@@ -81,7 +82,7 @@ pub(super) fn check<'a>(universe: &mut Universe<'a>, job: Job) -> Checked<'a> {
     let body = checker.body();
     checker.note_instantiation(reported);
     let is_correct = checker.universe.error_count() == errors && !checker.has_error_type;
-    Checked { body: is_correct.then_some(body), members: checker.members, created: checker.created, uses: checker.uses }
+    Checked { body: is_correct.then_some(body), called: checker.called, created: checker.created, uses: checker.uses }
 }
 
 /// What encloses the statement being checked.
@@ -94,7 +95,7 @@ struct Flow {
 
 struct Checker<'a, 'u> {
     universe: &'u mut Universe<'a>,
-    job: Job,
+    body_id: BodyId,
     /// The type of `self`.
     owner: TypeId,
     /// The scope of the text being checked.
@@ -103,7 +104,7 @@ struct Checker<'a, 'u> {
     /// See [`Body::finalized`].
     finalized: Vec<(LocalId, MemberId)>,
     flow: Flow,
-    members: Vec<MemberId>,
+    called: Vec<MemberId>,
     created: Vec<TypeId>,
     uses: Uses,
     /// See [`Body::changes_nothing`].

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
-use super::Job;
+use super::BodyId;
 use crate::classes::{MemberId, Universe};
 
 /// A member, and a place where it is called or bound.
@@ -25,9 +25,9 @@ pub(crate) struct Uses {
     pub(super) tests_self: bool,
 }
 
-pub(crate) fn report_objectless_calls(universe: &mut Universe, bodies: &[(Job, Uses)], main: Option<MemberId>) {
+pub(crate) fn report_objectless_calls(universe: &mut Universe, bodies: &[(BodyId, Uses)], main: Option<MemberId>) {
     let needs = attributes_needed(universe, bodies);
-    for (job, uses) in bodies {
+    for (body_id, uses) in bodies {
         for &(id, span) in &uses.without_object {
             let Some(&(attribute, used_at)) = needs.get(&id) else { continue };
             let (member, attribute) = (universe.member(id), universe.member(attribute).name.text);
@@ -36,7 +36,7 @@ pub(crate) fn report_objectless_calls(universe: &mut Universe, bodies: &[(Job, U
             let report = if universe.is_value(member.owner) { Diagnostic::warning } else { Diagnostic::error };
             universe.report(report(span, message).related(used_at, "used here"));
         }
-        if main.map(Job::Member) == Some(*job) && !uses.tests_self {
+        if main.map(BodyId::Member) == Some(*body_id) && !uses.tests_self {
             uses.of_self.iter().for_each(|&used| warn_of_main(universe, used, &needs));
         }
     }
@@ -58,10 +58,10 @@ fn warn_of_main(universe: &mut Universe, (id, span): Use, needs: &FxHashMap<Memb
 }
 
 /// For each method that needs an object, one use of an attribute that it comes to.
-fn attributes_needed(universe: &Universe, bodies: &[(Job, Uses)]) -> FxHashMap<MemberId, Use> {
+fn attributes_needed(universe: &Universe, bodies: &[(BodyId, Uses)]) -> FxHashMap<MemberId, Use> {
     let (mut callers, mut pending) = (FxHashMap::<MemberId, Vec<MemberId>>::default(), VecDeque::new());
-    for (job, uses) in bodies.iter().filter(|(_, uses)| !uses.tests_self) {
-        let Job::Member(method) = *job else { continue };
+    for (body_id, uses) in bodies.iter().filter(|(_, uses)| !uses.tests_self) {
+        let BodyId::Member(method) = *body_id else { continue };
         for &(id, span) in &uses.of_self {
             if universe.is_in_object(&universe.member(id)) {
                 pending.push_back((method, (id, span)));

@@ -50,9 +50,9 @@ impl<'a> Checker<'a, '_> {
     /// `sink << item`. If a stream ends in the middle of `<< a << s!`, nothing may have been written. So the items up to
     /// the last stream call are all evaluated first. Any other item is evaluated and written in its turn.
     fn output(&mut self, name: Name<'a>, sink: &'a tree::Expr<'a>, item: &'a tree::Expr<'a>, span: Span) -> Expr<'a> {
-        let (sink, earlier_calls) = (self.operand(sink), self.members.len());
+        let (sink, earlier_calls) = (self.operand(sink), self.called.len());
         let item = self.value(item, None);
-        let calls_stream = self.members[earlier_calls..].iter().any(|&id| self.universe.member(id).is_stream);
+        let calls_stream = self.called[earlier_calls..].iter().any(|&id| self.universe.member(id).is_stream);
         let (chain, mut block) = (self.call_named(sink, name, vec![item], span), Vec::new());
         if calls_stream { self.hoist_items(chain, &mut block).after(block) } else { chain }
     }
@@ -91,7 +91,7 @@ impl<'a> Checker<'a, '_> {
         let table = self.universe.table(source.ty);
         let modes =
             table.named(name.text).iter().filter_map(|&id| self.universe.member(id).signature.parameters.first());
-        let mode = modes.map(|parameter| parameter.0).max_by_key(|mode| mode.passes_out()).unwrap_or(Mode::Out);
+        let mode = modes.map(|parameter| parameter.mode).max_by_key(|mode| mode.passes_out()).unwrap_or(Mode::Out);
         let operand = self.argument(mode, target, None);
         self.call_target(Target::feature(source, name), CallKind::Routine, vec![operand], span)
     }

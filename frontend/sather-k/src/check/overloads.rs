@@ -6,7 +6,7 @@ use super::Checker;
 use super::calls::{CallKind, Target};
 use super::fit::Fit;
 use super::typed::Expr;
-use crate::classes::{Member, MemberId, TypeId};
+use crate::classes::{Member, MemberId, Parameter, TypeId};
 use crate::syntax::tree::{self, Mode};
 
 /// An argument that has been checked, but not yet coerced.
@@ -73,7 +73,7 @@ impl<'a> Checker<'a, '_> {
             applicable.retain(|candidate| {
                 let member = self.universe.member(candidate.member);
                 !self.universe.is_predefined(member.name.span)
-                    || !self.universe.is(self.universe.base(member.signature.parameters[0].1), "OB")
+                    || !self.universe.is(self.universe.base(member.signature.parameters[0].ty), "OB")
             });
         }
         let mut best = Vec::new();
@@ -94,7 +94,7 @@ impl<'a> Checker<'a, '_> {
         operands.iter().zip(parameters).map(|(operand, &parameter)| self.operand_fit(operand, parameter)).collect()
     }
 
-    pub(super) fn operand_fit(&mut self, operand: &Operand<'a>, (mode, ty): (Mode, TypeId)) -> Option<Fit> {
+    pub(super) fn operand_fit(&mut self, operand: &Operand<'a>, Parameter { mode, ty }: Parameter) -> Option<Fit> {
         match (operand, mode) {
             (Operand::Gap, _) => Some(Fit::Exact),
             (Operand::Value(value), Mode::In | Mode::Const) => self.fit(value, ty),
@@ -110,11 +110,11 @@ impl<'a> Checker<'a, '_> {
     fn is_better(&mut self, one: &Applicable, other: &Applicable) -> bool {
         let [own, others] = [one.member, other.member].map(|id| self.universe.member(id).signature.parameters);
         let mut is_better = false;
-        for (position, (&(mode, own), &(_, others))) in own.iter().zip(others).enumerate() {
-            let (narrow, wide) = if mode == Mode::Out { (others, own) } else { (own, others) };
+        for (position, (own, others)) in own.iter().zip(others).enumerate() {
+            let (narrow, wide) = if own.mode == Mode::Out { (others.ty, own.ty) } else { (own.ty, others.ty) };
             match one.fits[position].cmp(&other.fits[position]) {
                 Ordering::Less => is_better = true,
-                Ordering::Equal if own == others || one.fits[position] == Fit::Exact => {}
+                Ordering::Equal if own.ty == others.ty || one.fits[position] == Fit::Exact => {}
                 Ordering::Equal if self.universe.conforms(narrow, wide) => is_better = true,
                 _ => return false,
             }

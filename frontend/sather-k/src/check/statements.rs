@@ -4,7 +4,7 @@ use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
 use super::typed::{Block, Check, ExprKind, Statement, StatementKind};
-use super::{Checker, Flow, Job};
+use super::{BodyId, Checker, Flow};
 use crate::classes::TypeId;
 use crate::syntax::tree::{self, Name, Qualifier, StatementKind as Syntax, TypeKind};
 
@@ -52,7 +52,7 @@ impl<'a> Checker<'a, '_> {
             Syntax::Loop(condition, body) => self.loop_statement(*condition, body, span),
             Syntax::Break if self.flow.is_in_loop => StatementKind::Break,
             Syntax::Break => return self.error(span, "`break` must be inside a loop").into_statement(),
-            Syntax::Resume if matches!(self.job, Job::Member(id) if self.universe.member(id).is_stream) => {
+            Syntax::Resume if matches!(self.body_id, BodyId::Member(id) if self.universe.member(id).is_stream) => {
                 StatementKind::Resume
             }
             Syntax::Resume => return self.error(span, "only a stream can `resume`").into_statement(),

@@ -1,5 +1,7 @@
 //! The typed tree: one body with every name resolved, every coercion explicit and every operator a call.
 
+use std::ops::RangeInclusive;
+
 use svm_frontend_base::source::Span;
 
 use crate::classes::{AttributeId, Constant, MemberId, TypeId};
@@ -44,8 +46,7 @@ pub(crate) enum StatementKind<'a> {
     Evaluate(Expr<'a>),
     Block(Block<'a>),
     If(Vec<(Expr<'a>, Block<'a>)>, Block<'a>),
-    /// Each clause has its ranges of values, both ends included.
-    Case(Expr<'a>, Vec<(Vec<(i128, i128)>, Block<'a>)>, Block<'a>),
+    Case(Expr<'a>, Vec<Clause<'a>>, Block<'a>),
     Typecase(LocalId, Vec<Arm<'a>>, Block<'a>),
     Loop(Block<'a>),
     Break,
@@ -63,6 +64,12 @@ pub(crate) enum StatementKind<'a> {
     Fail(Check),
     Assert(Expr<'a>),
     CheckInvariant(LocalId),
+}
+
+/// A `when` of a `case`.
+pub(crate) struct Clause<'a> {
+    pub labels: Vec<RangeInclusive<i128>>,
+    pub body: Block<'a>,
 }
 
 /// Runs `body` with the subject in `local`, if the subject conforms to `ty`.

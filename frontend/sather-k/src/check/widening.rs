@@ -45,7 +45,7 @@ impl<'a> Checker<'a, '_> {
     fn unary_parameters(&mut self, ty: TypeId, name: &str) -> Vec<TypeId> {
         let table = self.universe.table(ty);
         let lists = table.named(name).iter().map(|&id| self.universe.member(id).signature.parameters);
-        lists.filter_map(|parameters| if let [(_, only)] = *parameters { Some(only) } else { None }).collect()
+        lists.filter_map(|parameters| if let [only] = parameters { Some(only.ty) } else { None }).collect()
     }
 }
 

@@ -57,12 +57,12 @@ impl Universe<'_> {
 
     fn parameters_conform(&mut self, actual: Signature, required: Signature) -> bool {
         actual.parameters.len() == required.parameters.len()
-            && actual.parameters.iter().zip(required.parameters).all(|(&(mode, actual), &(required_mode, required))| {
-                mode == required_mode
-                    && match mode {
-                        Mode::In | Mode::Const => self.conforms(required, actual),
-                        Mode::Out => self.conforms(actual, required),
-                        Mode::Inout => actual == required || [actual, required].contains(&TypeId::ERROR),
+            && actual.parameters.iter().zip(required.parameters).all(|(actual, required)| {
+                actual.mode == required.mode
+                    && match actual.mode {
+                        Mode::In | Mode::Const => self.conforms(required.ty, actual.ty),
+                        Mode::Out => self.conforms(actual.ty, required.ty),
+                        Mode::Inout => actual.ty == required.ty || [actual.ty, required.ty].contains(&TypeId::ERROR),
                     }
             })
     }

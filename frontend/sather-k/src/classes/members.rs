@@ -2,8 +2,8 @@
 
 use svm_frontend_ir::push;
 
-use super::{ScopeId, Signature, Table, TypeId, Universe};
-use crate::syntax::tree::{Attributes, Method, Name};
+use super::{Parameter, ScopeId, Signature, Table, TypeId, Universe};
+use crate::syntax::tree::{Attributes, Method, Mode, Name};
 
 /// The name of a [`MemberKind::Call`], which no program can write.
 pub(crate) const CALL: &str = "()";
@@ -49,6 +49,12 @@ impl Member<'_> {
         } else {
             None
         }
+    }
+
+    /// A stream gets its receiver once, like a `const` parameter.
+    pub fn receiver_and_parameters(self) -> impl Iterator<Item = Parameter> {
+        let receiver = Parameter { mode: if self.is_stream { Mode::Const } else { Mode::In }, ty: self.owner };
+        [receiver].into_iter().chain(self.signature.parameters.iter().copied())
     }
 
     pub fn is_deferred(&self) -> bool {

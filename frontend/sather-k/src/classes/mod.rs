@@ -37,7 +37,7 @@ pub(super) use members::{Attribute, AttributeId, CALL, Home, Member, MemberId, M
 pub(super) use numbers::{Number, Scalar};
 pub(super) use scopes::{Scope, ScopeId};
 pub(super) use tables::{ArrayPart, Table};
-pub(super) use types::{Instance, Signature, Type, TypeId};
+pub(super) use types::{Instance, Parameter, Signature, Type, TypeId};
 
 /// All that one compilation knows of its classes.
 pub(super) struct Universe<'a> {

@@ -1,5 +1,7 @@
 //! The simple value classes, and which numbers widen to which.
 
+use std::ops::RangeInclusive;
+
 use dashu_int::IBig;
 
 use super::{TypeId, Universe};
@@ -71,18 +73,18 @@ impl Number {
         }
     }
 
-    /// The least and the greatest value of an integer of fixed size.
-    pub fn range(self) -> Option<(i128, i128)> {
+    /// The values of an integer of fixed size.
+    pub fn range(self) -> Option<RangeInclusive<i128>> {
         match self {
-            Self::Signed(bits) => Some((-(1 << (bits - 1)), (1 << (bits - 1)) - 1)),
-            Self::Unsigned(bits) => Some((0, (1 << bits) - 1)),
+            Self::Signed(bits) => Some(-(1 << (bits - 1))..=(1 << (bits - 1)) - 1),
+            Self::Unsigned(bits) => Some(0..=(1 << bits) - 1),
             Self::Unbounded | Self::Float(_) => None,
         }
     }
 
     pub fn holds_integer(self, value: &IBig) -> bool {
         match self.range() {
-            Some((least, greatest)) => i128::try_from(value).is_ok_and(|value| (least..=greatest).contains(&value)),
+            Some(range) => i128::try_from(value).is_ok_and(|value| range.contains(&value)),
             None => {
                 self == Self::Unbounded
                     || (value.to_f64().value().is_finite() && self.holds_real(value.to_f64().value()))

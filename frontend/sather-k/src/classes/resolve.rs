@@ -1,7 +1,7 @@
 //! From type specifiers to types.
 
 use super::evaluation::LocalLookup;
-use super::{ClassId, Instance, ScopeId, Signature, Type, TypeId, Universe};
+use super::{ClassId, Instance, Parameter, ScopeId, Signature, Type, TypeId, Universe};
 use crate::syntax::tree::{self, ClassSpecifier, MethodKind, MethodType, Mode, TypeKind};
 
 const MAX_DIMENSIONS: usize = 32;
@@ -47,10 +47,10 @@ impl<'a> Universe<'a> {
             let refusal = match (mode, kind) {
                 (Mode::Const, MethodKind::Routine) => "only a stream can have a `const` parameter",
                 (Mode::Const, MethodKind::StreamObject) => "a stream object has had its `const` parameters bound",
-                _ => return (*mode, self.resolve_entity(ty, scope, locals)),
+                _ => return Parameter { mode: *mode, ty: self.resolve_entity(ty, scope, locals) },
             };
             self.error(ty.span, refusal);
-            (Mode::In, TypeId::ERROR)
+            Parameter { mode: Mode::In, ty: TypeId::ERROR }
         }));
         Signature { parameters, result: method.result.map(|ty| self.resolve_entity(ty, scope, locals)) }
     }

@@ -1,6 +1,6 @@
 //! The signature of a member, which depends on the scope in which its text is read.
 
-use super::{MemberId, MemberKind, ScopeId, Signature, TypeId, Universe, no_locals};
+use super::{MemberId, MemberKind, Parameter, ScopeId, Signature, TypeId, Universe, no_locals};
 use crate::syntax::tree::{Attributes, MethodKind, Mode};
 
 impl<'a> Universe<'a> {
@@ -31,7 +31,7 @@ impl<'a> Universe<'a> {
                 Signature { parameters: &[], result: Some(self.attribute_type(self.attribute(id).syntax, scope)) }
             }
             MemberKind::Writer(id) => {
-                let value = (Mode::In, self.attribute_type(self.attribute(id).syntax, scope));
+                let value = Parameter { mode: Mode::In, ty: self.attribute_type(self.attribute(id).syntax, scope) };
                 Signature { parameters: arena.alloc_slice_copy(&[value]), result: None }
             }
             _ => Signature { parameters: &[], result: Some(self.predefined("INT")) },

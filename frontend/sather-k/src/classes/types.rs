@@ -42,14 +42,26 @@ pub(crate) struct Instance<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Parameter {
+    pub mode: Mode,
+    pub ty: TypeId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Signature<'a> {
-    pub parameters: &'a [(Mode, TypeId)],
+    pub parameters: &'a [Parameter],
     pub result: Option<TypeId>,
 }
 
 impl Signature<'_> {
     pub fn types(self) -> impl Iterator<Item = TypeId> {
-        self.parameters.iter().map(|parameter| parameter.1).chain(self.result)
+        self.parameters.iter().map(|parameter| parameter.ty).chain(self.result)
+    }
+
+    /// The types of the result, and then of the parameters that pass out.
+    pub fn outputs(self) -> impl Iterator<Item = TypeId> {
+        let passed_out = self.parameters.iter().filter(|parameter| parameter.mode.passes_out());
+        self.result.into_iter().chain(passed_out.map(|parameter| parameter.ty))
     }
 }
 
@@ -188,8 +200,10 @@ impl<'a> Universe<'a> {
 
     /// What follows the name of a method: `(INT, & CHAR): BOOL`.
     pub fn signature_text(&self, signature: Signature) -> String {
-        let parameters =
-            signature.parameters.iter().map(|&(mode, ty)| format!("{}{}", mode.prefix(), self.type_name(ty)));
+        let parameters = signature
+            .parameters
+            .iter()
+            .map(|&Parameter { mode, ty }| format!("{}{}", mode.prefix(), self.type_name(ty)));
         let result = signature.result.map(|ty| format!(": {}", self.type_name(ty)));
         parenthesized(parameters.collect()) + &result.unwrap_or_default()
     }

@@ -177,7 +177,7 @@ impl<'a> Universe<'a> {
                 format!("this is {}`{text}`", if member.is_private { "the private " } else { "" }),
             );
         }
-        if required.signature.parameters.iter().any(|parameter| parameter.0 == Mode::In) {
+        if required.signature.parameters.iter().any(|parameter| parameter.mode == Mode::In) {
             error = error.note("a parameter must take all that the promised one takes");
         }
         error

@@ -4,10 +4,11 @@ use svm_bytecode::{ClassId, ClassSetId, SelectorId, Signature as IrSignature, Ty
 use svm_frontend_ir::Selector;
 use svm_frontend_ir::lowering::{DispatchRules, DispatchTable};
 
-use super::layout::{is_hot, outputs};
-use super::{Generated, ProgramLowering, Task};
-use crate::check::Job;
-use crate::classes::{MemberId, MemberKind, TypeId};
+use super::ProgramLowering;
+use super::layout::is_hot;
+use super::tasks::{Generated, Task};
+use crate::check::BodyId;
+use crate::classes::{Member, MemberId, MemberKind, TypeId};
 
 /// What a selector does.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,7 +37,7 @@ impl DispatchRules for ProgramLowering<'_, '_> {
 
     fn implement(&mut self, class: TypeId, operation: Operation, selector: SelectorId) {
         let task = match operation {
-            Operation::Member(promise) => self.method(class, promise),
+            Operation::Member(dispatcher) => self.method(class, dispatcher),
             Operation::Generated(routine, _) => Some(Task::Generated(routine, class)),
         };
         if let Some(task) = task {
@@ -58,7 +59,7 @@ impl ProgramLowering<'_, '_> {
     pub(super) fn selector(&mut self, id: MemberId) -> SelectorId {
         let member = self.universe.member(id);
         self.selector_for(Operation::Member(id), member.owner, |it| {
-            let mut signature = it.signature(member.signature, member.is_stream);
+            let mut signature = it.signature(&member);
             signature.params.insert(0, IrType::Any);
             let hot_params = member.is_stream.then(|| it.parameter_types(member.signature, is_hot));
             Selector { name: it.universe.qualified_name(&member), signature, hot_params }
@@ -88,37 +89,55 @@ impl ProgramLowering<'_, '_> {
         id
     }
 
+    /// A class that defines only `str` has that as its `string` too, except inside `str` itself.
+    pub(super) fn redirected(&mut self, id: MemberId, caller: Option<MemberId>) -> MemberId {
+        let member = self.universe.member(id);
+        let is_predefined = |it: &Self, member: &Member| it.universe.is_predefined(member.name.span);
+        if member.name.text != "string" || !is_predefined(self, &member) || self.universe.is_polymorphic(member.owner) {
+            return id;
+        }
+        let gives_text = |it: &Self, str: &Member| {
+            str.signature.result.is_some_and(|ty| it.universe.is(ty, "STRING") || it.universe.is(ty, "STR"))
+        };
+        let str = self.universe.parameterless(member.owner, "str").filter(|&str| {
+            let defined = self.universe.member(str);
+            Some(str) != caller && !is_predefined(self, &defined) && gives_text(self, &defined)
+        });
+        str.unwrap_or(id)
+    }
+
     pub(super) fn add_method(&mut self, class: ClassId, selector: SelectorId, task: Task) {
         let routine = self.request(task);
         self.tables.add_method(class, selector, routine);
     }
 
-    /// There is none for a private member that the subtype has undefined. Calling that is a fault.
-    fn method(&mut self, class: TypeId, promise: MemberId) -> Option<Task> {
-        let promised = self.universe.member(promise);
-        let MemberKind::Dispatch(original) = promised.kind else { return None };
-        let target = self.universe.implementation(class, original)?;
+    /// What runs when `dispatcher`, a member of a polymorphic type, is called on an object of `class`.
+    ///
+    /// There is nothing for a private member that the subtype has undefined. Calling that is a fault.
+    fn method(&mut self, class: TypeId, dispatcher: MemberId) -> Option<Task> {
+        let MemberKind::Dispatch(requirement) = self.universe.member(dispatcher).kind else { return None };
+        let target = self.universe.implementation(class, requirement)?;
         let target = self.redirected(target, None);
-        let actual = self.universe.member(target);
-        let inputs =
-            promised.signature.parameters.iter().zip(actual.signature.parameters).filter(|it| it.0.0.passes_in());
-        let mut crossings =
-            inputs.map(|(from, to)| (from.1, to.1)).chain(outputs(actual.signature).zip(outputs(promised.signature)));
-        let is_direct = matches!(actual.kind, MemberKind::Method(method) if method.body.is_some())
-            && self.universe.scalar(class).is_none()
-            && actual.signature.result.is_some() == promised.signature.result.is_some()
-            && crossings.all(|(from, to)| self.converts_freely(from, to));
-        Some(if is_direct { Task::Body(Job::Member(target)) } else { Task::Adapter { promise, target } })
-    }
-
-    /// Whether a `from` is, unchanged, a value of type `to`.
-    fn converts_freely(&mut self, from: TypeId, to: TypeId) -> bool {
-        let is_reference = self.universe.declaration(from).is_some_and(|class| !class.is_value);
-        let is_widened = from != to && is_reference && self.universe.conforms(from, to);
-        if is_widened {
+        let (outer, actual) = (self.universe.member(dispatcher).signature, self.universe.member(target));
+        let inputs = outer.parameters.iter().zip(actual.signature.parameters).filter(|(from, _)| from.mode.passes_in());
+        let crossings =
+            inputs.map(|(from, to)| (from.ty, to.ty)).chain(actual.signature.outputs().zip(outer.outputs()));
+        let adapter = Some(Task::Adapter { dispatcher, target });
+        if !matches!(actual.kind, MemberKind::Method(method) if method.body.is_some())
+            || self.universe.scalar(class).is_some()
+            || actual.signature.result.is_some() != outer.result.is_some()
+        {
+            return adapter;
+        }
+        // The body itself is the method, if no value needs more than to be seen as a supertype.
+        for (from, to) in crossings.filter(|(from, to)| from != to) {
+            let is_reference = self.universe.declaration(from).is_some_and(|class| !class.is_value);
+            if !is_reference || !self.universe.conforms(from, to) {
+                return adapter;
+            }
             self.admit(from);
         }
-        from == to || is_widened
+        Some(Task::Body(BodyId::Member(target)))
     }
 
     /// The set of the classes that conform to `ty`. Its members are known only at the end.

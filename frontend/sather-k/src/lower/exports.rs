@@ -1,13 +1,12 @@
-//! The exports of a library: a wrapper for each member that its host may call, and the types that the host sees.
+//! The exports of a library: the members that its host may call, and the types that the host sees.
 
 use svm_bytecode::{Form, SourceType, Type as IrType};
 use svm_frontend_ir::lowering::{ExportRules, ExportTable, ExportedRoutine};
-use svm_frontend_ir::{Op, Var};
 
-use super::adapters::Arrival;
-use super::layout::{outputs, scalar_storage};
-use super::{FunctionLowering, ProgramLowering, Task};
-use crate::classes::{MemberId, MemberKind, Number, Scalar, Signature, Type, TypeId};
+use super::ProgramLowering;
+use super::layout::scalar_storage;
+use super::tasks::Task;
+use crate::classes::{MemberKind, Number, Parameter, Scalar, Signature, Type, TypeId};
 
 /// What a host calls `#C`, if the class has no feature of this name.
 const CREATION: &str = "create";
@@ -33,9 +32,9 @@ impl<'a> ProgramLowering<'a, '_> {
                 continue;
             }
             let signature = self.host_signature(member.signature);
-            let params = signature.parameters.iter().filter(|it| it.0.passes_in()).map(|it| it.1).collect();
+            let params = signature.parameters.iter().filter(|it| it.mode.passes_in()).map(|it| it.ty).collect();
             let name = format!("{}{}", member.name.text, if member.is_stream { "!" } else { "" });
-            let (results, routine) = (outputs(signature).collect(), self.request(Task::Export(id)));
+            let (results, routine) = (signature.outputs().collect(), self.request(Task::Export(id)));
             exports.add(self, ExportedRoutine { owner, name, params, results, routine });
         }
         if self.universe.is_concrete(owner) && table.named(CREATION).is_empty() {
@@ -59,10 +58,11 @@ impl<'a> ProgramLowering<'a, '_> {
         }
     }
 
-    fn host_signature(&mut self, signature: Signature) -> Signature<'a> {
+    pub(super) fn host_signature(&mut self, signature: Signature) -> Signature<'a> {
         let arena = self.universe.arena;
-        let parameters =
-            arena.alloc_slice_fill_iter(signature.parameters.iter().map(|&(mode, ty)| (mode, self.host_type(ty))));
+        let parameters = arena.alloc_slice_fill_iter(
+            signature.parameters.iter().map(|it| Parameter { ty: self.host_type(it.ty), ..*it }),
+        );
         Signature { parameters, result: signature.result.map(|ty| self.host_type(ty)) }
     }
 
@@ -87,11 +87,8 @@ impl<'a> ProgramLowering<'a, '_> {
         // A host may pass any object that it holds as one of a polymorphic type.
         self.admit(ty);
         let is_plain = ["STR", "ARR", "ARRAY"].iter().any(|name| self.universe.is(ty, name));
-        match self
-            .layout(ty)
-            .array
-            .filter(|array| is_plain && array.dimension == 1 && self.host_type(array.element) == array.element)
-        {
+        let array = self.layout(ty).array;
+        match array.filter(|array| is_plain && array.dimension == 1 && self.host_type(array.element) == array.element) {
             Some(array) => Form::Array { class, element: table.source_type(self, array.element) },
             None => Form::Object(class),
         }
@@ -101,41 +98,5 @@ impl<'a> ProgramLowering<'a, '_> {
 impl ExportRules<TypeId> for ProgramLowering<'_, '_> {
     fn describe_for_host(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> SourceType {
         SourceType { name: self.universe.type_name(ty), form: self.form(ty, table) }
-    }
-}
-
-impl FunctionLowering<'_, '_, '_> {
-    /// Declares the receiver, for which a host may pass void.
-    fn host_receiver(&mut self, owner: TypeId) -> Var {
-        let receiver = self.var(owner);
-        self.code.function.params.push(receiver);
-        if self.program.universe.is_value(owner) {
-            let is_void = self.is_void(receiver);
-            self.when(is_void, |it| {
-                let blank = it.blank(owner);
-                it.code.emit(Op::Move, &[blank], &[receiver]);
-            });
-        }
-        // A call that ended in a fault inside an invariant would otherwise turn the checks off for good.
-        let (flag, off) = (self.program.invariant_flag(), self.code.int(0));
-        self.code.emit(Op::SetGlobal(flag), &[off], &[]);
-        receiver
-    }
-
-    pub(super) fn export_wrapper(&mut self, id: MemberId) {
-        let member = self.program.universe.member(id);
-        self.name_glue(&member, "export");
-        let (receiver, outer) = (self.host_receiver(member.owner), self.program.host_signature(member.signature));
-        let given = self.declare_parameters(outer, id, Arrival::AllAtStart);
-        self.forward(outer, &given, id, &[Some(receiver)]);
-    }
-
-    pub(super) fn exported_creation(&mut self, class: TypeId) {
-        self.code.function.name = format!("#{} (export)", self.program.universe.type_name(class));
-        self.host_receiver(class);
-        let bounds: Vec<Var> =
-            self.program.universe.table(class).bounds.iter().map(|_| self.code.param(IrType::I32)).collect();
-        let object = self.create(class, &bounds);
-        self.code.return_values(&[object]);
     }
 }

@@ -3,17 +3,21 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{ClassId, FieldIndex, Signature as IrSignature, Storage, Type as IrType};
-use svm_frontend_ir::lowering::{ClassLayout, ClassRules, ClassTable, Tables};
+use svm_bytecode::{ClassId, FieldIndex, PartIndex, Signature as IrSignature, Storage, Type as IrType};
+use svm_frontend_ir::Tables;
+use svm_frontend_ir::lowering::{ClassLayout, ClassRules, ClassTable};
 
 use super::ProgramLowering;
-use crate::classes::{ArrayPart, AttributeId, Home, Number, Scalar, Signature, Type, TypeId};
+use crate::classes::{ArrayPart, AttributeId, Home, Member, Number, Scalar, Signature, Type, TypeId};
 use crate::syntax::tree::{MethodKind, Mode};
 
 /// The one field of the box of a simple value.
 pub(super) const BOXED: FieldIndex = FieldIndex(0);
+/// The two fields of a stream object.
 pub(super) const FRAME: FieldIndex = FieldIndex(0);
 pub(super) const TERMINATED: FieldIndex = FieldIndex(1);
+/// Every value is one variable, so an element has only this part.
+pub(super) const ELEMENT: PartIndex = PartIndex(0);
 
 /// What the objects of a class hold. An array of several dimensions has its extents as its first fields.
 #[derive(Default)]
@@ -33,14 +37,9 @@ pub(super) fn is_passed_at_start(mode: Mode, is_stream: bool) -> bool {
     if is_stream { mode == Mode::Const } else { mode.passes_in() }
 }
 
+/// Whether an argument of a stream is passed anew at each resumption.
 pub(super) fn is_hot(mode: Mode) -> bool {
     matches!(mode, Mode::In | Mode::Inout)
-}
-
-/// The types of the result, and then of the parameters that pass out.
-pub(super) fn outputs(signature: Signature<'_>) -> impl Iterator<Item = TypeId> {
-    let passed_out = signature.parameters.iter().filter(|parameter| parameter.0.passes_out());
-    signature.result.into_iter().chain(passed_out.map(|parameter| parameter.1))
 }
 
 pub(super) fn scalar_storage(scalar: Scalar) -> Storage {
@@ -80,6 +79,12 @@ impl ProgramLowering<'_, '_> {
         Rc::clone(self.layouts.entry(ty).or_insert(Rc::new(layout)))
     }
 
+    /// Whether each entity of type `ty` needs its own object. Nothing can change one through `$OB` or `$VALUE`.
+    pub(super) fn is_owned(&mut self, ty: TypeId) -> bool {
+        let class = self.universe.base(ty);
+        self.universe.is_value(class) && self.universe.scalar(class).is_none() && !self.universe.is(class, "VALUE")
+    }
+
     pub(super) fn storage(&mut self, ty: TypeId) -> Storage {
         match (self.universe.scalar(ty), self.universe.ty(ty)) {
             (Some(scalar), _) => scalar_storage(scalar),
@@ -96,13 +101,19 @@ impl ProgramLowering<'_, '_> {
     }
 
     pub(super) fn parameter_types(&mut self, signature: Signature, is_wanted: impl Fn(Mode) -> bool) -> Vec<IrType> {
-        signature.parameters.iter().filter(|parameter| is_wanted(parameter.0)).map(|it| self.ir_type(it.1)).collect()
+        signature
+            .parameters
+            .iter()
+            .filter(|parameter| is_wanted(parameter.mode))
+            .map(|it| self.ir_type(it.ty))
+            .collect()
     }
 
     /// What a call takes and gives, leaving out the receiver and a stream's hot parameters.
-    pub(super) fn signature(&mut self, signature: Signature, is_stream: bool) -> IrSignature {
+    pub(super) fn signature(&mut self, member: &Member) -> IrSignature {
+        let Member { signature, is_stream, .. } = *member;
         let params = self.parameter_types(signature, |mode| is_passed_at_start(mode, is_stream));
-        IrSignature { params, results: outputs(signature).map(|ty| self.ir_type(ty)).collect() }
+        IrSignature { params, results: signature.outputs().map(|ty| self.ir_type(ty)).collect() }
     }
 }
 

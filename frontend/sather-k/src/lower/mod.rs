@@ -1,7 +1,7 @@
 //! Turns the typed trees of all that `main` reaches into IR.
 //!
-//! A [`ProgramLowering`] works through a queue of functions, each of which may add more. A [`FunctionLowering`] makes
-//! one of them. Every value is one variable.
+//! A [`ProgramLowering`] works through a queue of [`Task`]s. Each makes one function with a [`FunctionWriter`], and
+//! may add more tasks. Every value is one variable:
 //!
 //! | Sather-K | IR |
 //! | --- | --- |
@@ -12,42 +12,61 @@
 //! | bound method | an `Any` object that holds the bound values, with a method for its type's call |
 //! | stream object | a `Ref` to its frame and its `terminated` |
 //! | out and inout arguments | further results, after the method's own |
+//!
+//! | Modules | Job |
+//! | --- | --- |
+//! | [`body`], [`generated`], [`wrappers`] | Write whole functions. Only `body` reads typed trees |
+//! | [`catchable`] | Rewrites the finished functions, so that handlers can take failed checks |
+//! | [`calls`], [`streams`], [`built_in`], [`foreign_calls`] | Calls of members |
+//! | [`conversions`], [`invariants`], [`exceptions`] | Operations that may need such calls |
+//! | [`objects`], [`ownership`], [`places`], [`arrays`], [`closures`] | Operations on objects |
+//! | [`arithmetic`], [`numbers`], [`control`], [`loops`], [`checks`] | Code that knows no classes |
+//! | [`layout`], [`dispatch`], [`shareds`], [`exports`], [`foreign`] | The tables of the program |
 
-mod adapters;
 mod arithmetic;
 mod arrays;
-mod attributes;
+mod body;
+mod built_in;
 mod calls;
 mod catchable;
-mod code;
+mod checks;
+mod closures;
+mod control;
 mod conversions;
 mod dispatch;
 mod exceptions;
 mod exports;
-mod expressions;
-mod floats;
 mod foreign;
-mod functions;
+mod foreign_calls;
+mod generated;
 mod invariants;
 mod layout;
+mod loops;
+mod numbers;
+mod objects;
 mod ownership;
-mod predefined;
-mod startup;
-mod statements;
+mod places;
+mod shareds;
 mod streams;
+mod tasks;
+mod wrappers;
+mod writer;
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{ClassId, GlobalId, NameId, RoutineId};
+use svm_bytecode::{ClassId, GlobalId, RoutineId};
 use svm_frontend_base::Checks;
-use svm_frontend_ir as ir;
 use svm_frontend_ir::lowering::{ClassRules, ClassTable, DispatchRules, DispatchTable, FunctionQueue};
-use svm_frontend_ir::{BlockId, Builder, Function, Program, Tables, Var};
+use svm_frontend_ir::{Function, Program, Tables};
 
-use super::check::typed::Check;
-use super::check::{Job, Uses, report_objectless_calls};
-use super::classes::{MemberId, TypeId, Universe};
+use crate::check::typed::Body;
+use crate::check::{BodyId, Uses, check, report_objectless_calls};
+use crate::classes::{MemberId, TypeId, Universe};
+use checks::CheckMessages;
+use closures::Closure;
+use tasks::Task;
+use writer::FunctionWriter;
 
 pub(super) struct Roots<'r> {
     pub main: Option<MemberId>,
@@ -58,7 +77,7 @@ pub(super) struct Roots<'r> {
 }
 
 /// Gives the program, which means nothing if there is an error, and the bodies that were checked for it.
-pub(super) fn lower(universe: &mut Universe, roots: &Roots, checks: Checks) -> (Program, FxHashSet<Job>) {
+pub(super) fn lower(universe: &mut Universe, roots: &Roots, checks: Checks) -> (Program, FxHashSet<BodyId>) {
     let mut lowering = ProgramLowering {
         universe,
         checks_all: checks == Checks::All,
@@ -69,62 +88,26 @@ pub(super) fn lower(universe: &mut Universe, roots: &Roots, checks: Checks) -> (
         closure_classes: Default::default(),
         shareds: Default::default(),
         foreign: Default::default(),
-        catching: Default::default(),
+        check_messages: Default::default(),
+        handlers: Default::default(),
         checked: Vec::new(),
         queue: Default::default(),
         invariant_flag: None,
+        failure_origin: None,
     };
     lowering.find_callbacks(roots.classes);
     lowering.tables.program.entry = roots.main.map(|main| lowering.request(Task::Entry(main)));
     lowering.export(&roots.exports);
     lowering.run();
-    lowering.refuse_initialization_cycles();
+    lowering.shareds.report_cycles(lowering.universe);
     report_objectless_calls(lowering.universe, &lowering.checked, roots.main);
     if lowering.universe.error_count() == 0 {
         lowering.tables.program.class_sets = lowering.class_sets();
         lowering.define_all_classes();
-        lowering.add_initializer();
+        lowering.shareds.add_initializer(&mut lowering.tables);
         lowering.make_checks_catchable();
     }
-    (lowering.tables.finish(&lowering.universe.sources), lowering.checked.iter().map(|checked| checked.0).collect())
-}
-
-/// A function that has an id, and is still to be made.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Task {
-    Body(Job),
-    Generated(Generated, TypeId),
-    /// The method of a class for a member of a polymorphic type, where the member that implements it will not do.
-    Adapter {
-        promise: MemberId,
-        target: MemberId,
-    },
-    /// The call of a bound method.
-    Closure(adapters::Closure),
-    /// Makes the exception for a check that has failed.
-    Failure(Check),
-    Entry(MemberId),
-    Export(MemberId),
-    ExportedCreation(TypeId),
-    Callback(MemberId),
-}
-
-/// A routine that follows from the layout of a class. Each takes an object of that class first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Generated {
-    /// Takes nothing, and gives a value object that nothing has initialised.
-    Blank,
-    Clone,
-    /// Makes the first of two value objects equal to the second.
-    Overwrite,
-    Equal,
-    /// The predefined `string`.
-    Text,
-    /// `##`
-    CreateLike,
-    CheckInvariant,
-    /// The text of an exception that nothing handles.
-    Describe,
+    (lowering.tables.finish(&lowering.universe.sources), lowering.checked.iter().map(|&(id, _)| id).collect())
 }
 
 struct ProgramLowering<'a, 'u> {
@@ -135,17 +118,21 @@ struct ProgramLowering<'a, 'u> {
     classes: ClassTable<TypeId>,
     layouts: FxHashMap<TypeId, Rc<layout::Layout>>,
     dispatch: DispatchTable<TypeId, TypeId, dispatch::Operation>,
-    closure_classes: FxHashMap<adapters::Closure, ClassId>,
-    shareds: startup::Shareds,
+    closure_classes: FxHashMap<Closure, ClassId>,
+    shareds: shareds::Shareds,
     foreign: foreign::Foreign,
-    catching: catchable::Catching,
-    checked: Vec<(Job, Uses)>,
+    check_messages: CheckMessages,
+    handlers: catchable::Handlers,
+    /// The bodies that have been checked, and how each uses `self`.
+    checked: Vec<(BodyId, Uses)>,
     queue: FunctionQueue<Task>,
     /// Set while an invariant or an `init` runs, so that the routines it calls check no invariants.
     invariant_flag: Option<GlobalId>,
+    /// Holds the place that the next failed check is blamed on. A program that handles no checks has none.
+    failure_origin: Option<exceptions::ExceptionOrigin<GlobalId>>,
 }
 
-impl<'a, 'u> ProgramLowering<'a, 'u> {
+impl<'a> ProgramLowering<'a, '_> {
     fn request(&mut self, task: Task) -> RoutineId {
         self.queue.request(&mut self.tables, task)
     }
@@ -164,74 +151,36 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
     }
 
     fn function(&mut self, id: RoutineId, task: Task) -> Function {
-        let mut lowering = self.begin(id);
+        let name = task.function_name(self.universe);
+        let mut function = FunctionWriter::new(self, name);
+        let writer = &mut function;
         match task {
-            Task::Body(job) => lowering.body(job),
-            Task::Generated(routine, ty) => lowering.generated(routine, ty),
-            Task::Adapter { promise, target } => lowering.adapter(promise, target),
-            Task::Closure(closure) => lowering.closure_call(&closure),
-            Task::Failure(check) => lowering.failure(check),
-            Task::Entry(main) => lowering.entry(main),
-            Task::Export(member) => lowering.export_wrapper(member),
-            Task::ExportedCreation(class) => lowering.exported_creation(class),
-            Task::Callback(member) => lowering.callback(member),
+            Task::Body(body_id) => {
+                if let Some(body) = writer.program.check_body(body_id) {
+                    body::write(writer, id, body_id, &body);
+                }
+            }
+            Task::Generated(routine, ty) => generated::write(writer, routine, ty),
+            Task::Failure(check) => exceptions::write_failure(writer, check),
+            Task::Adapter { dispatcher, target } => wrappers::adapter(writer, dispatcher, target),
+            Task::Closure(closure) => wrappers::closure_call(writer, &closure),
+            Task::Entry(main) => wrappers::entry(writer, main),
+            Task::Export(member) => wrappers::export(writer, member),
+            Task::ExportedCreation(class) => wrappers::exported_creation(writer, class),
+            Task::Callback(member) => wrappers::callback(writer, member),
         }
-        lowering.code.function
+        function.code.function
     }
 
-    fn begin(&mut self, id: RoutineId) -> FunctionLowering<'a, 'u, '_> {
-        FunctionLowering {
-            program: self,
-            id,
-            code: Builder::new(String::new()),
-            name: None,
-            member: None,
-            locals: Vec::new(),
-            loops: Vec::new(),
-            exit: functions::Exit::default(),
+    /// Gives nothing after an error. What the body uses is then still requested, so that it is checked too.
+    fn check_body(&mut self, id: BodyId) -> Option<Body<'a>> {
+        let checked = check(self.universe, id);
+        self.note_shared_uses(id, &checked.called);
+        self.checked.push((id, checked.uses));
+        if checked.body.is_none() {
+            checked.called.into_iter().for_each(|member| _ = self.callee(member));
+            checked.created.into_iter().for_each(|class| _ = self.request(Task::Body(BodyId::Creation(class))));
         }
+        checked.body
     }
-}
-
-/// What an expression gives.
-#[derive(Clone, Copy)]
-struct Value {
-    var: Var,
-    /// Whether no entity holds it, so that one can without a copy.
-    is_fresh: bool,
-}
-
-impl Value {
-    fn fresh(var: Var) -> Self {
-        Self { var, is_fresh: true }
-    }
-
-    fn held(var: Var) -> Self {
-        Self { var, is_fresh: false }
-    }
-}
-
-/// A `loop` whose body is being lowered.
-#[derive(Clone, Copy)]
-struct Loop {
-    /// The block that runs just before it, and resets its stream calls.
-    before: BlockId,
-    exit: BlockId,
-    /// The handler that is around the whole loop.
-    handler: Option<ir::Handler>,
-}
-
-struct FunctionLowering<'a, 'u, 'p> {
-    program: &'p mut ProgramLowering<'a, 'u>,
-    id: RoutineId,
-    code: Builder,
-    /// What backtraces call the function. Glue code has no name, and no positions.
-    name: Option<NameId>,
-    /// The member whose body it is.
-    member: Option<MemberId>,
-    /// The typed tree's locals.
-    locals: Vec<(TypeId, Var)>,
-    /// Innermost last.
-    loops: Vec<Loop>,
-    exit: functions::Exit,
 }
