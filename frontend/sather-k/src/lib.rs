@@ -36,7 +36,6 @@ use svm_frontend_base::diagnostics::{Diagnostic, Diagnostics, Outcome, conclude}
 use svm_frontend_base::source::Source;
 use svm_frontend_ir::{Language, Program};
 
-use check::BodyId;
 use classes::Universe;
 
 /// The compiler from Sather-K to the typed IR.
@@ -44,11 +43,11 @@ pub struct Frontend;
 
 impl Language for Frontend {
     fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
-        with_classes(sources, |universe| analyze(universe, options, false))
+        with_classes(sources, |universe| analyze(universe, options, Goal::Compile))
     }
 
     fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
-        with_classes(sources, |universe| analyze(universe, options, true)).map(|(_, warnings)| warnings)
+        with_classes(sources, |universe| analyze(universe, options, Goal::Check)).map(|(_, warnings)| warnings)
     }
 
     fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
@@ -64,8 +63,15 @@ impl Language for Frontend {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    Compile,
+    /// Also checks what nothing reaches, and needs no `main`.
+    Check,
+}
+
 /// Lowers what `main` or a host reaches. The program means nothing if there is an error.
-fn analyze(universe: &mut Universe, options: &Options, only_checks: bool) -> Program {
+fn analyze(universe: &mut Universe, options: &Options, goal: Goal) -> Program {
     universe.require_dependencies();
     if universe.error_count() > 0 {
         return Program::default();
@@ -74,21 +80,23 @@ fn analyze(universe: &mut Universe, options: &Options, only_checks: bool) -> Pro
     universe.validate();
     let wants_main = !options.library || options.main_class.is_some();
     let main = wants_main.then(|| roots::find_main(universe, &classes, options.main_class.as_deref())).flatten();
-    if main.is_none() && wants_main && !only_checks && universe.error_count() == 0 {
+    if main.is_none() && wants_main && goal == Goal::Compile && universe.error_count() == 0 {
         let error = Diagnostic::general("the program has no `main` routine");
         universe.report(error.help("a program starts at `class MAIN is main is ... end end`"));
     }
     let exports = if options.library { roots::exported_classes(universe, &classes) } else { Vec::new() };
     let (program, checked) = lower::lower(universe, &lower::Roots { main, exports, classes: &classes }, options.checks);
-    if only_checks || universe.error_count() > 0 {
+    if goal == Goal::Check || universe.error_count() > 0 {
         let reported = universe.diagnostics.len();
-        for body in roots::own_bodies(universe, &classes).into_iter().filter(|body: &BodyId| !checked.contains(body)) {
+        for body in roots::own_bodies(universe, &classes).into_iter().filter(|body| !checked.contains(body)) {
             check::check(universe, body);
         }
         universe.validate();
-        // With a `main`, what it does not reach need not be right.
-        for error in universe.diagnostics[reported..].iter_mut().filter(|it| it.is_error() && main.is_some()) {
-            *error = error.clone().unreached();
+        // What `main` does not reach need not be right.
+        if main.is_some() {
+            for error in universe.diagnostics[reported..].iter_mut().filter(|it| it.is_error()) {
+                *error = error.clone().unreached();
+            }
         }
     }
     program
@@ -98,7 +106,8 @@ fn analyze(universe: &mut Universe, options: &Options, only_checks: bool) -> Pro
 fn with_classes<T>(sources: &[Source], work: impl FnOnce(&mut Universe) -> T) -> Outcome<T> {
     let arena = Bump::new();
     let mut universe = Universe::new(&arena);
-    let made = universe.load(sources).then(|| work(&mut universe));
+    universe.load(sources);
+    let made = (universe.error_count() == 0).then(|| work(&mut universe));
     let mut diagnostics = std::mem::take(&mut universe.diagnostics);
     // Only a library's author can act on warnings about it.
     diagnostics.retain(|it| it.is_error() || it.span.is_none_or(|span| universe.is_in_program(span)));

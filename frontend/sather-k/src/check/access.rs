@@ -9,7 +9,7 @@ use crate::classes::{Home, Member, MemberId, MemberKind, Scalar, TypeId};
 use crate::syntax::tree::Name;
 
 impl<'a> Checker<'a, '_> {
-    /// Records the use of `id` through `target`. If a rule forbids it, reports that, and gives what stands for the call.
+    /// Records the use of `id` through `target`. If a rule forbids it, reports that, and gives an erroneous value.
     pub(super) fn record_access(&mut self, target: &Target<'a>, id: MemberId) -> Result<(), Expr<'a>> {
         if let Some(error) = self.forbidden_use(target, id) {
             return Err(self.refuse(error));

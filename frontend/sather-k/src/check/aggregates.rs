@@ -6,7 +6,7 @@ use svm_frontend_base::source::Span;
 use super::typed::{Block, Expr, LocalId, Statement, StatementKind};
 use super::{Checker, has_fixed_bounds};
 use crate::classes::{AttributeId, Home, MemberId, MemberKind, Table, TypeId};
-use crate::syntax::tree::{self, Aggregate, ExprKind, Name};
+use crate::syntax::tree::{self, Aggregate, Element, ExprKind, Name};
 
 /// An object that has been created, and what is to go into it.
 struct Object<'a> {
@@ -82,7 +82,7 @@ impl<'a> Checker<'a, '_> {
             }
         };
         let table = self.universe.table(ty);
-        let unnamed = aggregate.elements.iter().take_while(|element| element.0.is_none()).count();
+        let unnamed = aggregate.elements.iter().take_while(|element| element.name.is_none()).count();
         let (mut elements, mut lengths) = (Vec::new(), Vec::new());
         if let Some(array) = table.array {
             let dimension = if table.bounds.is_empty() { array.dimension } else { table.bounds.len() };
@@ -118,7 +118,7 @@ impl<'a> Checker<'a, '_> {
     /// Collects the elements of the row at `indices`, and the `lengths` of the rows at each depth.
     fn array_elements(
         &mut self,
-        row: &'a [(Option<Name<'a>>, tree::Expr<'a>)],
+        row: &'a [Element<'a>],
         shape: Shape,
         indices: &mut Vec<usize>,
         lengths: &mut Vec<usize>,
@@ -127,11 +127,14 @@ impl<'a> Checker<'a, '_> {
         match lengths.get(indices.len()) {
             None => lengths.push(row.len()),
             Some(&length) if length != row.len() => {
-                self.error(row[0].1.span, format!("this row has the length {}, but the first has {length}", row.len()));
+                self.error(
+                    row[0].value.span,
+                    format!("this row has the length {}, but the first has {length}", row.len()),
+                );
             }
             Some(_) => {}
         }
-        for (index, (name, value)) in row.iter().enumerate() {
+        for (index, Element { name, value }) in row.iter().enumerate() {
             indices.push(index);
             match value.kind {
                 _ if name.is_some() => _ = self.error(value.span, "the elements of a row have no names"),
@@ -185,7 +188,7 @@ impl<'a> Checker<'a, '_> {
         let table = self.universe.table(ty);
         let (settable, class) = (self.settable(&table), self.name_of(ty));
         let (mut is_set, mut has_names) = (vec![false; settable.len()], false);
-        for (position, (name, value)) in aggregate.elements.iter().enumerate().skip(skipped) {
+        for (position, Element { name, value }) in aggregate.elements.iter().enumerate().skip(skipped) {
             has_names |= name.is_some();
             let found = name.map_or(Some(position), |name| settable.iter().position(|it| it.name == name.text));
             let error = match (name, found.filter(|&found| found < settable.len())) {

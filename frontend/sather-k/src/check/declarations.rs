@@ -53,7 +53,7 @@ impl<'a> Checker<'a, '_> {
                     let values = (0..count).map(|_| self.default_value(&model, written)).collect();
                     return (Local { is_const: declaration.is_const, ..model }, values);
                 };
-                let model = match is_abbreviated(declaration) {
+                let model = match declaration.is_abbreviated {
                     true => Local::new(ty, self.type_bound(written)),
                     false => self.typed_local(ty, written, block),
                 };
@@ -77,12 +77,7 @@ impl<'a> Checker<'a, '_> {
     /// Whether `declaration` asks for no more than a `ty` starts with. For a value class, `a: #T` is `a: T`.
     pub(super) fn is_default(&self, declaration: &Declaration, ty: TypeId) -> bool {
         declaration.value.is_none_or(|value| {
-            matches!(value.kind, tree::ExprKind::Create(_)) && is_abbreviated(declaration) && self.universe.is_value(ty)
+            matches!(value.kind, tree::ExprKind::Create(_)) && declaration.is_abbreviated && self.universe.is_value(ty)
         })
     }
-}
-
-/// Whether it has the form `a: #T`.
-pub(super) fn is_abbreviated(declaration: &Declaration) -> bool {
-    declaration.value.zip(declaration.ty).is_some_and(|(value, ty)| value.span.start < ty.span.start)
 }

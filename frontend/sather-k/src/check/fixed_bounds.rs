@@ -3,7 +3,6 @@
 use svm_frontend_base::source::Span;
 
 use super::Checker;
-use super::declarations::is_abbreviated;
 use super::typed::{Block, Check, Expr, ExprKind, LocalId, Statement, StatementKind};
 use crate::classes::{AttributeId, TypeId, Universe};
 use crate::syntax::tree::{self, Name, TypeKind};
@@ -15,7 +14,7 @@ pub(crate) fn has_fixed_bounds(universe: &Universe, attribute: AttributeId) -> b
     matches!(declaration.ty.map(|ty| ty.kind), Some(TypeKind::Exact(class) | TypeKind::Polymorphic(class))
         if class.bounds.iter().any(Option::is_some))
         && !universe.is(universe.base(attribute.ty), "ROW")
-        && (!is_abbreviated(declaration) || universe.is_value(attribute.ty))
+        && (!declaration.is_abbreviated || universe.is_value(attribute.ty))
 }
 
 impl<'a> Checker<'a, '_> {

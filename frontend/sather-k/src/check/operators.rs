@@ -47,8 +47,8 @@ impl<'a> Checker<'a, '_> {
         self.call_named(receiver, name, argument.into_iter().collect(), span)
     }
 
-    /// `sink << item`. If a stream ends in the middle of `<< a << s!`, nothing may have been written. So the items up to
-    /// the last stream call are all evaluated first. Any other item is evaluated and written in its turn.
+    /// `sink << item`. If the stream in `<< a << s!` ends, `a` must not be written. So the items up to the last stream
+    /// call are all evaluated first. Any other item is evaluated and written in its turn.
     fn output(&mut self, name: Name<'a>, sink: &'a tree::Expr<'a>, item: &'a tree::Expr<'a>, span: Span) -> Expr<'a> {
         let (sink, earlier_calls) = (self.operand(sink), self.called.len());
         let item = self.value(item, None);

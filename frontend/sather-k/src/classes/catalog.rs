@@ -5,7 +5,7 @@ use svm_bytecode::Library;
 use svm_frontend_base::diagnostics::{Diagnostic, closest};
 use svm_frontend_base::source::{Source, Span, distinct};
 
-use super::Universe;
+use super::{TypeId, Universe};
 use crate::syntax::tree::{Class, ClassSpecifier};
 use crate::syntax::{self, Tokens};
 
@@ -35,13 +35,13 @@ pub(super) struct Catalog<'a> {
     predefined: FxHashMap<Key<'a>, ClassId>,
     /// Those of the program and of its library modules.
     own: FxHashMap<Key<'a>, ClassId>,
-    /// For each file.
+    /// Indexed by `SourceId`.
     files: Vec<(Origin, Tokens)>,
 }
 
 impl<'a> Universe<'a> {
-    /// Parses `sources` and the predefined library. Tells whether every declaration is now known.
-    pub fn load(&mut self, sources: &[Source]) -> bool {
+    /// Parses `sources` and the predefined library. After an error, some declarations may be missing.
+    pub fn load(&mut self, sources: &[Source]) {
         for input in distinct(sources) {
             let origin = if input.as_library().is_some() { Origin::Module } else { Origin::Program };
             match self.libraries.open(input) {
@@ -54,7 +54,7 @@ impl<'a> Universe<'a> {
             self.add_file(Source::new(format!("stdlib/{}", file.path), file.text.to_vec()), origin);
         }
         if self.error_count > 0 {
-            return false;
+            return;
         }
         let files = self.catalog.files.iter().map(|(_, tokens)| tokens);
         let names = files.clone().flat_map(Tokens::class_names).chain([&b"SAME"[..], b"BITS"]).collect();
@@ -63,7 +63,6 @@ impl<'a> Universe<'a> {
             files.flat_map(|tokens| syntax::parse(&self.sources, tokens, &names, self.arena, &mut errors)).collect();
         errors.into_iter().for_each(|error| self.report(error));
         classes.into_iter().for_each(|class| self.define(class));
-        self.error_count == 0
     }
 
     fn add_file(&mut self, source: Source, origin: Origin) {
@@ -130,7 +129,7 @@ impl<'a> Universe<'a> {
     }
 
     /// Whether any `subtype of` clause could name the class `ty`.
-    pub fn may_have_subtypes(&self, ty: super::TypeId) -> bool {
+    pub fn may_have_subtypes(&self, ty: TypeId) -> bool {
         let name = self.declaration(ty).map(|class| class.name.text);
         self.catalog.classes.iter().any(|class| {
             let could_be = |parent| Some(parent) == name || class.parameters.iter().any(|it| it.name.text == parent);

@@ -56,7 +56,8 @@ pub(crate) fn tokenize(source: &Source, id: SourceId, errors: &mut Vec<Diagnosti
     Tokens { source: source.clone(), list }
 }
 
-/// A name may have the letters of any alphabet, in UTF-8 or Latin-1, but the lexer takes every byte beyond ASCII for one.
+/// A name may have the letters of any alphabet, in UTF-8 or Latin-1. The lexer takes every byte beyond ASCII for a
+/// letter, so this finds the first that is not one.
 fn first_non_letter(name: &[u8]) -> Option<usize> {
     let is_stray = |character: char| !character.is_ascii() && !character.is_alphanumeric();
     str::from_utf8(name)

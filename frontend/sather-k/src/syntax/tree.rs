@@ -123,10 +123,12 @@ pub(crate) struct Attributes<'a> {
     pub declaration: Declaration<'a>,
 }
 
-/// Declares attributes or locals. `a: #T` has the type `T`, and its constructor as the value.
+/// Declares attributes or locals.
 #[derive(Clone, Copy)]
 pub(crate) struct Declaration<'a> {
     pub is_const: bool,
+    /// Whether it has the form `a: #T`. Its type is then `T`, and its value the constructor.
+    pub is_abbreviated: bool,
     pub names: &'a [Name<'a>],
     /// Absent in `a: ##b`, and in the `a := b` of a `typecase`.
     pub ty: Option<Type<'a>>,
@@ -157,11 +159,13 @@ pub(crate) enum StatementKind<'a> {
     Declare(&'a Declaration<'a>),
     Assign(&'a Expr<'a>, &'a Expr<'a>),
     Evaluate(&'a Expr<'a>),
+    /// With any `except name when ...`.
     Begin(Block<'a>, Option<(Name<'a>, Choice<'a, Type<'a>>)>),
     If(&'a [(Expr<'a>, Block<'a>)], Block<'a>),
     Case(&'a Expr<'a>, Choice<'a, Label<'a>>),
     /// The declaration has no value if the variable exists already.
     Typecase(&'a Declaration<'a>, Choice<'a, Type<'a>>),
+    /// With the condition of any `while`.
     Loop(Option<&'a Expr<'a>>, Block<'a>),
     Break,
     Resume,
@@ -254,6 +258,13 @@ pub(crate) struct Aggregate<'a> {
     pub class: Option<ClassSpecifier<'a>>,
     /// The name before `@`.
     pub label: Option<Name<'a>>,
-    pub elements: &'a [(Option<Name<'a>>, Expr<'a>)],
+    pub elements: &'a [Element<'a>],
     pub span: Span,
+}
+
+/// `value` or `name := value`, in an aggregate.
+#[derive(Clone, Copy)]
+pub(crate) struct Element<'a> {
+    pub name: Option<Name<'a>>,
+    pub value: Expr<'a>,
 }

@@ -84,7 +84,8 @@ impl<'f> Boundary<'f> {
         writer.locate(self.span);
         writer.code.function.params.push(self.locals[LocalId::SELF].var);
         // The library changes no value that it is passed, and keeps only copies.
-        let is_program_method = matches!(member.kind, MemberKind::Method(method) if !writer.program.universe.is_predefined(method.name.span));
+        let universe = &*writer.program.universe;
+        let is_program_method = matches!(member.kind, MemberKind::Method(it) if !universe.is_predefined(it.name.span));
         let needs_copies = is_program_method && (member.is_stream || !body.changes_nothing);
         for (position, &Parameter { mode, ty }) in member.signature.parameters.iter().enumerate() {
             let local = LocalId::parameter(position);

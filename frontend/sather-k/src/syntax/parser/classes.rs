@@ -3,6 +3,7 @@
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::parsing::{Parse, Parsed};
 
+use super::recovery::Item;
 use super::{BRACKETS, Kind, Parser};
 use crate::syntax::tree::{Attributes, Class, ClassParameter, Feature, Inheritance, Method, MethodType};
 use crate::syntax::tree::{Mode, Modification, Name, Type};
@@ -44,7 +45,7 @@ impl<'a> Parser<'a, '_> {
             }
             let start = self.position;
             if self.class_element(&mut inheritances, &mut features).is_err() {
-                self.recover(start, true)?;
+                self.recover(start, Item::Feature)?;
             }
         }
         self.end_of(name.span)?;
@@ -104,6 +105,7 @@ impl<'a> Parser<'a, '_> {
     fn modification(&mut self) -> Parsed<Modification<'a>> {
         let name = self.name()?;
         let signature = matches!(self.peek(), Kind::OpenParen | Kind::Colon).then(|| self.method_type()).transpose()?;
+        // `a -> b` renames, `a ->` undefines, and `a` alone keeps its name.
         let becomes = self.after(Kind::Arrow, |it| (it.peek() == Kind::Identifier).then(|| it.name()).transpose())?;
         Ok(Modification { name, signature, becomes: becomes.unwrap_or(Some(name)) })
     }

@@ -7,7 +7,7 @@ use svm_frontend_base::source::Span;
 use super::{BRACKETS, Kind, PARENTHESES, Parser};
 use crate::syntax::literal;
 use crate::syntax::tree::Qualifier;
-use crate::syntax::tree::{Aggregate, Argument, ClassSpecifier, Expr, ExprKind, Literal, Mode, Name};
+use crate::syntax::tree::{Aggregate, Argument, ClassSpecifier, Element, Expr, ExprKind, Literal, Mode, Name};
 
 const LOOSEST: u8 = 1;
 
@@ -52,11 +52,11 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// An expression, in the arena.
-    pub(super) fn operand(&mut self) -> Parsed<&'a Expr<'a>> {
+    pub(super) fn kept_expression(&mut self) -> Parsed<&'a Expr<'a>> {
         self.expression().map(|expression| self.keep(expression))
     }
 
-    fn finish(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
+    fn spanned(&self, kind: ExprKind<'a>, start: Span) -> Expr<'a> {
         Expr { kind, span: self.span_from(start) }
     }
 
@@ -71,16 +71,17 @@ impl<'a> Parser<'a, '_> {
         while let Some((priority, text)) = binary_operator(self.peek()).filter(|operator| operator.0 >= lowest) {
             self.nest_parsed()?;
             let (operator, span) = (self.peek(), self.advance());
+            // Only `^` groups to the right.
             let right = self.nested(|it| it.binary(priority + u8::from(operator != Kind::Caret)))?;
             let (name, left, right) = (Name { text, span }, self.keep(expression), self.keep(right));
             let call = ExprKind::Operator { name, left, right: Some(right) };
             let kind = match operator {
                 Kind::And => ExprKind::And(left, right),
                 Kind::Or => ExprKind::Or(left, right),
-                Kind::NotEqual => ExprKind::Not(self.keep(self.finish(call, start))),
+                Kind::NotEqual => ExprKind::Not(self.keep(self.spanned(call, start))),
                 _ => call,
             };
-            expression = self.finish(kind, start);
+            expression = self.spanned(kind, start);
         }
         Ok(expression)
     }
@@ -94,7 +95,7 @@ impl<'a> Parser<'a, '_> {
         self.advance();
         let left = self.nested(Self::unary).map(|operand| self.keep(operand))?;
         let call = |text| ExprKind::Operator { name: Name { text, span: start }, left, right: None };
-        Ok(self.finish(routine.map_or(ExprKind::Not(left), call), start))
+        Ok(self.spanned(routine.map_or(ExprKind::Not(left), call), start))
     }
 
     fn postfix(&mut self) -> Parsed<Expr<'a>> {
@@ -116,7 +117,7 @@ impl<'a> Parser<'a, '_> {
             self.nest_parsed()?;
             self.advance();
             let kind = ExprKind::Coerce(self.ty().map(|ty| self.keep(ty))?, self.keep(expression));
-            expression = self.finish(kind, start);
+            expression = self.spanned(kind, start);
         }
         Ok(expression)
     }
@@ -141,7 +142,7 @@ impl<'a> Parser<'a, '_> {
                 _ => break,
             };
             self.nest_parsed()?;
-            expression = self.finish(kind, start);
+            expression = self.spanned(kind, start);
         }
         Ok(expression)
     }
@@ -155,7 +156,7 @@ impl<'a> Parser<'a, '_> {
         let start = self.span();
         let kind = match self.peek() {
             Kind::Identifier if !self.is_at_type() => ExprKind::Name(Qualifier::None, self.name()?),
-            Kind::Identifier | Kind::Dollar | Kind::Routine | Kind::Stream => self.after_type()?,
+            Kind::Identifier | Kind::Dollar | Kind::Routine | Kind::Stream => self.qualified_or_coerced()?,
             _ if self.accept(Kind::Void) => ExprKind::Void,
             _ if self.accept(Kind::OpenParen) => {
                 let inner = self.expression()?;
@@ -164,11 +165,11 @@ impl<'a> Parser<'a, '_> {
             }
             _ => ExprKind::Literal(self.literal()?),
         };
-        Ok(self.finish(kind, start))
+        Ok(self.spanned(kind, start))
     }
 
     /// `T::name` or `T<-x`.
-    fn after_type(&mut self) -> Parsed<ExprKind<'a>> {
+    fn qualified_or_coerced(&mut self) -> Parsed<ExprKind<'a>> {
         let ty = self.ty().map(|ty| self.keep(ty))?;
         if self.is_coercion_arrow(self.position) {
             self.position += 2;
@@ -220,7 +221,7 @@ impl<'a> Parser<'a, '_> {
                 (class, ..) => self.aggregate(class, start)?,
             }
         };
-        Ok(self.finish(kind, start))
+        Ok(self.spanned(kind, start))
     }
 
     fn aggregate(&mut self, class: Option<ClassSpecifier<'a>>, start: Span) -> Parsed<ExprKind<'a>> {
@@ -229,7 +230,8 @@ impl<'a> Parser<'a, '_> {
             return self.expected("`{`");
         }
         let braces = [Kind::OpenBrace, Kind::CloseBrace];
-        let elements = self.enclosed(braces, |it| Ok((it.name_before(Kind::Becomes)?, it.expression()?)))?;
+        let elements =
+            self.enclosed(braces, |it| Ok(Element { name: it.name_before(Kind::Becomes)?, value: it.expression()? }))?;
         Ok(ExprKind::Aggregate(self.keep(Aggregate { class, label, elements, span: self.span_from(start) })))
     }
 
@@ -252,6 +254,6 @@ impl<'a> Parser<'a, '_> {
         let gap_or_value =
             |it: &mut Self| (!matches!(it.peek(), Kind::Comma | Kind::CloseParen)).then(|| it.expression()).transpose();
         let arguments = Some(self.enclosed(PARENTHESES, gap_or_value)?).filter(|arguments| !arguments.is_empty());
-        Ok(self.finish(ExprKind::Bind(self.keep(method), arguments), start))
+        Ok(self.spanned(ExprKind::Bind(self.keep(method), arguments), start))
     }
 }

@@ -44,8 +44,10 @@ fn closing_brackets(tokens: &[Token]) -> Vec<usize> {
 
 struct Parser<'a, 't> {
     cursor: Cursor<'t, Kind>,
+    /// See [`closing_brackets`].
     closers: Vec<usize>,
     class_names: &'t FxHashSet<&'t [u8]>,
+    /// Those of the class being parsed.
     class_parameters: Vec<&'a str>,
     arena: &'a Bump,
     errors: &'t mut Vec<Diagnostic>,
@@ -98,6 +100,7 @@ impl<'a> Parser<'a, '_> {
         Ok(Name { text: self.arena.alloc_str(&decode(self.bytes(span))), span })
     }
 
+    /// Moves `node` to the arena.
     fn keep<T: Copy>(&self, node: T) -> &'a T {
         self.arena.alloc(node)
     }

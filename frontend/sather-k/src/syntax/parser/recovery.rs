@@ -5,6 +5,13 @@ use svm_frontend_base::source::Span;
 
 use super::{Kind, Parser};
 
+/// What was being parsed when an error was found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Item {
+    Feature,
+    Statement,
+}
+
 impl Parser<'_, '_> {
     /// Takes the `end` of the construct that starts at `opener`.
     pub(super) fn end_of(&mut self, opener: Span) -> Parsed<()> {
@@ -15,21 +22,21 @@ impl Parser<'_, '_> {
         self.fail(error)
     }
 
+    /// Whether the next token starts a class, or ends the file.
     pub(super) fn is_at_class(&self) -> bool {
-        (0..3)
-            .map(|distance| self.peek_ahead(distance))
-            .find(|kind| !matches!(kind, Kind::External | Kind::Abstract | Kind::Value))
-            == Some(Kind::Class)
-            || self.peek() == Kind::EndOfFile
+        let mut ahead = (0..3).map(|distance| self.peek_ahead(distance));
+        let after_modifiers = ahead.find(|kind| !matches!(kind, Kind::External | Kind::Abstract | Kind::Value));
+        after_modifiers == Some(Kind::Class) || self.peek() == Kind::EndOfFile
     }
 
-    /// Skips the statement or feature that starts at the token `start`, in which there was an error.
+    /// Skips the `item` that starts at the token `start`, in which there was an error.
     /// Fails if its end cannot be told, so that the rest of the class is given up.
-    pub(super) fn recover(&mut self, start: usize, is_feature: bool) -> Parsed<()> {
+    pub(super) fn recover(&mut self, start: usize, item: Item) -> Parsed<()> {
         if self.is_at_class() {
             return Err(Stop);
         }
-        let mut may_start_method = is_feature;
+        // A feature has at most one `is`, and a statement has none.
+        let mut may_start_method = item == Item::Feature;
         let skipped = self.skip_item(start, |parser, skipping| match parser.peek() {
             _ if parser.is_at_class() => Role::Barrier,
             Kind::Is if !std::mem::take(&mut may_start_method) => {

@@ -3,6 +3,7 @@
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::parsing::{Parse, Parsed};
 
+use super::recovery::Item;
 use super::{Kind, Parser};
 use crate::syntax::tree::{Block, Choice, Declaration, ExprKind, Label, MethodKind, Statement};
 use crate::syntax::tree::{StatementKind, Type, TypeKind};
@@ -18,7 +19,7 @@ impl<'a> Parser<'a, '_> {
             let start = self.position;
             match self.nested(Self::statement) {
                 Ok(statement) => statements.push(statement),
-                Err(_) => self.recover(start, false)?,
+                Err(_) => self.recover(start, Item::Statement)?,
             }
         }
     }
@@ -46,14 +47,14 @@ impl<'a> Parser<'a, '_> {
             _ if self.accept(Kind::Break) => StatementKind::Break,
             _ if self.accept(Kind::Resume) => StatementKind::Resume,
             _ if self.accept(Kind::Return) => StatementKind::Return,
-            _ if self.accept(Kind::Assert) => StatementKind::Assert(self.operand()?),
+            _ if self.accept(Kind::Assert) => StatementKind::Assert(self.kept_expression()?),
             _ if self.accept(Kind::Raise) => {
                 let ty = (!self.is_at_statement_end()).then(|| self.ty()).transpose()?;
                 StatementKind::Raise(ty.map(|ty| self.keep(ty)))
             }
             _ => {
-                let expression = self.operand()?;
-                match self.after(Kind::Becomes, Self::operand)? {
+                let expression = self.kept_expression()?;
+                match self.after(Kind::Becomes, Self::kept_expression)? {
                     Some(value) => StatementKind::Assign(expression, value),
                     None => StatementKind::Evaluate(expression),
                 }
@@ -69,7 +70,8 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn declaration(&mut self) -> Parsed<Declaration<'a>> {
         let (is_const, names) = (self.accept(Kind::Const), self.list(Self::name)?);
         self.expect(Kind::Colon)?;
-        let (ty, value) = if matches!(self.peek(), Kind::Hash | Kind::DoubleHash) {
+        let has_constructor = matches!(self.peek(), Kind::Hash | Kind::DoubleHash);
+        let (ty, value) = if has_constructor {
             let constructor = self.constructor().map(|constructor| self.keep(constructor))?;
             let class = match constructor.kind {
                 ExprKind::Create(class) => Some(*class),
@@ -78,12 +80,12 @@ impl<'a> Parser<'a, '_> {
             };
             (class.map(|class| Type { kind: TypeKind::Exact(class), span: class.span }), Some(constructor))
         } else {
-            (Some(self.ty()?), self.after(Kind::Becomes, Self::operand)?)
+            (Some(self.ty()?), self.after(Kind::Becomes, Self::kept_expression)?)
         };
         if is_const && value.is_none() {
             return self.fail(Diagnostic::error(names[0].span, "a constant needs a value"));
         }
-        Ok(Declaration { is_const, names, ty, value })
+        Ok(Declaration { is_const, is_abbreviated: has_constructor && ty.is_some(), names, ty, value })
     }
 
     fn stream_declaration(&mut self) -> Parsed<StatementKind<'a>> {
@@ -91,8 +93,13 @@ impl<'a> Parser<'a, '_> {
         let kind = TypeKind::Method(MethodKind::StreamObject, self.method_type()?);
         let ty = Some(Type { kind, span: self.span_from(start) });
         self.expect(Kind::Becomes)?;
-        let declaration =
-            Declaration { is_const: false, names: self.keep_all(&[name]), ty, value: Some(self.operand()?) };
+        let declaration = Declaration {
+            is_const: false,
+            is_abbreviated: false,
+            names: self.keep_all(&[name]),
+            ty,
+            value: Some(self.kept_expression()?),
+        };
         Ok(StatementKind::Declare(self.keep(declaration)))
     }
 
@@ -114,20 +121,26 @@ impl<'a> Parser<'a, '_> {
                 }
                 StatementKind::If(self.keep_all(&branches), self.after(Kind::Else, Self::block)?.unwrap_or_default())
             }
-            Kind::Case => StatementKind::Case(self.operand()?, self.choice(Self::label)?),
+            Kind::Case => StatementKind::Case(self.kept_expression()?, self.choice(Self::label)?),
             Kind::Typecase => {
                 let names = self.name().map(|name| self.keep_all(&[name]))?;
                 let declaration = if self.peek() == Kind::Colon {
                     self.position -= 1;
                     self.declaration()?
                 } else {
-                    Declaration { is_const: false, names, ty: None, value: self.after(Kind::Becomes, Self::operand)? }
+                    Declaration {
+                        is_const: false,
+                        is_abbreviated: false,
+                        names,
+                        ty: None,
+                        value: self.after(Kind::Becomes, Self::kept_expression)?,
+                    }
                 };
                 self.accept(Kind::Semicolon);
                 StatementKind::Typecase(self.keep(declaration), self.choice(Self::ty)?)
             }
             Kind::While => {
-                let condition = self.operand()?;
+                let condition = self.kept_expression()?;
                 self.expect(Kind::Loop)?;
                 StatementKind::Loop(Some(condition), self.block()?)
             }
