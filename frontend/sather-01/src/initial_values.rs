@@ -1,4 +1,4 @@
-//! The rule that the initial values of shareds and constants do not depend on one another in a circle.
+//! The rule that the initial values of shareds and constants do not depend on one another in a cycle.
 
 use std::collections::BTreeMap;
 
@@ -13,15 +13,16 @@ use super::syntax::tree::FeatureKind;
 /// For each node, those that it refers to and where.
 type Graph<N> = BTreeMap<N, Vec<(N, Span)>>;
 
-/// The variables that have initial values, each after those that it names. Reports a circle of them or of classes.
-pub(super) fn in_order(universe: &mut Universe, reach: &Reach) -> Vec<FeatureId> {
+/// Gives the variables that have initial values, each after those that it names. If they, or their classes, name one
+/// another in a cycle, reports that and gives none.
+pub(super) fn check_and_sort(universe: &mut Universe, reach: &Reach) -> Vec<FeatureId> {
     let (mut variables, mut classes) = (Graph::new(), Graph::new());
     for (&id, body) in &reach.bodies {
         let variable = universe.feature(id);
         if variable.definition.kind == FeatureKind::Routine {
             continue;
         }
-        // `shared x:FOO := x.create` needs only the class of `x`.
+        // `shared x:FOO := x.create` needs only the class of `x`. So a variable may name itself, unless it is basic.
         let is_basic = body.result.is_some_and(|result| universe.basic(body.locals[result.0]).is_some());
         let named = variables.entry(id).or_default();
         for &(need, span) in &body.needs {
@@ -37,28 +38,28 @@ pub(super) fn in_order(universe: &mut Universe, reach: &Reach) -> Vec<FeatureId>
     }
     let error = match (sort(&variables), sort(&classes)) {
         (Ok(order), Ok(_)) => return order,
-        (Err(circle), _) => circular(universe, &circle, Universe::qualified_name),
-        (_, Err(circle)) => circular(universe, &circle, Universe::type_name)
+        (Err(cycle), _) => cycle_error(universe, &cycle, Universe::qualified_name),
+        (_, Err(cycle)) => cycle_error(universe, &cycle, Universe::type_name)
             .note("if an initial value in one class names a feature of another, none there may name one of the first"),
     };
     universe.report(error);
     Vec::new()
 }
 
-fn circular<'a, N: Copy>(
+fn cycle_error<'a, N: Copy>(
     universe: &Universe<'a>,
-    circle: &[(N, Span)],
+    cycle: &[(N, Span)],
     name: fn(&Universe<'a>, N) -> String,
 ) -> Diagnostic {
     const MOST_STEPS_SHOWN: usize = 8;
-    let message = format!("the initialisation of `{}` depends on itself", name(universe, circle[0].0));
-    let steps = circle.iter().zip(circle.iter().cycle().skip(1)).take(MOST_STEPS_SHOWN);
-    steps.fold(Diagnostic::error(circle[0].1, message), |error, (&(from, span), &(to, _))| {
+    let message = format!("the initialisation of `{}` depends on itself", name(universe, cycle[0].0));
+    let steps = cycle.iter().zip(cycle.iter().cycle().skip(1)).take(MOST_STEPS_SHOWN);
+    steps.fold(Diagnostic::error(cycle[0].1, message), |error, (&(from, span), &(to, _))| {
         error.note(format!("`{}` needs `{}` at {}", name(universe, from), name(universe, to), universe.place(span)))
     })
 }
 
-/// The nodes, each after all that it refers to; or a circle, with the place at which each node refers to the next.
+/// The nodes, each after all that it refers to; or a cycle, with the place at which each node refers to the next.
 fn sort<N: Copy + Ord>(graph: &Graph<N>) -> Result<Vec<N>, Vec<(N, Span)>> {
     let (mut order, mut is_finished) = (Vec::new(), BTreeMap::new());
     for &root in graph.keys() {
@@ -75,8 +76,8 @@ fn sort<N: Copy + Ord>(graph: &Graph<N>) -> Result<Vec<N>, Vec<(N, Span)>> {
             match is_finished.get(&next) {
                 None if graph.contains_key(&next) => path.push((next, 0)),
                 Some(false) => {
-                    let circle = path.iter().skip_while(|&&(node, _)| node != next);
-                    return Err(circle.map(|&(node, followed)| (node, graph[&node][followed - 1].1)).collect());
+                    let cycle = path.iter().skip_while(|&&(node, _)| node != next);
+                    return Err(cycle.map(|&(node, followed)| (node, graph[&node][followed - 1].1)).collect());
                 }
                 _ => {}
             }

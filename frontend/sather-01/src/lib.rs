@@ -54,7 +54,7 @@ impl Language for Frontend {
             }
             let needs = roots.needs(universe);
             let reach = Search::new(universe, &options.debug_keys).run(needs);
-            let variables = initial_values::in_order(universe, &reach);
+            let variables = initial_values::check_and_sort(universe, &reach);
             (!universe.has_errors()).then(|| lower::lower(universe, &reach, &roots, &variables))
         })
     }
@@ -64,12 +64,13 @@ impl Language for Frontend {
             let (roots, keys) = (Roots::find(universe, options), &options.debug_keys);
             let needs = roots.needs(universe);
             let reach = Search::new(universe, keys).run(needs);
-            initial_values::in_order(universe, &reach);
+            initial_values::check_and_sort(universe, &reach);
             let reported = universe.diagnostics.len();
+            // Then the features that the roots may not reach.
             let features = roots::usable_features(universe, keys);
             let needs: Vec<_> = features.into_iter().map(|id| roots::call_of(universe, id)).collect();
             let reach = Search::new(universe, keys).run(needs);
-            initial_values::in_order(universe, &reach);
+            initial_values::check_and_sort(universe, &reach);
             if roots.main.is_some() {
                 soften_unreachable(&mut universe.diagnostics, reported);
             }

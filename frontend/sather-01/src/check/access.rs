@@ -30,7 +30,9 @@ impl<'a> Checker<'a, '_> {
             None => {
                 let subject = self.subject(receiver, name.span);
                 let operation = match Operation::named(name.text) {
-                    Operation::Call(name) if self.universe.is_any_object(subject.value.ty) => Operation::Offer(name),
+                    Operation::Call(name) if self.universe.is_any_object(subject.value.ty) => {
+                        Operation::CallIfPresent(name)
+                    }
                     operation => operation,
                 };
                 self.check_operation(subject, operation, arguments, name.span)
@@ -104,7 +106,7 @@ impl<'a> Checker<'a, '_> {
         span: Span,
     ) -> Expr<'a> {
         let ty = subject.value.ty;
-        let Some(signature) = self.universe.signature(ty, operation).filter(|_| self.universe.get(ty).is_some()) else {
+        let Some(signature) = self.universe.signature(ty, operation).filter(|_| self.universe.ty(ty).is_some()) else {
             let error = match ty {
                 TypeId::VOID => Some(Diagnostic::error(span, "`void` has no class, and so no features")),
                 _ if self.universe.shape(ty).is_incomplete => None,

@@ -31,7 +31,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn value(&mut self, expr: &tree::Expr<'a>) -> Expr<'a> {
         let value = self.expression(expr);
         match value.kind {
-            ExprKind::Apply { operation: Operation::Offer(name), .. } => self.fail(
+            ExprKind::Apply { operation: Operation::CallIfPresent(name), .. } => self.fail(
                 Diagnostic::error(value.span, format!("`{name}` gives no value through a `$OB`"))
                     .help("first assign the object to a variable of its class"),
             ),
@@ -67,7 +67,7 @@ impl<'a> Checker<'a, '_> {
         if from == to {
             return value;
         }
-        if self.universe.get(from).is_none() || self.universe.get(to).is_none() {
+        if self.universe.ty(from).is_none() || self.universe.ty(to).is_none() {
             return self.zero(to, span);
         }
         let basics = self.universe.basic(from).zip(self.universe.basic(to));

@@ -32,7 +32,7 @@ impl Checker<'_, '_> {
     /// A private feature is for the class that has the code being checked, and for the one in which that is written.
     fn is_hidden(&self, id: FeatureId) -> bool {
         let (feature, here) = (self.universe.feature(id), self.feature.scope);
-        let class_of = |ty| self.universe.get(ty).map(|ty| ty.class);
+        let class_of = |ty| self.universe.ty(ty).map(|ty| ty.class);
         feature.definition.is_private
             && ![Some(here.class), class_of(here.self_type)].contains(&class_of(feature.scope.self_type))
     }
@@ -60,7 +60,7 @@ impl Checker<'_, '_> {
         let (ty, class) = (subject.value.ty, self.name_of(subject.value.ty));
         let (shape, error) = (self.universe.shape(ty), |message: String| Diagnostic::error(span, message));
         let name = match (operation, shape.array) {
-            (Operation::Call(name) | Operation::Assign(name) | Operation::Offer(name), _) => name,
+            (Operation::Call(name) | Operation::Assign(name) | Operation::CallIfPresent(name), _) => name,
             (Operation::New, _) => return error(format!("`new` cannot make a value of `{class}`")),
             (_, None) => return error(format!("`{class}` is not an array class, and has no `{}`", operation.title())),
             (_, Some(array)) => return error(format!("`{class}` has {}", counted(array.dimensions, "dimension"))),

@@ -105,7 +105,7 @@ impl<'a> Checker<'a, '_> {
     /// A key may be limited to the class in which the statement is written, or to one that inherits it.
     fn is_enabled(&self, key: Name) -> bool {
         let scope = self.feature.scope;
-        let classes = [Some(scope.class), self.universe.get(scope.self_type).map(|owner| owner.class)];
+        let classes = [Some(scope.class), self.universe.ty(scope.self_type).map(|owner| owner.class)];
         self.debug_keys.iter().any(|enabled| match enabled.split_once("::") {
             Some((class, name)) => {
                 name == key.text && classes.iter().flatten().any(|&it| self.universe.class(it).name.text == class)

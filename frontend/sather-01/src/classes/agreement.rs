@@ -31,7 +31,7 @@ impl Universe<'_> {
     fn reason_to_disagree(&mut self, parent: TypeId, heir: TypeId, operation: Operation) -> Option<String> {
         let (shape, name) = (self.shape(heir), self.type_name(heir));
         let [required, actual] = [parent, heir].map(|ty| self.target(ty, operation).map(|id| self.feature(id)));
-        if let Operation::Offer(_) = operation {
+        if let Operation::CallIfPresent(_) = operation {
             let definition = actual.filter(|it| !self.is_in_standard_library(it.name.span))?.definition;
             let is_bare = definition.kind == FeatureKind::Routine && definition.parameters.is_empty();
             return (!is_bare || definition.ty.is_some())

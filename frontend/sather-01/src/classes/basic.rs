@@ -27,12 +27,12 @@ impl Basic {
 
 impl Universe<'_> {
     pub fn basic(&mut self, ty: TypeId) -> Option<Basic> {
-        self.basic_class(self.get(ty)?.class, 0)
+        self.basic_class(self.ty(ty)?.class, 0)
     }
 
     /// Whether `ty` is a class, and not a basic one.
     pub fn is_object(&mut self, ty: TypeId) -> bool {
-        self.get(ty).is_some() && self.basic(ty).is_none()
+        self.ty(ty).is_some() && self.basic(ty).is_none()
     }
 
     /// This goes by names alone, since resolving a parent's arguments may need the answer.

@@ -9,7 +9,7 @@ use crate::syntax::tree::{Code, Definition, FeatureKind, Item, TypeSpec};
 
 impl<'a> Universe<'a> {
     pub fn is_c_class(&self, ty: TypeId) -> bool {
-        self.get(ty).is_some_and(|ty| self.class(ty.class).name.text == "C")
+        self.ty(ty).is_some_and(|ty| self.class(ty.class).name.text == "C")
     }
 
     pub(super) fn validate_c_class(&mut self, scope: Scope<'a>) {

@@ -19,7 +19,7 @@ pub(super) struct ConformanceCache<'a> {
 impl<'a> Universe<'a> {
     /// Whether every value of `from` is one of `to`.
     pub fn conforms(&mut self, from: TypeId, to: TypeId) -> bool {
-        let (Some(source), Some(target)) = (self.get(from), self.get(to)) else { return true };
+        let (Some(source), Some(target)) = (self.ty(from), self.ty(to)) else { return true };
         if from == to {
             return true;
         }
@@ -56,7 +56,7 @@ impl<'a> Universe<'a> {
 
     /// Whether the two are of one class, and each argument of `from` conforms to that of `to`.
     fn arguments_conform(&mut self, from: TypeId, to: TypeId) -> bool {
-        self.get(from).zip(self.get(to)).is_some_and(|(from, to)| {
+        self.ty(from).zip(self.ty(to)).is_some_and(|(from, to)| {
             from.class == to.class && from.arguments.iter().zip(to.arguments).all(|(&a, &b)| self.conforms(a, b))
         })
     }
@@ -73,7 +73,7 @@ impl<'a> Universe<'a> {
 
     /// Whether a variable of type `from`, which does not conform to `to`, may yet hold an object that does.
     pub fn may_hold(&mut self, from: TypeId, to: TypeId) -> bool {
-        let (Some(source), Some(target)) = (self.get(from), self.get(to)) else { return true };
+        let (Some(source), Some(target)) = (self.ty(from), self.ty(to)) else { return true };
         if !source.is_dispatched || self.basic(to).is_some() {
             return false;
         }

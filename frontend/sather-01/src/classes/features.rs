@@ -104,6 +104,6 @@ impl<'a> Universe<'a> {
     /// Whether the feature is neither inherited nor generic, so that its text is meant for exactly this class.
     pub fn is_own_text(&self, id: FeatureId) -> bool {
         let scope = self.feature(id).scope;
-        scope.arguments.is_empty() && self.get(scope.self_type).is_some_and(|owner| owner.class == scope.class)
+        scope.arguments.is_empty() && self.ty(scope.self_type).is_some_and(|owner| owner.class == scope.class)
     }
 }

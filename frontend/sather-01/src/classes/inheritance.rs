@@ -42,7 +42,7 @@ struct Walk<'a, 'w> {
 
 impl<'a> Walk<'a, '_> {
     fn read_class(&mut self, class: TypeId) {
-        let Some(ty) = self.universe.get(class) else {
+        let Some(ty) = self.universe.ty(class) else {
             self.shape.is_incomplete = true;
             return;
         };

@@ -18,6 +18,7 @@ use svm_frontend_base::diagnostics::{Diagnostic, closest};
 use svm_frontend_base::libraries::{Libraries, drop_library_warnings};
 use svm_frontend_base::source::{SourceMap, Span};
 
+use crate::syntax::is_internal_name;
 pub(super) use basic::Basic;
 pub(super) use catalog::{ClassIndex, Known};
 pub(super) use features::{Feature, FeatureId};
@@ -80,7 +81,7 @@ impl<'a> Universe<'a> {
 
     /// The candidate that `wrong` was most likely meant to be.
     pub fn closest<'n>(&self, wrong: &str, candidates: impl Iterator<Item = &'n str>) -> Option<&'n str> {
-        let candidates = candidates.filter(|name| !name.starts_with('_'));
+        let candidates = candidates.filter(|name| !is_internal_name(name));
         (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| closest(wrong, candidates))?
     }
 

@@ -10,7 +10,7 @@ pub(crate) enum Operation<'a> {
     /// Sets an attribute or a shared.
     Assign(&'a str),
     /// A call through a `$OB`: it runs this routine if the object's class has one, and otherwise does nothing.
-    Offer(&'a str),
+    CallIfPresent(&'a str),
     New,
     Copy,
     Extend,
@@ -46,7 +46,7 @@ impl<'a> Operation<'a> {
     /// What messages and listings call it.
     pub fn title(self) -> String {
         match self {
-            Self::Call(name) | Self::Offer(name) => name.to_owned(),
+            Self::Call(name) | Self::CallIfPresent(name) => name.to_owned(),
             Self::Assign(name) => format!("{name} :="),
             Self::New => "new".to_owned(),
             Self::Copy => "copy".to_owned(),
@@ -60,7 +60,7 @@ impl<'a> Operation<'a> {
     }
 
     pub fn feature_name(self) -> Option<&'a str> {
-        if let Self::Call(name) | Self::Assign(name) | Self::Offer(name) = self { Some(name) } else { None }
+        if let Self::Call(name) | Self::Assign(name) | Self::CallIfPresent(name) = self { Some(name) } else { None }
     }
 }
 
@@ -90,13 +90,13 @@ impl<'a> Universe<'a> {
         let indexed = |indices: usize| array.filter(|array| indices == 1 || indices == array.dimensions);
         let has_new = !self.is_c_class(ty) && !self.is_any_object(ty);
         Some(match operation {
-            Operation::Offer(_) | Operation::Relink if self.is_any_object(ty) => Signature::default(),
+            Operation::CallIfPresent(_) | Operation::Relink if self.is_any_object(ty) => Signature::default(),
             Operation::Relink => Signature::default(),
-            Operation::Offer(_) => {
+            Operation::CallIfPresent(_) => {
                 let id = self.target(ty, operation)?;
                 let definition = self.feature(id).definition;
-                let is_offered = definition.kind == FeatureKind::Routine && definition.parameters.is_empty();
-                (is_offered && !definition.is_private).then(|| self.feature_signature(id))?
+                let is_callable = definition.kind == FeatureKind::Routine && definition.parameters.is_empty();
+                (is_callable && !definition.is_private).then(|| self.feature_signature(id))?
             }
             Operation::Call(_) => self.target(ty, operation).map(|id| self.feature_signature(id))?,
             Operation::Assign(_) => {

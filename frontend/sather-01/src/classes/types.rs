@@ -43,7 +43,7 @@ pub(super) struct Types<'a> {
 
 impl<'a> Universe<'a> {
     /// Gives nothing for [`TypeId::ERROR`] and [`TypeId::VOID`].
-    pub fn get(&self, ty: TypeId) -> Option<Type<'a>> {
+    pub fn ty(&self, ty: TypeId) -> Option<Type<'a>> {
         self.types.entries.get(ty.0 as usize).map(|&(ty, _)| ty)
     }
 
@@ -76,38 +76,38 @@ impl<'a> Universe<'a> {
 
     /// `ty` without its `$`.
     pub fn plain(&mut self, ty: TypeId) -> TypeId {
-        self.get(ty).map_or(ty, |it| self.intern(it.class, it.arguments, false))
+        self.ty(ty).map_or(ty, |it| self.intern(it.class, it.arguments, false))
     }
 
     pub fn dispatched(&mut self, ty: TypeId) -> TypeId {
-        self.get(ty).map_or(ty, |it| self.intern(it.class, it.arguments, true))
+        self.ty(ty).map_or(ty, |it| self.intern(it.class, it.arguments, true))
     }
 
     pub fn is_dispatched(&self, ty: TypeId) -> bool {
-        self.get(ty).is_some_and(|it| it.is_dispatched)
+        self.ty(ty).is_some_and(|it| it.is_dispatched)
     }
 
     pub fn has_arguments(&self, ty: TypeId) -> bool {
-        self.get(ty).is_some_and(|it| !it.arguments.is_empty())
+        self.ty(ty).is_some_and(|it| !it.arguments.is_empty())
     }
 
     /// Whether `ty` is `$OB`.
     pub fn is_any_object(&self, ty: TypeId) -> bool {
-        self.get(ty).is_some_and(|it| it.is_dispatched && self.standard_name(it.class) == Some("OB"))
+        self.ty(ty).is_some_and(|it| it.is_dispatched && self.standard_name(it.class) == Some("OB"))
     }
 
     /// `T`, if `ty` is `ARRAY{T}` itself.
     pub fn array_argument(&self, ty: TypeId) -> Option<TypeId> {
-        let array = self.get(ty).filter(|it| !it.is_dispatched && self.standard_name(it.class) == Some("ARRAY"))?;
+        let array = self.ty(ty).filter(|it| !it.is_dispatched && self.standard_name(it.class) == Some("ARRAY"))?;
         array.arguments.first().copied()
     }
 
     pub fn mentions_error(&self, ty: TypeId) -> bool {
-        ty == TypeId::ERROR || self.get(ty).is_some_and(|it| it.arguments.iter().any(|&it| self.mentions_error(it)))
+        ty == TypeId::ERROR || self.ty(ty).is_some_and(|it| it.arguments.iter().any(|&it| self.mentions_error(it)))
     }
 
     pub fn type_name(&self, ty: TypeId) -> String {
-        let Some(Type { class, arguments, is_dispatched }) = self.get(ty) else {
+        let Some(Type { class, arguments, is_dispatched }) = self.ty(ty) else {
             return if ty == TypeId::VOID { "void" } else { "_" }.to_owned();
         };
         let name = format!("{}{}", if is_dispatched { "$" } else { "" }, self.class(class).name.text);

@@ -3,7 +3,7 @@
 use svm_bytecode::{BinaryOp, Condition, Conversion, Fault, FieldIndex, PartIndex, Type};
 use svm_frontend_ir::{Op, Var};
 
-use super::Writer;
+use super::FunctionWriter;
 use crate::classes::TypeId;
 
 /// The attribute in which a STR remembers how many of its first characters are not NUL, so that finding its end, and
@@ -12,7 +12,7 @@ const SCANNED: &str = "_scanned";
 
 pub(super) const ELEMENT: PartIndex = PartIndex(0);
 
-impl Writer<'_, '_, '_> {
+impl FunctionWriter<'_, '_, '_> {
     /// A new object of `class`, whose array portion, if any, has `sizes`.
     pub(super) fn allocate(&mut self, class: TypeId, sizes: &[Var]) -> Var {
         let ty = Type::Ref(self.program.class(class));

@@ -2,20 +2,20 @@
 
 use svm_bytecode::{Conversion, Type, UnaryOp};
 
-use super::Lowering;
+use super::ProgramLowering;
 use crate::check::typed::{Expr, ExprKind, Statement};
 use crate::classes::{FeatureId, Operation};
 use crate::syntax::tree::FeatureKind;
 
-impl<'a> Lowering<'a, '_> {
-    /// Records the value of `variable`, and gives true, if it is a constant whose value can be known.
-    pub(super) fn fold_constant(&mut self, variable: FeatureId) -> bool {
-        let bits = match (self.universe.feature(variable).definition.kind, self.reach.bodies[&variable].statements) {
-            (FeatureKind::Constant, &[Statement::Set(_, value)]) => self.fold(value),
-            _ => None,
-        };
-        self.made.constants.extend(bits.map(|bits| (variable, bits)));
-        bits.is_some()
+impl<'a> ProgramLowering<'a, '_> {
+    /// Records the value of `variable`, if it is a constant whose value can be known.
+    pub(super) fn record_constant(&mut self, variable: FeatureId) {
+        let kind = self.universe.feature(variable).definition.kind;
+        if let (FeatureKind::Constant, &[Statement::Set(_, value)]) = (kind, self.reach.bodies[&variable].statements)
+            && let Some(bits) = self.fold(value)
+        {
+            self.constants.insert(variable, bits);
+        }
     }
 
     /// The bits of `expr`, if it is a basic value that needs no call and cannot fail.
@@ -24,14 +24,16 @@ impl<'a> Lowering<'a, '_> {
         let ty = self.register_type(expr.ty);
         let cell = match *expr.kind {
             ExprKind::Constant(bits) => return Some(bits),
-            ExprKind::Negate(operand) => UnaryOp::Negate.evaluate(ty, self.cell(operand)?),
-            ExprKind::Binary(op, [left, right]) => op.evaluate(ty, self.cell(left)?, self.cell(right)?).ok()?,
+            ExprKind::Negate(operand) => UnaryOp::Negate.evaluate(ty, self.fold_to_cell(operand)?),
+            ExprKind::Binary(op, [left, right]) => {
+                op.evaluate(ty, self.fold_to_cell(left)?, self.fold_to_cell(right)?).ok()?
+            }
             ExprKind::Compare(condition, [left, right]) => {
-                condition.holds(self.register_type(left.ty), self.cell(left)?, self.cell(right)?).into()
+                condition.holds(self.register_type(left.ty), self.fold_to_cell(left)?, self.fold_to_cell(right)?).into()
             }
             ExprKind::Convert(operand) => match self.register_type(operand.ty) {
-                source if source == ty => self.cell(operand)?,
-                source => Conversion::Signed.evaluate(source, ty, self.cell(operand)?),
+                source if source == ty => self.fold_to_cell(operand)?,
+                source => Conversion::Signed.evaluate(source, ty, self.fold_to_cell(operand)?),
             },
             ExprKind::Apply { operation, receiver, .. } => return self.fold_access(receiver, operation),
             ExprKind::Text(_) | ExprKind::Local(_) => return None,
@@ -39,7 +41,8 @@ impl<'a> Lowering<'a, '_> {
         Some(if ty == Type::I32 { (cell as i32).into() } else { cell.cast_signed() })
     }
 
-    fn cell(&mut self, expr: Expr<'a>) -> Option<u64> {
+    /// As [`Self::fold`], in the form that the operations of the bytecode evaluate.
+    fn fold_to_cell(&mut self, expr: Expr<'a>) -> Option<u64> {
         self.fold(expr).map(|bits| self.register_type(expr.ty).cell(bits))
     }
 
@@ -49,7 +52,7 @@ impl<'a> Lowering<'a, '_> {
             return None;
         }
         match self.universe.target(receiver.ty, operation) {
-            Some(constant) => self.made.constants.get(&constant).copied(),
+            Some(constant) => self.constants.get(&constant).copied(),
             None => (operation == Operation::Type).then(|| receiver.ty.tag().into()),
         }
     }

@@ -3,11 +3,11 @@
 use svm_bytecode::{BinaryOp, Condition, Type};
 use svm_frontend_ir::{Op, Terminator, Var};
 
-use super::Writer;
+use super::FunctionWriter;
 use super::arrays::ELEMENT;
 use crate::classes::{Known, TypeId};
 
-impl Writer<'_, '_, '_> {
+impl FunctionWriter<'_, '_, '_> {
     pub(super) fn copy(&mut self, class: TypeId) {
         let (original, sizes) = self.receive_original(class);
         let copy = self.allocate_like(class, original, &sizes);
@@ -45,7 +45,8 @@ impl Writer<'_, '_, '_> {
         copy
     }
 
-    /// Copies the elements whose remaining indices exist in both arrays. Each pair is for the target and the source.
+    /// Copies the elements that exist in both arrays, within one row of each. `sizes` are those of the dimensions
+    /// inside that row. Each pair has the target first, and then the source.
     fn copy_overlap(&mut self, arrays: [Var; 2], sizes: &[[Var; 2]], rows: [Var; 2]) {
         let Some((&size, inner)) = sizes.split_first() else { return };
         let shrinks = self.code.compare(Condition::Lt, size[0], size[1]);
@@ -72,6 +73,7 @@ impl Writer<'_, '_, '_> {
         self.code.end(Terminator::Jump(start), exit);
     }
 
+    /// Replaces each reference in `object` by its image in the deep copy that is being made.
     pub(super) fn relink(&mut self, class: TypeId, object: Var) {
         for field in self.program.fields(class) {
             self.relink_cell(field.ty, [Op::GetField(field.index), Op::SetField(field.index)], &[object]);

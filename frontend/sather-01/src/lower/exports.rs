@@ -6,8 +6,8 @@ use svm_bytecode::{Form, SourceType, Type};
 use svm_frontend_ir::Var;
 use svm_frontend_ir::lowering::{ExportRules, ExportTable, ExportedRoutine};
 
-use super::dispatch::Members;
-use super::{Lowering, Task, Writer};
+use super::dispatch::SetMembers;
+use super::{FunctionWriter, ProgramLowering, Task};
 use crate::classes::{Basic, Known, Operation, TypeId};
 
 /// How the values of a type pass between a host and the program, if not in place.
@@ -20,7 +20,7 @@ struct Crossing {
     outwards: &'static str,
 }
 
-impl<'a> Lowering<'a, '_> {
+impl<'a> ProgramLowering<'a, '_> {
     pub(super) fn export(&mut self, operations: &[(TypeId, Operation<'a>)]) {
         let mut table = ExportTable::default();
         for &(class, operation) in operations {
@@ -59,7 +59,7 @@ impl<'a> Lowering<'a, '_> {
             (_, Type::I64) => return Form::I64,
             (_, Type::F32) => return Form::F32,
             (_, Type::F64) => return Form::F64,
-            (_, Type::Any) => return Form::Abstract(self.class_set(seen, Members::Held)),
+            (_, Type::Any) => return Form::Abstract(self.class_set(seen, SetMembers::Held)),
             (_, Type::Ref(class)) => class,
         };
         let element = self.universe.array_argument(ty).or(self.universe.array_argument(seen));
@@ -70,13 +70,13 @@ impl<'a> Lowering<'a, '_> {
     }
 }
 
-impl ExportRules<TypeId> for Lowering<'_, '_> {
+impl ExportRules<TypeId> for ProgramLowering<'_, '_> {
     fn describe_for_host(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> SourceType {
         SourceType { name: self.universe.type_name(ty), form: self.form(ty, table) }
     }
 }
 
-impl<'a> Writer<'a, '_, '_> {
+impl<'a> FunctionWriter<'a, '_, '_> {
     pub(super) fn export(&mut self, class: TypeId, operation: Operation<'a>) {
         let signature = self.program.universe.signature(class, operation).unwrap_or_default();
         let values: Vec<Var> = [class].iter().chain(&signature.parameters).filter_map(|&ty| self.receive(ty)).collect();

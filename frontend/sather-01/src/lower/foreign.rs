@@ -5,7 +5,7 @@ use svm_bytecode::{
 };
 use svm_frontend_ir::{Callee, Op, Var};
 
-use super::{Lowering, Task, Writer};
+use super::{FunctionWriter, ProgramLowering, Task};
 use crate::classes::{Basic, FeatureId, Known, Operation, TypeId};
 use crate::syntax::tree::FeatureKind;
 
@@ -13,7 +13,7 @@ fn by_value(types: impl IntoIterator<Item = ForeignType>, result: Option<Foreign
     Prototype { params: types.into_iter().map(|ty| ForeignParam { ty, passing: Passing::Value }).collect(), result }
 }
 
-impl Lowering<'_, '_> {
+impl ProgramLowering<'_, '_> {
     /// C sees the elements of an array of basic values, and of any other object only its address.
     fn foreign_type(&mut self, ty: TypeId) -> ForeignType {
         let element = self.universe.shape(ty).array.and_then(|array| self.universe.basic(array.element));
@@ -29,7 +29,7 @@ impl Lowering<'_, '_> {
     }
 
     fn import(&mut self, id: FeatureId, function: Option<Prototype>) -> ForeignId {
-        *self.made.imports.entry(id).or_insert_with(|| {
+        *self.imports.entry(id).or_insert_with(|| {
             let name = self.universe.feature(id).name;
             let declared_at = self.universe.sources.get(name.span.source).stored_place(name.span.start);
             let (name, symbol) = (name.text.to_owned(), Some(name.text.to_owned()));
@@ -55,7 +55,8 @@ impl Lowering<'_, '_> {
     }
 }
 
-impl Writer<'_, '_, '_> {
+impl FunctionWriter<'_, '_, '_> {
+    /// Calls a function of the class `C`. A variable is set if there is an argument, and otherwise read.
     pub(super) fn use_c_feature(&mut self, id: FeatureId, arguments: &[Var]) -> Option<Var> {
         let signature = self.program.universe.feature_signature(id);
         let result = signature.result.map(|ty| (self.program.foreign_type(ty), self.program.register_type(ty)));
@@ -72,15 +73,15 @@ impl Writer<'_, '_, '_> {
             }
         }
         let import = self.program.import(id, Some(by_value(types, result.map(|(ty, _)| ty))));
-        let value = self.invoke(Op::CallForeign(import), &passed, result.map(|(_, register)| register));
-        signature.parameters.iter().zip(arguments).for_each(|(&ty, &argument)| self.forget_length(ty, argument));
-        value.map(|value| self.terminated(value))
+        let value = self.emit(Op::CallForeign(import), &passed, result.map(|(_, register)| register));
+        signature.parameters.iter().zip(arguments).for_each(|(&ty, &argument)| self.reset_scanned(ty, argument));
+        value.map(|value| self.add_nul(value))
     }
 
-    /// `value`, which has come from C. The VM copies a string without its NUL, which code may look for.
-    fn terminated(&mut self, value: Var) -> Var {
+    /// Gives `value`, which has come from C. If it is a string, it gets back the NUL that the VM did not copy.
+    fn add_nul(&mut self, value: Var) -> Var {
         if self.code.type_of(value).is_reference() {
-            let (str, exists) = (self.program.universe.known(Known::Str), self.exists(value));
+            let (str, exists) = (self.program.universe.known(Known::Str), self.is_nonzero(value));
             self.when(exists, |writer| {
                 let (length, one) = (writer.size(str, value, None), writer.code.int(1));
                 let size = writer.code.binary(BinaryOp::Add, length, one);
@@ -91,10 +92,10 @@ impl Writer<'_, '_, '_> {
         value
     }
 
-    /// C may have shortened a string that it was given.
-    fn forget_length(&mut self, ty: TypeId, argument: Var) {
+    /// Forgets what is known of the length of a string `argument`, which C may have shortened.
+    fn reset_scanned(&mut self, ty: TypeId, argument: Var) {
         if let (Some(scanned), Type::Ref(_)) = (self.scanned_field(ty), self.program.register_type(ty)) {
-            let (exists, zero) = (self.exists(argument), self.code.int(0));
+            let (exists, zero) = (self.is_nonzero(argument), self.code.int(0));
             self.when(exists, |writer| writer.code.emit(Op::SetField(scanned), &[argument, zero], &[]));
         }
     }
@@ -110,7 +111,11 @@ impl Writer<'_, '_, '_> {
         }
         let word = self.native("memory_load", &place, Some(Type::I64))?;
         let value = self.recast(word, Conversion::Signed, bits);
-        Some(if ty == ForeignType::Bool { self.exists(value) } else { self.recast(value, Conversion::Bits, register) })
+        Some(if ty == ForeignType::Bool {
+            self.is_nonzero(value)
+        } else {
+            self.recast(value, Conversion::Bits, register)
+        })
     }
 
     fn recast(&mut self, value: Var, conversion: Conversion, ty: Type) -> Var {
@@ -124,7 +129,7 @@ impl Writer<'_, '_, '_> {
         let mut values = vec![self.variable(feature.scope.self_type)];
         for (&value, ty) in received[1..].iter().zip(signature.parameters) {
             values.extend(match self.program.register_type(ty) {
-                text @ Type::Ref(_) => self.native("memory_string", &[value], Some(text)).map(|it| self.terminated(it)),
+                text @ Type::Ref(_) => self.native("memory_string", &[value], Some(text)).map(|it| self.add_nul(it)),
                 _ => Some(value),
             });
         }

@@ -3,7 +3,7 @@
 use svm_bytecode::{ClassId, FieldIndex, GlobalId, Storage, Type};
 use svm_frontend_ir::lowering::{ClassLayout, ClassRules, ClassTable, Tables};
 
-use super::Lowering;
+use super::ProgramLowering;
 use crate::classes::{Basic, FeatureId, TypeId};
 
 /// A field of an object.
@@ -13,7 +13,7 @@ pub(super) struct Field {
     pub ty: TypeId,
 }
 
-impl Lowering<'_, '_> {
+impl ProgramLowering<'_, '_> {
     /// The class of the objects that `new` makes in `ty`.
     pub(super) fn class(&mut self, ty: TypeId) -> ClassId {
         self.classes.get(ty).unwrap_or_else(|| self.classes.declare(&mut self.tables, ty, self.universe.type_name(ty)))
@@ -38,7 +38,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn global(&mut self, variable: FeatureId, ty: Type) -> GlobalId {
-        *self.made.globals.entry(variable).or_insert_with(|| self.tables.add_global(ty))
+        *self.globals.entry(variable).or_insert_with(|| self.tables.add_global(ty))
     }
 
     fn storage(&mut self, ty: TypeId) -> Storage {
@@ -48,7 +48,7 @@ impl Lowering<'_, '_> {
             Some(Basic::Real) => Type::F32,
             Some(Basic::Double) => Type::F64,
             Some(Basic::Pointer) => Type::I64,
-            None if self.universe.get(ty).is_none_or(|it| it.is_dispatched) || self.reach.is_open(ty) => Type::Any,
+            None if self.universe.ty(ty).is_none_or(|it| it.is_dispatched) || self.reach.is_open(ty) => Type::Any,
             None => Type::Ref(self.class(ty)),
         })
     }
@@ -58,7 +58,7 @@ impl Lowering<'_, '_> {
     }
 }
 
-impl ClassRules for Lowering<'_, '_> {
+impl ClassRules for ProgramLowering<'_, '_> {
     type Ty = TypeId;
 
     fn class_table(&mut self) -> (&mut ClassTable<TypeId>, &mut Tables) {

@@ -1,6 +1,7 @@
 //! Turns the typed trees of a correct program into IR.
 //!
-//! A [`Lowering`] works through a queue of functions, each of which may add more. A [`Writer`] makes one of them.
+//! A [`ProgramLowering`] works through a queue of [`Task`]s. Each makes one function with a [`FunctionWriter`], and
+//! may add more tasks.
 //!
 //! | Sather | IR |
 //! | --- | --- |
@@ -10,24 +11,23 @@
 //! | array portion | the elements in row order; the sizes of several dimensions are the object's first fields |
 
 mod arrays;
+mod body;
 mod constants;
 mod copying;
 mod dispatch;
 mod exports;
-mod expressions;
 mod foreign;
 mod layout;
 mod operations;
 mod primitives;
 mod reflection;
 mod startup;
-mod statements;
+mod values;
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{ClassSetId, Fault, ForeignId, GlobalId, NameId, RoutineId, SelectorId, Type};
-use svm_frontend_base::source::Span;
+use svm_bytecode::{ClassSetId, Fault, ForeignId, GlobalId, RoutineId, SelectorId, Type};
 use svm_frontend_ir::lowering::{ClassRules, ClassTable, FunctionQueue};
-use svm_frontend_ir::{BlockId, Builder, Callee, Function, Op, Program, Tables, Var};
+use svm_frontend_ir::{Builder, Callee, Function, Op, Program, Tables, Var};
 
 use super::classes::{FeatureId, Operation, TypeId, Universe};
 use super::reach::Reach;
@@ -40,12 +40,16 @@ pub(super) fn lower<'a>(
     roots: &Roots<'a>,
     variables: &[FeatureId],
 ) -> Program {
-    let mut lowering = Lowering {
+    let mut lowering = ProgramLowering {
         universe,
         reach,
         tables: Tables::default(),
         classes: ClassTable::default(),
-        made: Made::default(),
+        globals: FxHashMap::default(),
+        constants: FxHashMap::default(),
+        selectors: FxHashMap::default(),
+        class_sets: FxHashMap::default(),
+        imports: FxHashMap::default(),
         queue: FunctionQueue::default(),
     };
     let initializers = lowering.request_initializers(variables);
@@ -78,31 +82,27 @@ enum Task<'a> {
     Extend(TypeId),
     Export(TypeId, Operation<'a>),
     Callback(FeatureId),
+    /// Gives the name of the class that has a tag.
     ClassName,
-    Descent,
+    /// Tells whether the class of one tag descends from that of another.
+    Descends,
 }
 
-/// What already has an entry in the program's tables.
-#[derive(Default)]
-struct Made<'a> {
-    globals: FxHashMap<FeatureId, GlobalId>,
-    /// The bits of the constants whose values are known, and which need no global.
-    constants: FxHashMap<FeatureId, i64>,
-    selectors: FxHashMap<(TypeId, Operation<'a>), SelectorId>,
-    sets: FxHashMap<(TypeId, dispatch::Members), ClassSetId>,
-    imports: FxHashMap<FeatureId, ForeignId>,
-}
-
-struct Lowering<'a, 'l> {
+struct ProgramLowering<'a, 'l> {
     universe: &'l mut Universe<'a>,
     reach: &'l Reach<'a>,
     tables: Tables,
     classes: ClassTable<TypeId>,
-    made: Made<'a>,
+    globals: FxHashMap<FeatureId, GlobalId>,
+    /// The bits of the constants whose values are known, and which need no global.
+    constants: FxHashMap<FeatureId, i64>,
+    selectors: FxHashMap<(TypeId, Operation<'a>), SelectorId>,
+    class_sets: FxHashMap<(TypeId, dispatch::SetMembers), ClassSetId>,
+    imports: FxHashMap<FeatureId, ForeignId>,
     queue: FunctionQueue<Task<'a>>,
 }
 
-impl<'a, 'l> Lowering<'a, 'l> {
+impl<'a> ProgramLowering<'a, '_> {
     fn request(&mut self, task: Task<'a>) -> RoutineId {
         self.queue.request(&mut self.tables, task)
     }
@@ -119,53 +119,31 @@ impl<'a, 'l> Lowering<'a, 'l> {
             Task::Export(class, operation) => qualified(class, operation) + " (export)",
             Task::Callback(id) => self.universe.qualified_name(id) + " (callback)",
             Task::ClassName => "class name".to_owned(),
-            Task::Descent => "descent".to_owned(),
+            Task::Descends => "descent".to_owned(),
         };
-        let mut writer = self.writer(name);
+        let mut writer = FunctionWriter { program: self, code: Builder::new(name) };
         match task {
             Task::Entry(main) => writer.entry(main),
-            Task::Feature(id) => writer.feature(id),
+            Task::Feature(id) => body::write(&mut writer, id),
             Task::Method { ty, operation, class } => writer.method(ty, operation, class),
             Task::Copy(class) => writer.copy(class),
             Task::Extend(class) => writer.extend(class),
             Task::Export(class, operation) => writer.export(class, operation),
             Task::Callback(id) => writer.callback(id),
             Task::ClassName => writer.class_name(),
-            Task::Descent => writer.descent(),
+            Task::Descends => writer.descends(),
         }
         writer.code.function
     }
-
-    fn writer<'w>(&'w mut self, name: String) -> Writer<'a, 'l, 'w> {
-        Writer {
-            program: self,
-            code: Builder::new(name),
-            name: None,
-            locals: Vec::new(),
-            result: None,
-            loop_exits: Vec::new(),
-        }
-    }
 }
 
-struct Writer<'a, 'l, 'w> {
-    program: &'w mut Lowering<'a, 'l>,
+/// One function that is being made, and the program that it is part of.
+struct FunctionWriter<'a, 'l, 'w> {
+    program: &'w mut ProgramLowering<'a, 'l>,
     code: Builder,
-    /// What backtraces call the function. Glue code has no name, and no positions.
-    name: Option<NameId>,
-    locals: Vec<Var>,
-    result: Option<Var>,
-    /// Innermost last.
-    loop_exits: Vec<BlockId>,
 }
 
-impl<'a> Writer<'a, '_, '_> {
-    /// Gives the next instructions the position of `span`.
-    fn at(&mut self, span: Span) {
-        let Lowering { tables, universe, .. } = self.program;
-        self.code.position = self.name.map(|name| tables.add_location(&universe.sources, span, name));
-    }
-
+impl<'a> FunctionWriter<'a, '_, '_> {
     fn variable(&mut self, ty: TypeId) -> Var {
         self.code.var(self.program.register_type(ty))
     }
@@ -183,7 +161,7 @@ impl<'a> Writer<'a, '_, '_> {
     }
 
     /// Emits `op`, which gives a `result` or nothing.
-    fn invoke(&mut self, op: Op, arguments: &[Var], result: Option<Type>) -> Option<Var> {
+    fn emit(&mut self, op: Op, arguments: &[Var], result: Option<Type>) -> Option<Var> {
         let result = result.map(|ty| self.code.var(ty));
         self.code.emit(op, arguments, result.as_slice());
         result
@@ -191,7 +169,7 @@ impl<'a> Writer<'a, '_, '_> {
 
     fn call(&mut self, task: Task<'a>, arguments: &[Var], result: Option<Type>) -> Option<Var> {
         let routine = self.program.request(task);
-        self.invoke(Op::Call(Callee::Direct(routine)), arguments, result)
+        self.emit(Op::Call(Callee::Direct(routine)), arguments, result)
     }
 
     fn native(&mut self, name: &str, arguments: &[Var], result: Option<Type>) -> Option<Var> {

@@ -3,11 +3,11 @@
 use svm_bytecode::Type;
 use svm_frontend_ir::{Op, Var};
 
-use super::{Task, Writer};
+use super::{FunctionWriter, Task};
 use crate::classes::{FeatureId, Known, Operation, TypeId};
 use crate::syntax::tree::FeatureKind;
 
-impl<'a> Writer<'a, '_, '_> {
+impl<'a> FunctionWriter<'a, '_, '_> {
     /// `values` are the receiver, which is a `ty`, and then the arguments.
     pub(super) fn apply(&mut self, ty: TypeId, operation: Operation<'a>, values: &[Var]) -> Option<Var> {
         if self.program.reach.dispatches(self.program.universe, ty, operation) {
@@ -22,7 +22,7 @@ impl<'a> Writer<'a, '_, '_> {
         let (receiver, arguments) = (values[0], &values[1..]);
         let exact = Some(self.code.type_of(receiver));
         match operation {
-            Operation::Call(_) | Operation::Assign(_) | Operation::Offer(_) => {
+            Operation::Call(_) | Operation::Assign(_) | Operation::CallIfPresent(_) => {
                 let feature = self.program.universe.target(class, operation)?;
                 self.use_feature(class, feature, values)
             }
@@ -64,20 +64,20 @@ impl<'a> Writer<'a, '_, '_> {
         if class == self.program.universe.known(Known::Machine) {
             return self.primitive(feature.name.text, &values[1..], ty);
         }
-        match (feature.definition.kind, self.program.made.constants.get(&id), values) {
+        match (feature.definition.kind, self.program.constants.get(&id), values) {
             (FeatureKind::Routine, ..) => self.call(Task::Feature(id), values, ty),
-            (_, Some(&bits), _) => self.invoke(Op::Const(bits), &[], ty),
+            (_, Some(&bits), _) => self.emit(Op::Const(bits), &[], ty),
             (FeatureKind::Attribute, ..) => {
                 let field = self.program.field(id)?.index;
                 let (op, result) =
                     if values.len() == 1 { (Op::GetField(field), ty) } else { (Op::SetField(field), None) };
-                self.invoke(op, values, result)
+                self.emit(op, values, result)
             }
             _ => {
                 let global = self.program.global(id, ty?);
                 let (op, result) =
                     if values.len() == 1 { (Op::GetGlobal(global), ty) } else { (Op::SetGlobal(global), None) };
-                self.invoke(op, &values[1..], result)
+                self.emit(op, &values[1..], result)
             }
         }
     }

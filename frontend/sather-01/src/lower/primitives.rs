@@ -3,9 +3,9 @@
 use svm_bytecode::{BinaryOp, Conversion, Type, UnaryOp};
 use svm_frontend_ir::{Op, Var};
 
-use super::{Task, Writer};
+use super::{FunctionWriter, Task};
 
-impl Writer<'_, '_, '_> {
+impl FunctionWriter<'_, '_, '_> {
     pub(super) fn primitive(&mut self, name: &str, arguments: &[Var], result: Option<Type>) -> Option<Var> {
         let op = match name {
             "bit_and" => Op::Binary(BinaryOp::And),
@@ -25,9 +25,9 @@ impl Writer<'_, '_, '_> {
             "code_of" | "char_of" => Op::Move,
             "last_tag" => Op::Const(self.program.universe.types().count() as i64),
             "name_of_tag" => return self.call(Task::ClassName, arguments, result),
-            "descends" => return self.call(Task::Descent, arguments, result),
+            "descends" => return self.call(Task::Descends, arguments, result),
             native => return self.native(native, arguments, result),
         };
-        self.invoke(op, arguments, result)
+        self.emit(op, arguments, result)
     }
 }

@@ -3,10 +3,11 @@
 use svm_bytecode::Type;
 use svm_frontend_ir::{BlockId, Terminator, Var};
 
-use super::Writer;
+use super::FunctionWriter;
 use crate::classes::{Known, TypeId};
+use crate::syntax::is_internal_name;
 
-impl Writer<'_, '_, '_> {
+impl FunctionWriter<'_, '_, '_> {
     pub(super) fn class_name(&mut self) {
         let (tag, str) = (self.code.param(Type::I32), self.program.universe.known(Known::Str));
         self.switch_on_class(tag, |writer, class| {
@@ -17,7 +18,7 @@ impl Writer<'_, '_, '_> {
         self.code.return_values(&[void]);
     }
 
-    pub(super) fn descent(&mut self) {
+    pub(super) fn descends(&mut self) {
         let (heir, ancestor) = (self.code.param(Type::I32), self.code.param(Type::I32));
         let (yes, no, ob) = (self.code.block(), self.code.block(), self.program.universe.known(Known::Ob));
         self.switch_on_class(heir, |writer, class| {
@@ -38,7 +39,7 @@ impl Writer<'_, '_, '_> {
     fn switch_on_class(&mut self, tag: Var, mut case: impl FnMut(&mut Self, TypeId)) {
         let universe = &*self.program.universe;
         let is_class = |&ty: &TypeId| {
-            !universe.is_dispatched(ty) && !universe.mentions_error(ty) && !universe.type_name(ty).starts_with('_')
+            !universe.is_dispatched(ty) && !universe.mentions_error(ty) && !is_internal_name(&universe.type_name(ty))
         };
         let classes: Vec<(TypeId, BlockId)> =
             universe.types().filter(is_class).map(|ty| (ty, self.code.block())).collect();

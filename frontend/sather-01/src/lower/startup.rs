@@ -2,17 +2,19 @@
 
 use svm_frontend_ir::lowering::Initializer;
 
-use super::{Lowering, Task, Writer};
+use super::{FunctionWriter, ProgramLowering, Task};
 use crate::classes::{FeatureId, Known, Operation};
 
-impl Lowering<'_, '_> {
+impl ProgramLowering<'_, '_> {
     /// One for each of `variables` that is not folded, in the order of the text.
     pub(super) fn request_initializers(&mut self, variables: &[FeatureId]) -> Vec<Initializer> {
-        let mut computed: Vec<FeatureId> = variables.iter().copied().filter(|&id| !self.fold_constant(id)).collect();
+        variables.iter().for_each(|&id| self.record_constant(id));
+        let mut computed: Vec<FeatureId> =
+            variables.iter().copied().filter(|id| !self.constants.contains_key(id)).collect();
         computed.sort_by_cached_key(|&id| {
             let class = self.universe.feature(id).scope.self_type;
             // The features of a class are numbered from its end.
-            (self.universe.get(class).map(|ty| ty.class), class, std::cmp::Reverse(id))
+            (self.universe.ty(class).map(|ty| ty.class), class, std::cmp::Reverse(id))
         });
         let initializer = |id| {
             let ty = self.universe.feature_signature(id).result.map(|ty| self.register_type(ty))?;
@@ -22,7 +24,7 @@ impl Lowering<'_, '_> {
     }
 }
 
-impl Writer<'_, '_, '_> {
+impl FunctionWriter<'_, '_, '_> {
     pub(super) fn entry(&mut self, main: FeatureId) {
         let main = self.program.universe.feature(main);
         let mut values = vec![self.variable(main.scope.self_type)];

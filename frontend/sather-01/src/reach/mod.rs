@@ -39,13 +39,13 @@ impl Reach<'_> {
     }
 
     /// The classes of the objects that a variable of `ty` can hold.
-    pub fn extent(&self, universe: &mut Universe, ty: TypeId) -> Vec<TypeId> {
+    pub fn possible_classes(&self, universe: &mut Universe, ty: TypeId) -> Vec<TypeId> {
         self.candidates(universe, ty).iter().copied().filter(|&class| can_hold(universe, ty, class)).collect()
     }
 
     /// The classes that have objects and descend from the class of `ty`, whatever their type arguments.
     fn candidates(&self, universe: &Universe, ty: TypeId) -> &[TypeId] {
-        let class = universe.get(ty).filter(|_| !universe.is_any_object(ty)).map(|ty| ty.class);
+        let class = universe.ty(ty).filter(|_| !universe.is_any_object(ty)).map(|ty| ty.class);
         self.objects.get(&class).map_or(&[], Vec::as_slice)
     }
 }

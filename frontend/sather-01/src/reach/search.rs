@@ -155,7 +155,7 @@ impl<'a, 's> Search<'a, 's> {
     fn note_creation(&mut self, class: TypeId) {
         if self.created_classes.insert(class) {
             let shape = self.universe.shape(class);
-            let ancestors = shape.ancestors.iter().filter_map(|&it| self.universe.get(it)).map(|it| Some(it.class));
+            let ancestors = shape.ancestors.iter().filter_map(|&it| self.universe.ty(it)).map(|it| Some(it.class));
             for ancestor in ancestors.chain([None]) {
                 let objects = self.reach.objects.entry(ancestor).or_default();
                 objects.extend((objects.last() != Some(&class)).then_some(class));

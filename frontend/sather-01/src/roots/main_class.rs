@@ -44,7 +44,7 @@ pub(super) fn find_main(universe: &mut Universe, requested: Option<&str>) -> Opt
 }
 
 fn main_of(universe: &mut Universe, class: TypeId) -> Option<FeatureId> {
-    let (name, span) = (universe.type_name(class), universe.class(universe.get(class)?.class).name.span);
+    let (name, span) = (universe.type_name(class), universe.class(universe.ty(class)?.class).name.span);
     let Some(id) = universe.find_feature(class, "main") else {
         if !universe.shape(class).is_incomplete {
             universe.error(span, format!("the main class `{name}` has no `main`"));

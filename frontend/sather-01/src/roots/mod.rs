@@ -59,7 +59,7 @@ pub(super) fn call_of<'a>(universe: &Universe<'a>, id: FeatureId) -> Need<'a> {
 }
 
 fn is_from_module(universe: &Universe, class: TypeId) -> bool {
-    universe.get(class).is_some_and(|ty| universe.is_in_module(universe.class(ty.class).name.span))
+    universe.ty(class).is_some_and(|ty| universe.is_in_module(universe.class(ty.class).name.span))
 }
 
 /// The classes without parameters that are written in the program's own files, except `C`.

@@ -69,7 +69,7 @@ pub(crate) enum Code<'a> {
     InitialValue(&'a Expr<'a>),
     Body(Block<'a>),
     /// A body with a syntax error, which is not worth checking.
-    Spoilt,
+    Malformed,
 }
 
 #[derive(Clone, Copy)]

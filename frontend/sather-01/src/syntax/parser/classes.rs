@@ -17,13 +17,13 @@ impl<'a> Parser<'a, '_> {
             if self.peek() == Kind::EndOfFile {
                 return self.arena.alloc_slice_copy(&classes);
             }
-            (self.recovery.is_lost, self.recovery.suspect) = (false, None);
+            self.recovery.start_class();
             match self.class().map(|class| classes.push(class)) {
                 Ok(()) if self.peek() == Kind::Class => {
-                    self.recovery.suspect = None;
+                    self.recovery.note_blocks_closed();
                     self.report(self.missing(Kind::Semicolon));
                 }
-                Ok(()) if !self.recovery.is_lost => {}
+                Ok(()) if !self.recovery.has_abandoned_class() => {}
                 _ => {
                     while !matches!(self.peek(), Kind::Class | Kind::EndOfFile) {
                         self.advance();
@@ -96,7 +96,7 @@ impl<'a> Parser<'a, '_> {
         } else {
             FeatureKind::Attribute
         };
-        let names = self.list(Self::new_name)?;
+        let names = self.list(Self::declared_name)?;
         let may_be_routine = kind == FeatureKind::Attribute && names.len() == 1;
         let parameters = if may_be_routine { self.parameters()? } else { &[] };
         let is_routine = !parameters.is_empty() || (may_be_routine && self.peek() == Kind::Is);
@@ -120,7 +120,7 @@ impl<'a> Parser<'a, '_> {
         let mut parameters = Vec::new();
         let mut has_more = self.accept(Kind::LeftParen);
         while has_more {
-            let (names, ty) = (self.list(Self::new_name)?, self.declared_type()?);
+            let (names, ty) = (self.list(Self::declared_name)?, self.declared_type()?);
             parameters.extend(names.iter().map(|&name| Parameter { name, ty }));
             if self.peek() == Kind::Comma {
                 let error = Diagnostic::error(self.span(), "expected `;` between the declarations of arguments");
@@ -154,16 +154,14 @@ impl<'a> Parser<'a, '_> {
         self.fail(error)
     }
 
-    /// The statements of the routine `name`. Faults among them concern no other routine.
+    /// The body of the routine `name`, if it has one.
     fn body(&mut self, name: Name) -> Parsed<Code<'a>> {
         if matches!(self.peek(), Kind::Semicolon | Kind::End) {
             return Ok(Code::None);
         }
         self.expect(Kind::Is)?;
-        let was_spoilt = std::mem::take(&mut self.recovery.is_spoilt);
-        let statements = self.sequence(&[Kind::End], Self::statement);
-        let is_spoilt = std::mem::replace(&mut self.recovery.is_spoilt, was_spoilt || self.recovery.is_lost);
+        let code = self.routine_statements();
         self.close(name.span)?;
-        Ok(if is_spoilt { Code::Spoilt } else { Code::Body(statements) })
+        Ok(code)
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Parser<'a, '_> {
         Ok(())
     }
 
-    fn finish(&self, start: Span, kind: ExprKind<'a>) -> Expr<'a> {
+    fn spanned(&self, start: Span, kind: ExprKind<'a>) -> Expr<'a> {
         Expr { kind, span: self.span_from(start) }
     }
 
@@ -63,7 +63,7 @@ impl<'a> Parser<'a, '_> {
             }
             self.count_link()?;
             let (span, right) = (self.advance(), self.binary(level + 1)?);
-            left = self.finish(start, ExprKind::Binary(operator, span, self.arena.alloc([left, right])));
+            left = self.spanned(start, ExprKind::Binary(operator, span, self.arena.alloc([left, right])));
         }
         Ok(left)
     }
@@ -76,7 +76,7 @@ impl<'a> Parser<'a, '_> {
             _ => return self.postfix(),
         };
         let (start, operand) = (self.advance(), self.nested(Self::unary)?);
-        Ok(self.finish(start, ExprKind::Unary(operator, self.arena.alloc(operand))))
+        Ok(self.spanned(start, ExprKind::Unary(operator, self.arena.alloc(operand))))
     }
 
     fn postfix(&mut self) -> Parsed<Expr<'a>> {
@@ -86,7 +86,7 @@ impl<'a> Parser<'a, '_> {
             let object = &*self.arena.alloc(expr);
             let kind =
                 if self.accept(Kind::Dot) { self.access(Receiver::Object(object)) } else { self.element(Some(object)) };
-            expr = self.finish(start, kind?);
+            expr = self.spanned(start, kind?);
         }
         Ok(expr)
     }
@@ -128,7 +128,7 @@ impl<'a> Parser<'a, '_> {
                 kind
             }
         };
-        Ok(self.finish(start, kind))
+        Ok(self.spanned(start, kind))
     }
 
     fn single_token_value(&mut self) -> Parsed<ExprKind<'a>> {

@@ -28,8 +28,13 @@ const PREDEFINED: [&str; 14] = [
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Origin {
     Program,
-    /// Here alone a name may start with `_`, so that no heir can reach or replace what it names.
+    /// The standard library, which alone may write an [internal name](is_internal_name).
     Library,
+}
+
+/// Whether `name` is one such as `_VM`, which no program can write, and so neither reach nor replace.
+pub(crate) fn is_internal_name(name: &str) -> bool {
+    name.starts_with('_')
 }
 
 /// What could be parsed of a file.
@@ -51,7 +56,7 @@ pub(crate) fn parse<'a>(
     let (cursor, recovery) = (Cursor::new(sources, &tokens), recovery::Recovery::default());
     let mut parser = Parser { cursor, origin, links: 0, recovery, arena, diagnostics };
     let classes = parser.file();
-    File { classes, has_all_declarations: !parser.recovery.is_spoilt }
+    File { classes, has_all_declarations: !parser.recovery.has_faults() }
 }
 
 struct Parser<'a, 'p> {
@@ -102,19 +107,19 @@ impl<'a> Parser<'a, '_> {
         }
         let span = self.advance();
         let text = self.arena.alloc_str(self.word(span));
-        if text.starts_with('_') && self.origin == Origin::Program {
+        if is_internal_name(text) && self.origin == Origin::Program {
             self.diagnostics.push(Diagnostic::error(span, "a name starts with a letter"));
         }
         Ok(Name { text, span })
     }
 
     /// The name of a feature or a variable, where it is declared.
-    fn new_name(&mut self) -> Parsed<Name<'a>> {
+    fn declared_name(&mut self) -> Parsed<Name<'a>> {
         let name = self.name()?;
         if PREDEFINED.contains(&name.text) {
             let message = format!("`{}` is predefined, and cannot be declared or overridden", name.text);
             self.diagnostics.push(Diagnostic::error(name.span, message));
-            self.recovery.is_spoilt = true;
+            self.recovery.note_fault();
         }
         Ok(name)
     }

@@ -9,19 +9,47 @@ use svm_frontend_base::source::Span;
 use super::Parser;
 use crate::syntax::lexer;
 use crate::syntax::token::Kind;
+use crate::syntax::tree::Code;
 
 #[derive(Default)]
 pub(super) struct Recovery {
     /// Whether the tree departs from the text: in the current routine's body, or else outside every body.
-    pub is_spoilt: bool,
+    has_faults: bool,
     /// Set when the blocks of the current class no longer add up, so that nothing more is said about it.
-    pub is_lost: bool,
-    /// The first block of the current class whose `end` is indented less than its start.
-    pub suspect: Option<Span>,
+    has_abandoned_class: bool,
+    /// The first block of the current class whose `end` is indented less than its start, and so may be another's.
+    unclosed_block: Option<Span>,
     /// The latest `if` that follows an `else` on its line.
-    pub else_if: Option<Span>,
+    else_if: Option<Span>,
     /// The position of the token last complained of. Further errors there only follow from the first.
     last_error: Option<usize>,
+}
+
+impl Recovery {
+    pub fn has_faults(&self) -> bool {
+        self.has_faults
+    }
+
+    pub fn has_abandoned_class(&self) -> bool {
+        self.has_abandoned_class
+    }
+
+    pub fn start_class(&mut self) {
+        (self.has_abandoned_class, self.unclosed_block) = (false, None);
+    }
+
+    /// Records that every block has had its `end`, whatever their indentation.
+    pub fn note_blocks_closed(&mut self) {
+        self.unclosed_block = None;
+    }
+
+    pub fn note_fault(&mut self) {
+        self.has_faults = true;
+    }
+
+    pub fn note_else_if(&mut self, keyword: Span) {
+        self.else_if = Some(keyword);
+    }
 }
 
 impl<'a> Parser<'a, '_> {
@@ -29,13 +57,13 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn report_cause(&mut self, mut error: Diagnostic) {
         let is_structural = matches!(self.peek(), Kind::Is | Kind::Class | Kind::EndOfFile | Kind::Colon)
             || matches!(self.peek(), Kind::Private | Kind::Shared | Kind::Constant);
-        let suspect = self.recovery.suspect.filter(|_| is_structural);
+        let unclosed_block = self.recovery.unclosed_block.filter(|_| is_structural);
         let runaway = self.runaway_string();
         if let Some(string) = runaway {
             error = lexer::unclosed_string(self.bytes(string), string);
         } else if self.peek() == Kind::Invalid {
             error = lexer::invalid(self.bytes(self.span()), self.span());
-        } else if let Some(opener) = suspect {
+        } else if let Some(opener) = unclosed_block {
             let place = format!("the text stops making sense at `{}`", self.word(self.span()));
             error = Diagnostic::error(opener, format!("this `{}` has no `end`", self.word(opener)));
             if self.peek() != Kind::EndOfFile {
@@ -45,11 +73,12 @@ impl<'a> Parser<'a, '_> {
                 error = error.help("`else if` opens a second `if`; write `elsif`");
             }
         }
-        if self.recovery.last_error.replace(self.position) != Some(self.position) && !self.recovery.is_lost {
+        if self.recovery.last_error.replace(self.position) != Some(self.position) && !self.recovery.has_abandoned_class
+        {
             self.diagnostics.push(error);
         }
-        self.recovery.is_spoilt = true;
-        self.recovery.is_lost |= suspect.or(runaway).is_some();
+        self.recovery.has_faults = true;
+        self.recovery.has_abandoned_class |= unclosed_block.or(runaway).is_some();
         // After a lost quote, code and strings have changed places.
         while runaway.is_some() && self.peek() != Kind::EndOfFile {
             self.advance();
@@ -59,7 +88,7 @@ impl<'a> Parser<'a, '_> {
     /// Reports an error after which nothing in the class can be trusted.
     pub(super) fn abandon_class(&mut self, error: Diagnostic) -> Stop {
         let stop = self.report(error);
-        self.recovery.is_lost = true;
+        self.recovery.has_abandoned_class = true;
         stop
     }
 
@@ -68,9 +97,18 @@ impl<'a> Parser<'a, '_> {
         let is_outdented = || self.indentation(self.span()).zip(self.indentation(opener)).is_some_and(|(a, b)| a < b);
         let is_cut_short = matches!(self.peek(), Kind::Class | Kind::EndOfFile);
         if is_cut_short || (self.peek() == Kind::End && self.starts_line() && is_outdented()) {
-            self.recovery.suspect.get_or_insert(opener);
+            self.recovery.unclosed_block.get_or_insert(opener);
         }
         if self.accept(Kind::End) { Ok(()) } else { self.expected("`end`") }
+    }
+
+    /// The statements of a routine. A fault among them concerns no other routine, unless the class is abandoned.
+    pub(super) fn routine_statements(&mut self) -> Code<'a> {
+        let had_faults = std::mem::take(&mut self.recovery.has_faults);
+        let statements = self.sequence(&[Kind::End], Self::statement);
+        let code = if self.recovery.has_faults { Code::Malformed } else { Code::Body(statements) };
+        self.recovery.has_faults = had_faults || self.recovery.has_abandoned_class;
+        code
     }
 
     /// Items with semicolons between them, up to one of `closers` or the next class.
@@ -79,7 +117,7 @@ impl<'a> Parser<'a, '_> {
         let mut items = Vec::new();
         loop {
             while self.accept(Kind::Semicolon) {}
-            if is_last(self.peek()) || self.recovery.is_lost {
+            if is_last(self.peek()) || self.recovery.has_abandoned_class {
                 return self.arena.alloc_slice_copy(&items);
             }
             let start = self.position;
@@ -98,7 +136,7 @@ impl<'a> Parser<'a, '_> {
 
     /// Skips the faulty item that starts at `start`, in a sequence that one of `closers` ends.
     fn recover(&mut self, start: usize, closers: &[Kind]) {
-        if self.recovery.is_lost {
+        if self.recovery.has_abandoned_class {
             return;
         }
         let mut open_brackets = 0_usize;
@@ -120,6 +158,6 @@ impl<'a> Parser<'a, '_> {
                 _ => Role::Plain,
             }
         });
-        self.recovery.is_lost = skipped.is_err();
+        self.recovery.has_abandoned_class = skipped.is_err();
     }
 }

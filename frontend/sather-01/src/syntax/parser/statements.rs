@@ -18,7 +18,9 @@ impl<'a> Parser<'a, '_> {
             Kind::Until => Self::until_loop,
             Kind::Loop => |parser: &mut Self| Ok(Statement::Loop { until: None, body: parser.block(&[Kind::End])? }),
             Kind::Switch => Self::switch,
-            Kind::Assert => |parser: &mut Self| Ok(Statement::Assert { key: parser.key()?, test: parser.operand()? }),
+            Kind::Assert => {
+                |parser: &mut Self| Ok(Statement::Assert { key: parser.key()?, test: parser.kept_expression()? })
+            }
             Kind::Debug => {
                 |parser: &mut Self| Ok(Statement::Debug { key: parser.key()?, body: parser.block(&[Kind::End])? })
             }
@@ -41,20 +43,20 @@ impl<'a> Parser<'a, '_> {
         self.nested(|parser| Ok(parser.sequence(closers, Self::statement)))
     }
 
-    fn operand(&mut self) -> Parsed<&'a Expr<'a>> {
+    fn kept_expression(&mut self) -> Parsed<&'a Expr<'a>> {
         Ok(self.arena.alloc(self.expression()?))
     }
 
     fn declaration(&mut self) -> Parsed<Statement<'a>> {
-        let (names, ty) = (self.list(Self::new_name)?, self.declared_type()?);
-        let value = if self.accept(Kind::Assign) { Some(self.operand()?) } else { None };
+        let (names, ty) = (self.list(Self::declared_name)?, self.declared_type()?);
+        let value = if self.accept(Kind::Assign) { Some(self.kept_expression()?) } else { None };
         Ok(Statement::Declare { names, ty, value })
     }
 
     fn assignment_or_call(&mut self) -> Parsed<Statement<'a>> {
-        let target = self.operand()?;
+        let target = self.kept_expression()?;
         if self.accept(Kind::Assign) {
-            return Ok(Statement::Assign { target, value: self.operand()? });
+            return Ok(Statement::Assign { target, value: self.kept_expression()? });
         }
         let error = match target.kind {
             ExprKind::Access { .. } | ExprKind::Element { .. } | ExprKind::SelfValue => {
@@ -83,13 +85,13 @@ impl<'a> Parser<'a, '_> {
             return Ok(&[]);
         }
         if self.peek() == Kind::If && !self.starts_line() {
-            self.recovery.else_if = Some(self.span());
+            self.recovery.note_else_if(self.span());
         }
         self.block(&[Kind::End])
     }
 
     fn until_loop(&mut self) -> Parsed<Statement<'a>> {
-        let until = Some(self.operand()?);
+        let until = Some(self.kept_expression()?);
         if self.peek() != Kind::Loop {
             // With no `loop`, skipping would count one `end` too many.
             return Err(self.abandon_class(self.unexpected("`loop`")));
@@ -99,7 +101,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn switch(&mut self) -> Parsed<Statement<'a>> {
-        let (subject, mut cases) = (self.operand()?, Vec::new());
+        let (subject, mut cases) = (self.kept_expression()?, Vec::new());
         while self.accept(Kind::When) {
             let labels = self.list(Self::expression)?;
             self.expect(Kind::Then)?;
