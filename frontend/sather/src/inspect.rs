@@ -7,7 +7,8 @@ use svm_frontend_base::source::Source;
 use svm_frontend_base::{Checks, StandardLibrary, on_large_stack};
 
 use super::bodies::Bodies;
-use super::classes::{Category, Member, TypeId, Universe};
+use super::classes::{Category, Member, TypeId, Universe, validate};
+use super::reports::Mark;
 use super::with_universe;
 
 /// The errors in one part of a class.
@@ -48,19 +49,20 @@ pub fn check_classes(
     let faults = inspect(library, sources, classes, |universe, name, class| {
         let mut faults = Vec::new();
         let mut collect = |universe: &mut Universe, feature: String| {
-            let errors: Vec<_> = universe.diagnostics.drain(..).filter(|diagnostic| diagnostic.is_error()).collect();
+            let mut errors = universe.reports.take_since(Mark::default());
+            errors.retain(|diagnostic| diagnostic.is_error());
             if !errors.is_empty() {
-                let message = Diagnostics::new(errors, universe.sources.clone()).render(false);
+                let message = Diagnostics::new(errors, universe.catalog.sources().clone()).render(false);
                 faults.push(Fault { class: name.to_owned(), feature, message });
             }
         };
-        universe.validate(class);
+        validate::validate(universe, class);
         let is_partial = universe.category(class) == Category::Partial;
         let members = if is_partial { Vec::new() } else { universe.all_members(class) };
         collect(universe, "declarations".to_owned());
         for id in members {
             Bodies::new(Checks::All).check(universe, id);
-            collect(universe, universe.member_text(&universe.member(id)));
+            collect(universe, universe.members[id].text(universe));
         }
         faults
     });
@@ -74,12 +76,12 @@ pub fn interfaces(
     classes: &[&str],
 ) -> Result<Vec<Interface>, Diagnostics> {
     inspect(library, sources, classes, |universe, _, class| {
-        let mut supertypes: Vec<String> = universe.supertypes(class).iter().map(|&ty| universe.type_name(ty)).collect();
+        let mut supertypes: Vec<String> =
+            universe.supertypes(class).iter().map(|&ty| universe.types.name(ty)).collect();
         supertypes.sort();
         let members = universe.all_members(class);
-        let feature =
-            |member: Member| Feature { signature: universe.member_text(&member), is_private: member.is_private };
-        Interface { features: members.into_iter().map(|id| feature(universe.member(id))).collect(), supertypes }
+        let feature = |member: Member| Feature { signature: member.text(universe), is_private: member.is_private };
+        Interface { features: members.into_iter().map(|id| feature(universe.members[id])).collect(), supertypes }
     })
 }
 
@@ -99,7 +101,7 @@ fn inspect<T: Send>(
         let (text, scope) = universe.class_text(holder)?;
         let types: Vec<TypeId> = text.written_types.iter().map(|written| universe.resolve(written, scope)).collect();
         let named = classes.iter().zip(types);
-        (!universe.has_errors()).then(|| named.map(|(name, class)| look(universe, name, class)).collect())
+        (!universe.reports.has_errors()).then(|| named.map(|(name, class)| look(universe, name, class)).collect())
     };
-    on_large_stack(|| with_universe(library, &sources, work).map(|(found, _)| found))
+    on_large_stack(|| with_universe(library, &sources, |universe, _| work(universe)).map(|(found, _)| found))
 }

@@ -28,6 +28,7 @@ mod classes;
 pub mod inspect;
 mod lower;
 mod main_class;
+mod reports;
 mod syntax;
 pub mod tooling;
 
@@ -40,7 +41,8 @@ use svm_frontend_base::{Checks, Options, StandardLibrary};
 use svm_frontend_ir::{Language, Program};
 
 use bodies::Bodies;
-use classes::Universe;
+use classes::validate::validate_program;
+use classes::{OfferedFiles, Universe};
 
 /// The compiler from Sather to the typed IR.
 pub struct Frontend<'l> {
@@ -56,47 +58,52 @@ impl<'l> Frontend<'l> {
 
 impl Language for Frontend<'_> {
     fn compile(&self, sources: &[Source], options: &Options) -> Outcome<Program> {
-        with_universe(self.library, sources, |universe| {
-            let (program, _) = analyze(universe, options);
-            if program.is_none() && !universe.has_errors() {
-                universe.report(main_class::no_main());
+        with_universe(self.library, sources, |universe, offered| {
+            let (program, _) = analyze(universe, offered, options);
+            if program.is_none() && !universe.reports.has_errors() {
+                universe.reports.add(main_class::no_main());
             }
             program
         })
     }
 
     fn check(&self, sources: &[Source], options: &Options) -> Result<Diagnostics, Diagnostics> {
-        let checked = with_universe(self.library, sources, |universe| {
-            let (_, mut bodies) = analyze(universe, options);
+        let checked = with_universe(self.library, sources, |universe, offered| {
+            let (_, mut bodies) = analyze(universe, offered, options);
             // With no `main` to need some of the offered classes, all of them are what is to be checked.
             if !bodies.has_roots() {
-                universe.define_all_offered().then(|| universe.validate_program())?;
+                offered.define_all(universe).then(|| validate_program(universe))?;
             }
-            bodies.survey_unreachable(universe);
+            bodies.check_unreachable(universe);
             Some(())
         });
         checked.map(|((), warnings)| warnings)
     }
 
     fn check_syntax(&self, sources: &[Source]) -> Result<Diagnostics, Diagnostics> {
-        with_parsed(self.library, sources, |_| Some(())).map(|((), warnings)| warnings)
+        with_parsed(self.library, sources, |_, _| Some(())).map(|((), warnings)| warnings)
     }
 
     fn test_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-        let find = |universe: &mut Universe| universe.define_all_offered().then(|| main_class::test_classes(universe));
-        with_universe(self.library, sources, find).map(|(names, _)| names)
+        let found = with_universe(self.library, sources, |universe, offered| {
+            offered.define_all(universe).then(|| main_class::test_classes(universe))
+        });
+        found.map(|(names, _)| names)
     }
 
     fn pack(&self, sources: &[Source]) -> Result<Library, Diagnostics> {
-        let pack = |universe: &mut Universe| {
-            universe.define_all_offered().then(|| universe.libraries.pack(universe.sources.own().map(syntax::packed)))
-        };
-        with_parsed(self.library, sources, pack).map(|(library, _)| library)
+        let packed = with_parsed(self.library, sources, |universe, offered| {
+            let (is_whole, catalog) = (offered.define_all(universe), &universe.catalog);
+            is_whole.then(|| catalog.modules().pack(catalog.sources().own().map(syntax::packed)))
+        });
+        packed.map(|(library, _)| library)
     }
 
     fn library_classes(&self, sources: &[Source]) -> Result<Vec<String>, Diagnostics> {
-        with_parsed(self.library, sources, |universe| Some(universe.libraries.class_headings(["{", ",", "}"])))
-            .map(|(names, _)| names)
+        let found = with_parsed(self.library, sources, |universe, _| {
+            Some(universe.catalog.modules().class_headings(["{", ",", "}"]))
+        });
+        found.map(|(names, _)| names)
     }
 }
 
@@ -117,16 +124,20 @@ pub fn compile_support(library: &StandardLibrary, sources: &[Source]) -> Result<
 }
 
 /// Checks the declarations, and what `main` or a library's host reaches. Gives IR if there is either, and no error.
-fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodies) {
+fn analyze<'a>(
+    universe: &mut Universe<'a>,
+    offered: &mut OfferedFiles<'a>,
+    options: &Options,
+) -> (Option<Program>, Bodies) {
     let is_whole = match &options.main_class {
-        _ if options.library || options.test => universe.define_all_offered(),
-        Some(class) => universe.define_needed(class),
-        None => universe.define_needed("MAIN"),
+        _ if options.library || options.test => offered.define_all(universe),
+        Some(class) => offered.define_needed(universe, class),
+        None => offered.define_needed(universe, "MAIN"),
     };
     if !is_whole {
         return (None, Bodies::new(options.checks));
     }
-    universe.validate_program();
+    validate_program(universe);
     let wants_main = !options.library || options.main_class.is_some();
     let main = wants_main.then(|| main_class::find_main(universe, options.main_class.as_deref())).flatten();
     let (program, mut bodies) = match main.map(|member| lower::Main { member, is_test: options.test }) {
@@ -135,7 +146,7 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
         None => (None, Bodies::new(options.checks)),
     };
     if program.is_none() {
-        bodies.survey(universe);
+        bodies.check_reached(universe);
     }
     (program, bodies)
 }
@@ -144,11 +155,11 @@ fn analyze(universe: &mut Universe, options: &Options) -> (Option<Program>, Bodi
 fn with_universe<T>(
     library: &StandardLibrary,
     sources: &[Source],
-    work: impl FnOnce(&mut Universe) -> Option<T>,
+    work: impl for<'a> FnOnce(&mut Universe<'a>, &mut OfferedFiles<'a>) -> Option<T>,
 ) -> Outcome<T> {
-    with_parsed(library, sources, |universe| {
-        universe.require_dependencies();
-        if universe.has_all_declarations() { work(universe) } else { None }
+    with_parsed(library, sources, |universe, offered| {
+        universe.catalog.require_dependencies(&mut universe.names, &mut universe.reports);
+        if universe.reports.has_all_declarations() { work(universe, offered) } else { None }
     })
 }
 
@@ -156,17 +167,19 @@ fn with_universe<T>(
 fn with_parsed<T>(
     library: &StandardLibrary,
     sources: &[Source],
-    work: impl FnOnce(&mut Universe) -> Option<T>,
+    work: impl for<'a> FnOnce(&mut Universe<'a>, &mut OfferedFiles<'a>) -> Option<T>,
 ) -> Outcome<T> {
     let arena = Bump::new();
     let mut universe = Universe::new(&arena, library.get()?);
+    let mut offered = OfferedFiles::default();
     for source in distinct(sources) {
         match source.offered() {
-            Some(classes) if source.as_library().is_none() => universe.offer_source(source, classes),
-            _ => universe.add_input(source),
+            Some(classes) if source.as_library().is_none() => offered.add(source, classes, &mut universe.names),
+            _ => universe.catalog.add_input(source, &mut universe.names, &mut universe.reports),
         }
     }
-    let made = if universe.has_all_declarations() { work(&mut universe) } else { None };
-    drop_library_warnings(&mut universe.diagnostics, &universe.sources);
-    conclude(made, universe.diagnostics, universe.sources)
+    let made = if universe.reports.has_all_declarations() { work(&mut universe, &mut offered) } else { None };
+    let (mut diagnostics, sources) = (universe.reports.into_vec(), universe.catalog.into_sources());
+    drop_library_warnings(&mut diagnostics, &sources);
+    conclude(made, diagnostics, sources)
 }

@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
+use super::failures::FailedCall;
 use super::overloads::{Form, Operand, Request, Usage};
 use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
 use super::{Checker, invalid, void};
@@ -45,7 +46,7 @@ impl<'a> Checker<'a, '_> {
             }
             _ => {
                 if self.value(expr).ty != TypeId::ERROR {
-                    self.universe.error(expr.span, "the value of this expression is not used");
+                    self.universe.reports.error(expr.span, "the value of this expression is not used");
                 }
                 None
             }
@@ -79,8 +80,8 @@ impl<'a> Checker<'a, '_> {
         let name = Name { symbol: Known::Create.into(), span };
         let is_concrete = !matches!(self.universe.category(class), Category::Abstract | Category::Closure);
         if !is_concrete && self.universe.members_named(class, name.symbol).is_empty() {
-            let error = Diagnostic::error(span, format!("`#` cannot create a `{}`", self.universe.type_name(class)));
-            self.universe.report(error.help("name a concrete class after the `#`"));
+            let error = Diagnostic::error(span, format!("`#` cannot create a `{}`", self.universe.types.name(class)));
+            self.universe.reports.add(error.help("name a concrete class after the `#`"));
             return None;
         }
         self.call(void(class, span), name, &operands, usage)
@@ -122,7 +123,7 @@ impl<'a> Checker<'a, '_> {
         if let Some(call) = call {
             let error =
                 Diagnostic::error(call, format!("{position} is evaluated only once, so it cannot call an iterator"));
-            self.universe.report(error.help("call it in an outer loop, and keep its value in a local"));
+            self.universe.reports.add(error.help("call it in an outer loop, and keep its value in a local"));
         }
     }
 
@@ -134,7 +135,9 @@ impl<'a> Checker<'a, '_> {
         operands: &[Operand<'a>],
         usage: Usage,
     ) -> Option<MemberId> {
-        self.see_call(name, receiver);
+        if let Some(log) = &mut self.log {
+            log.add_call(name, receiver, &self.locals);
+        }
         match self.universe.category(receiver) {
             Category::Error => return None,
             Category::Partial => {
@@ -144,12 +147,21 @@ impl<'a> Checker<'a, '_> {
             _ => {}
         }
         let written_receiver = Some(receiver_span).filter(|&span| span != name.span);
-        let request = Request { receiver, written_receiver, name: name.symbol, operands, usage };
-        let id = self.choose(request).map_err(|unresolved| self.explain(request, &unresolved, name.span)).ok()?;
-        let member = self.universe.member(id);
+        let request =
+            Request { caller: self.scope.same, receiver, written_receiver, name: name.symbol, operands, usage };
+        let id = match request.choose(self.universe) {
+            Ok(id) => id,
+            Err(unresolved) => {
+                let (scope, member, locals, span) = (self.scope, self.member, &self.locals, name.span);
+                FailedCall { universe: self.universe, scope, member, locals, request, span }.report(&unresolved);
+                return None;
+            }
+        };
+        let member = self.universe.members[id];
         // The class of a program that keeps a stub has been reported already.
-        if member.is_stub() && !self.universe.has_errors() {
-            self.universe.error(name.span, format!("`{}` is only a stub", self.universe.qualified_name(&member)));
+        if member.is_stub() && !self.universe.reports.has_errors() {
+            let message = format!("`{}` is only a stub", member.qualified_name(self.universe));
+            self.universe.reports.error(name.span, message);
             return None;
         }
         self.calls.push((id, name.span));
@@ -164,7 +176,7 @@ impl<'a> Checker<'a, '_> {
         usage: Usage,
     ) -> Option<&'a Call<'a>> {
         let id = self.callee((receiver.ty, receiver.span), name, operands, usage)?;
-        let member = self.universe.member(id);
+        let member = self.universe.members[id];
         let mut arguments = SmallVec::<[Argument; 2]>::new();
         for (operand, parameter) in operands.iter().zip(member.signature.parameters) {
             arguments.extend(self.argument(operand, parameter));
@@ -216,7 +228,7 @@ impl<'a> Checker<'a, '_> {
 
     pub(super) fn result_of(&self, call: Option<&'a Call<'a>>, span: Span) -> Expr<'a> {
         let result = |call: &'a Call<'a>| {
-            Some(Expr { kind: ExprKind::Call(call), ty: self.universe.member(call.member).signature.result?, span })
+            Some(Expr { kind: ExprKind::Call(call), ty: self.universe.members[call.member].signature.result?, span })
         };
         call.and_then(result).unwrap_or_else(|| invalid(span))
     }

@@ -38,16 +38,16 @@ impl<'a> Checker<'a, '_> {
         let Some(id) = self.callee((receiver, operands[0].span), call.name, &operands[1..], usage) else {
             return invalid(span);
         };
-        let member = self.universe.member(id);
+        let member = self.universe.members[id];
         let (values, parameters) = self.close_over(&member, &operands, expected);
         // A result that the context can take is converted inside the closure, which saves wrapping it.
-        let promised = expected.and_then(|expected| expected.result);
-        let result = member.signature.result.map(|actual| match (written_result, promised) {
+        let wanted = expected.and_then(|expected| expected.result);
+        let result = member.signature.result.map(|actual| match (written_result, wanted) {
             (Some(written), _) => {
                 self.require(void(actual, bind.target.span), written);
                 written
             }
-            (None, Some(promised)) if self.universe.is_subtype(actual, promised) => promised,
+            (None, Some(wanted)) if self.universe.is_subtype(actual, wanted) => wanted,
             (None, _) => actual,
         });
         let closure = Closure { is_iterator: member.is_iterator, signature: Signature { parameters, result } };
@@ -89,7 +89,7 @@ impl<'a> Checker<'a, '_> {
                 let ty = operand.ty().unwrap_or(formal.ty);
                 parameters.push(Parameter { mode: if is_fixed { Mode::Once } else { formal.mode }, ty });
             } else if formal.mode.copies_back() {
-                self.universe.error(operand.span, "an `out` or `inout` argument of a bound call must be `_`");
+                self.universe.reports.error(operand.span, "an `out` or `inout` argument of a bound call must be `_`");
             }
             values.push(value);
         }

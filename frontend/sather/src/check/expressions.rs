@@ -3,10 +3,11 @@
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
+use super::advice::conversion_advice;
 use super::overloads::Usage;
 use super::typed::{Constant, Expr, ExprKind, LocalId, Stmt};
 use super::{Checker, invalid, void};
-use crate::classes::{Category, TypeId};
+use crate::classes::{Category, TypeId, inclusion};
 use crate::syntax::Known;
 use crate::syntax::tree::{self, BinaryOperator, ExprKind as Syntax, Literal};
 
@@ -15,7 +16,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn value(&mut self, expr: &'a tree::Expr<'a>) -> Expr<'a> {
         let span = expr.span;
         if let Some(binding) = self.locals.named_by(expr) {
-            self.see_local(span, binding);
+            self.log_local(span, binding);
             return self.locals.read(binding.local, span);
         }
         match expr.kind {
@@ -52,7 +53,7 @@ impl<'a> Checker<'a, '_> {
             }
             Syntax::New(length) => self.new_object(length, span),
             Syntax::Bind(bind) => self.bind(bind, None, span),
-            Syntax::Exception => match self.exception() {
+            Syntax::Exception => match self.enclosing.exception() {
                 Some(local) => self.locals.read(local, span),
                 None => self.fail_with(span, "`exception` can only stand in a handler of `protect`"),
             },
@@ -91,7 +92,7 @@ impl<'a> Checker<'a, '_> {
             }
             Syntax::At(value, place) => self.value_at(place, |checker| checker.value_as(value, wanted)),
             Syntax::Array(elements) => self.array(elements, wanted, span),
-            Syntax::Bind(bind) => self.bind(bind, self.universe.closure(wanted), span),
+            Syntax::Bind(bind) => self.bind(bind, self.universe.types.closure(wanted), span),
             _ => self.value(expr),
         };
         self.require(value, wanted)
@@ -108,9 +109,9 @@ impl<'a> Checker<'a, '_> {
 
     #[cold]
     fn mismatch(&mut self, value: Expr<'a>, wanted: TypeId) -> Expr<'a> {
-        let [wanted_name, found_name] = self.universe.distinct_names([wanted, value.ty]);
+        let [wanted_name, found_name] = self.universe.types.distinct_names([wanted, value.ty]);
         let error = Diagnostic::error(value.span, format!("expected {wanted_name}, found {found_name}"));
-        let error = match self.conversion_advice(value.ty, wanted, value.span) {
+        let error = match conversion_advice(self.universe, self.scope.origin, value.ty, wanted, value.span) {
             Some(advice) => error.help(advice),
             None => error,
         };
@@ -139,20 +140,20 @@ impl<'a> Checker<'a, '_> {
     fn new_object(&mut self, length: Option<&'a tree::Expr<'a>>, span: Span) -> Expr<'a> {
         let (ty, int) = (self.scope.same, self.universe.builtin(Known::Int));
         let length = length.map(|length| self.value_as(length, int));
-        let fault = match (self.universe.category(ty), self.universe.has_array_part(ty), length) {
+        let fault = match (self.universe.category(ty), inclusion::has_array_part(self.universe, ty), length) {
             (Category::Immutable, ..) => "is immutable, and so has no `new`; start from a variable of type `SAME`",
             (Category::External, ..) => "is external, and so has no `new`",
             (_, true, None) => "has an array part, so `new` needs its length: `new(n)`",
             (_, false, Some(_)) => "does not include `AREF`, so `new` takes no length",
             _ => return Expr { kind: ExprKind::New(length.map(|length| self.alloc(length))), ty, span },
         };
-        self.fail_with(span, format!("`{}` {fault}", self.universe.type_name(ty)))
+        self.fail_with(span, format!("`{}` {fault}", self.universe.types.name(ty)))
     }
 
     fn array(&mut self, elements: &'a [tree::Expr<'a>], ty: TypeId, span: Span) -> Expr<'a> {
-        let Some(element_type) = self.universe.array_element(ty) else {
+        let Some(element_type) = self.universe.types.array_element(ty) else {
             return self
-                .fail_with(span, format!("expected `{}`, found an `ARRAY` literal", self.universe.type_name(ty)));
+                .fail_with(span, format!("expected `{}`, found an `ARRAY` literal", self.universe.types.name(ty)));
         };
         let elements: Vec<_> = elements.iter().map(|element| self.value_as(element, element_type)).collect();
         Expr { kind: ExprKind::Array(self.slice(&elements)), ty, span }
@@ -172,7 +173,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn refuse_partial(&mut self, ty: TypeId, span: Span) -> Expr<'a> {
         self.fail_with(
             span,
-            format!("`{}` is a partial class, which can only be included", self.universe.type_name(ty)),
+            format!("`{}` is a partial class, which can only be included", self.universe.types.name(ty)),
         )
     }
 }

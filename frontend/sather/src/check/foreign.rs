@@ -5,6 +5,7 @@ use svm_frontend_base::source::Span;
 
 use super::Checker;
 use super::typed::{Expr, ExprKind};
+use crate::classes::crossing;
 use crate::syntax::tree;
 
 impl<'a> Checker<'a, '_> {
@@ -12,9 +13,9 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn foreign_bind(&mut self, bind: &'a tree::Bind<'a>, span: Span) -> Expr<'a> {
         let closure = self.bind(self.alloc(tree::Bind { is_foreign: false, ..*bind }), None, span);
         let ExprKind::Bind(target, [receiver, arguments @ ..]) = closure.kind else { return closure };
-        let member = self.universe.member(target);
-        if !self.universe.has_foreign_address(&member) {
-            let message = format!("foreign code cannot call `{}`", self.universe.qualified_name(&member));
+        let member = self.universe.members[target];
+        if !crossing::has_foreign_address(self.universe, &member) {
+            let message = format!("foreign code cannot call `{}`", member.qualified_name(self.universe));
             let help = "`#F_ROUT` needs a routine of an external class that takes and gives only numbers and pointers";
             return self.fail(span, Diagnostic::error(span, message).help(help));
         }

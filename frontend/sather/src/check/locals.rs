@@ -34,6 +34,9 @@ pub(super) struct Locals {
 #[derive(Clone, Copy)]
 pub(super) struct CaptureStart(usize, usize);
 
+/// How many names had been bound when a scope began.
+struct ScopeStart(usize);
+
 impl Locals {
     pub fn new(same: TypeId) -> Self {
         let mut locals =
@@ -106,19 +109,28 @@ impl Locals {
     pub fn bind(&mut self, name: Symbol, binding: Binding) {
         self.history.push((name, self.visible.insert(name, binding)));
     }
+
+    fn start_scope(&self) -> ScopeStart {
+        ScopeStart(self.history.len())
+    }
+
+    /// Forgets the names that have been bound since `start`.
+    fn end_scope(&mut self, start: ScopeStart) {
+        for (name, earlier) in self.history.drain(start.0..).rev() {
+            match earlier {
+                Some(binding) => self.visible.insert(name, binding),
+                None => self.visible.remove(&name),
+            };
+        }
+    }
 }
 
 impl Checker<'_, '_> {
     /// Runs `check`, and then forgets the names that it bound.
     pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.locals.history.len();
+        let start = self.locals.start_scope();
         let checked = check(self);
-        for (name, earlier) in self.locals.history.drain(outer..).rev() {
-            match earlier {
-                Some(binding) => self.locals.visible.insert(name, binding),
-                None => self.locals.visible.remove(&name),
-            };
-        }
+        self.locals.end_scope(start);
         checked
     }
 
@@ -127,11 +139,11 @@ impl Checker<'_, '_> {
             let error = Diagnostic::error(name.span, format!("`{}` is already declared", self.text(name)))
                 .related(earlier.declared_at, "first declared here")
                 .help("a local cannot hide another local or an argument; to assign it, write `:=`");
-            self.universe.report(error);
+            self.universe.reports.add(error);
         }
         let local = self.locals.temporary(ty);
         let binding = Binding { local, declared_at: name.span, is_narrowed: false };
-        self.see_local(name.span, binding);
+        self.log_local(name.span, binding);
         self.locals.bind(name.symbol, binding);
         local
     }
@@ -150,9 +162,9 @@ impl Checker<'_, '_> {
     pub(super) fn assignable(&mut self, binding: Binding, span: Span) -> LocalId {
         if binding.is_narrowed {
             let error = Diagnostic::error(span, "the variable of a `typecase` cannot be assigned in a `when` branch");
-            self.universe.report(error.related(binding.declared_at, "its type is tested here"));
+            self.universe.reports.add(error.related(binding.declared_at, "its type is tested here"));
         }
-        self.see_local(span, binding);
+        self.log_local(span, binding);
         self.locals.mention(binding.local, true);
         binding.local
     }

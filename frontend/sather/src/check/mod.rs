@@ -5,15 +5,16 @@
 mod advice;
 mod calls;
 mod closures;
+mod enclosing;
 mod expressions;
 mod failures;
 mod foreign;
 mod locals;
+mod name_log;
 mod operators;
 mod overloads;
 mod parallel;
 mod places;
-mod sightings;
 mod statements;
 mod type_switches;
 pub(crate) mod typed;
@@ -25,8 +26,9 @@ use svm_frontend_base::source::Span;
 use super::classes::{Member, MemberId, Origin, Scope, TypeId, Universe, Variable};
 use super::syntax::Known;
 use super::syntax::tree;
-use locals::Locals;
-pub(crate) use sightings::Sightings;
+use enclosing::{Construct, Enclosing};
+use locals::{Binding, Locals};
+pub(crate) use name_log::NameLog;
 use typed::{Body, Constant, Expr, ExprKind, LocalId, Postcondition, Stmt};
 
 /// Checks `routine`, which is the text of `member`.
@@ -35,8 +37,9 @@ pub(crate) fn routine<'a>(
     member: Member<'a>,
     (routine, scope): (&'a tree::Routine<'a>, Scope<'a>),
     checks: Checks,
+    log: Option<&mut NameLog>,
 ) -> Body<'a> {
-    let mut checker = Checker::new(universe, scope, Some(member), checks);
+    let mut checker = Checker::new(universe, scope, Some(member), checks, log);
     for (written, parameter) in routine.parameters.iter().zip(member.signature.parameters) {
         checker.declare_parameter(written.name, parameter.ty);
     }
@@ -51,9 +54,13 @@ pub(crate) fn routine<'a>(
 }
 
 /// Checks the value that `variable` starts with, as a body that returns it.
-pub(crate) fn initializer<'a>(universe: &mut Universe<'a>, variable: Variable<'a>) -> Body<'a> {
+pub(crate) fn initializer<'a>(
+    universe: &mut Universe<'a>,
+    variable: Variable<'a>,
+    log: Option<&mut NameLog>,
+) -> Body<'a> {
     let span = variable.declaration.names[variable.position].span;
-    let mut checker = Checker::new(universe, variable.scope, None, Checks::All);
+    let mut checker = Checker::new(universe, variable.scope, None, Checks::All, log);
     let position = Expr { kind: ExprKind::Constant(Constant::Int(variable.position as i32)), ty: variable.ty, span };
     let value = match variable.declaration.value {
         None => position,
@@ -64,22 +71,6 @@ pub(crate) fn initializer<'a>(universe: &mut Universe<'a>, variable: Variable<'a
         }
     };
     Body { statements: checker.alloc([Stmt::Return(Some(value), span)]), ..checker.finish() }
-}
-
-/// A statement that limits what may be written inside it.
-#[derive(Clone, Copy)]
-enum Construct {
-    Loop,
-    Protect(Span),
-    /// A handler, and the local that `exception` stands for.
-    Handler(Span, LocalId),
-    /// The code of another thread.
-    Parallel(Span),
-    /// A branch of a `lock`, or its `else`.
-    Lock {
-        span: Span,
-        is_held: bool,
-    },
 }
 
 /// What is gathered while a postcondition is checked.
@@ -95,28 +86,36 @@ struct Checker<'a, 'u> {
     member: Option<Member<'a>>,
     checks: Checks,
     locals: Locals,
-    /// Innermost last.
-    enclosing: Vec<Construct>,
+    enclosing: Enclosing,
     postcondition: Option<PostconditionState<'a>>,
     parallel: parallel::ParallelState,
     calls: Vec<(MemberId, Span)>,
     /// The call of an iterator that was checked last.
     last_iterator_call: Option<Span>,
+    /// Where to note the names that are met, if an editor has asked for them.
+    log: Option<&'u mut NameLog>,
 }
 
 impl<'a, 'u> Checker<'a, 'u> {
-    fn new(universe: &'u mut Universe<'a>, scope: Scope<'a>, member: Option<Member<'a>>, checks: Checks) -> Self {
+    fn new(
+        universe: &'u mut Universe<'a>,
+        scope: Scope<'a>,
+        member: Option<Member<'a>>,
+        checks: Checks,
+        log: Option<&'u mut NameLog>,
+    ) -> Self {
         Self {
             universe,
             scope,
             member,
             checks,
             locals: Locals::new(scope.same),
-            enclosing: Vec::new(),
+            enclosing: Enclosing::default(),
             postcondition: None,
             parallel: Default::default(),
             calls: Vec::new(),
             last_iterator_call: None,
+            log,
         }
     }
 
@@ -152,9 +151,15 @@ impl<'a, 'u> Checker<'a, 'u> {
         self.universe.names.text(name.symbol)
     }
 
+    fn log_local(&mut self, span: Span, binding: Binding) {
+        if let Some(log) = &mut self.log {
+            log.add_local(span, binding, &self.locals);
+        }
+    }
+
     /// Reports `error`, and gives the expression that stands for what was wrong at `span`.
     fn fail(&mut self, span: Span, error: Diagnostic) -> Expr<'a> {
-        self.universe.report(error);
+        self.universe.reports.add(error);
         invalid(span)
     }
 
@@ -166,7 +171,7 @@ impl<'a, 'u> Checker<'a, 'u> {
     fn warn(&mut self, warning: Diagnostic) {
         let is_included = self.member.is_some_and(|member| member.included_at.is_some());
         if self.scope.origin == Origin::Program && !self.scope.is_generic() && !is_included {
-            self.universe.report(warning);
+            self.universe.reports.add(warning);
         }
     }
 }

@@ -70,7 +70,7 @@ impl<'a> Checker<'a, '_> {
         if let (true, Form::Untyped(untyped)) = (derived.is_swapped, right.form)
             && let Some(is_lt) = self.find_operator(&left, derived.routine, &right)
         {
-            let wanted = self.universe.member(is_lt).signature.parameters[0].ty;
+            let wanted = self.universe.members[is_lt].signature.parameters[0].ty;
             right.form = Form::Typed(self.value_as(untyped, wanted));
         }
         let (receiver, argument) = if derived.is_swapped { (right, left) } else { (left, right) };
@@ -92,7 +92,9 @@ impl<'a> Checker<'a, '_> {
     fn find_operator(&mut self, receiver: &Operand<'a>, name: Known, argument: &Operand<'a>) -> Option<MemberId> {
         let operands = std::slice::from_ref(argument);
         let (receiver, name) = (receiver.ty()?, name.into());
-        self.choose(Request { receiver, written_receiver: None, name, operands, usage: Usage::Value }).ok()
+        Request { caller: self.scope.same, receiver, written_receiver: None, name, operands, usage: Usage::Value }
+            .choose(self.universe)
+            .ok()
     }
 
     fn as_receiver(&mut self, operand: &Operand<'a>) -> Option<Expr<'a>> {

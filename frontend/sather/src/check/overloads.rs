@@ -3,9 +3,8 @@
 use smallvec::SmallVec;
 use svm_frontend_base::source::Span;
 
-use super::Checker;
 use super::typed::Expr;
-use crate::classes::{Category, Member, MemberId, Parameter, TypeId};
+use crate::classes::{Category, Member, MemberId, Parameter, TypeId, Universe, conformance};
 use crate::syntax::Symbol;
 use crate::syntax::tree::{self, ExprKind as Syntax, Mode};
 
@@ -58,6 +57,8 @@ impl<'a> Operand<'a> {
 /// A call to be resolved.
 #[derive(Clone, Copy)]
 pub(super) struct Request<'a, 'r> {
+    /// The class in which the call stands, whose private members it may mean.
+    pub caller: TypeId,
     pub receiver: TypeId,
     /// The text of the receiver, for advice.
     pub written_receiver: Option<Span>,
@@ -87,54 +88,55 @@ pub(super) enum Strictness {
     Lenient,
 }
 
-impl<'a> Checker<'a, '_> {
-    pub(super) fn choose(&mut self, request: Request<'a, '_>) -> Result<MemberId, Unresolved> {
-        let members = self.universe.members_named(request.receiver, request.name);
+impl Request<'_, '_> {
+    pub fn choose(self, universe: &mut Universe) -> Result<MemberId, Unresolved> {
+        let members = universe.members_named(self.receiver, self.name);
         for strictness in [Strictness::AsWritten, Strictness::Lenient] {
-            let fits = |&id: &MemberId| self.misfit(&self.universe.member(id), request, strictness).is_none();
+            let fits = |&id: &MemberId| self.misfit(universe, universe.members[id], strictness).is_none();
             let fitting: Unresolved = members.iter().copied().filter(fits).collect();
             if !fitting.is_empty() {
-                return self.universe.most_specific(&fitting, |at| request.operands[at].ty().is_some()).ok_or(fitting);
+                let is_typed = |at: usize| self.operands[at].ty().is_some();
+                return conformance::most_specific(universe, &fitting, is_typed).ok_or(fitting);
             }
         }
         Err(Unresolved::new())
     }
 
-    pub(super) fn misfit(&mut self, member: &Member, request: Request, strictness: Strictness) -> Option<Misfit> {
+    pub fn misfit(self, universe: &mut Universe, member: Member, strictness: Strictness) -> Option<Misfit> {
         let parameters = member.signature.parameters;
-        if parameters.len() != request.operands.len() {
+        if parameters.len() != self.operands.len() {
             return Some(Misfit::Arity);
         }
-        for (position, (operand, parameter)) in request.operands.iter().zip(parameters).enumerate() {
+        for (position, (operand, parameter)) in self.operands.iter().zip(parameters).enumerate() {
             if !mode_fits(operand, parameter.mode, strictness) {
                 return Some(Misfit::Mode(position));
             }
-            if !self.type_fits(operand, parameter, strictness) {
+            if !type_fits(universe, operand, parameter, strictness) {
                 return Some(Misfit::Type(position));
             }
         }
-        if request.usage != Usage::Open && member.signature.result.is_some() != (request.usage == Usage::Value) {
+        if self.usage != Usage::Open && member.signature.result.is_some() != (self.usage == Usage::Value) {
             return Some(Misfit::Result);
         }
-        (member.is_private && member.owner != self.scope.same).then_some(Misfit::Private)
+        (member.is_private && member.owner != self.caller).then_some(Misfit::Private)
     }
+}
 
-    fn type_fits(&mut self, operand: &Operand, parameter: &Parameter, strictness: Strictness) -> bool {
-        let Form::Untyped(untyped) = operand.form else {
-            return operand.ty().is_none_or(|ty| self.universe.can_pass(parameter.mode, ty, parameter.ty));
-        };
-        match untyped.kind {
-            _ if parameter.ty == TypeId::ERROR => true,
-            Syntax::Create(..) => {
-                matches!(self.universe.category(parameter.ty), Category::Reference | Category::Immutable)
-            }
-            Syntax::Array(_) => self.universe.array_element(parameter.ty).is_some(),
-            Syntax::Bind(_) => {
-                self.universe.closure(parameter.ty).is_some()
-                    || (strictness == Strictness::Lenient && self.universe.is_abstract(parameter.ty))
-            }
-            _ => true,
+fn type_fits(universe: &mut Universe, operand: &Operand, parameter: &Parameter, strictness: Strictness) -> bool {
+    let Form::Untyped(untyped) = operand.form else {
+        return operand.ty().is_none_or(|ty| universe.can_pass(parameter.mode, ty, parameter.ty));
+    };
+    match untyped.kind {
+        _ if parameter.ty == TypeId::ERROR => true,
+        Syntax::Create(..) => {
+            matches!(universe.category(parameter.ty), Category::Reference | Category::Immutable)
         }
+        Syntax::Array(_) => universe.types.array_element(parameter.ty).is_some(),
+        Syntax::Bind(_) => {
+            universe.types.closure(parameter.ty).is_some()
+                || (strictness == Strictness::Lenient && universe.types.is_abstract(parameter.ty))
+        }
+        _ => true,
     }
 }
 

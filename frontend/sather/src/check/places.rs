@@ -42,7 +42,7 @@ impl<'a> Checker<'a, '_> {
 
     fn not_assignable(&mut self, span: Span) {
         let error = Diagnostic::error(span, "this cannot be assigned");
-        self.universe.report(error.help("only a variable, an attribute, a shared or an element `a[i]` can"));
+        self.universe.reports.add(error.help("only a variable, an attribute, a shared or an element `a[i]` can"));
     }
 
     /// An operand that is passed in `mode`, which is `out` or `inout`.

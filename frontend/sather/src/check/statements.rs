@@ -18,7 +18,7 @@ impl<'a> Checker<'a, '_> {
             let error = Diagnostic::error(end, format!("`{}` can end without giving its result", self.text(name)))
                 .related(name.span, "this has a result")
                 .help("end it, and each branch of its last statement, with `return` or `raise`");
-            self.universe.report(error);
+            self.universe.reports.add(error);
         }
         block
     }
@@ -36,16 +36,16 @@ impl<'a> Checker<'a, '_> {
         let leaves = |kind| matches!(kind, StmtKind::Return(_) | StmtKind::Quit | StmtKind::Raise(_));
         if let Some([last, next]) = statements.array_windows().find(|[statement, _]| leaves(statement.kind)) {
             let error = Diagnostic::error(next.span, "this statement can never run");
-            self.universe.report(error.related(last.span, "nothing may follow this"));
+            self.universe.reports.add(error.related(last.span, "nothing may follow this"));
             checked.push(Stmt::Invalid);
         }
         checked
     }
 
     pub(super) fn inside<T>(&mut self, construct: Construct, check: impl FnOnce(&mut Self) -> T) -> T {
-        self.enclosing.push(construct);
+        self.enclosing.enter(construct);
         let checked = check(self);
-        self.enclosing.pop();
+        self.enclosing.leave();
         checked
     }
 
@@ -72,7 +72,7 @@ impl<'a> Checker<'a, '_> {
             }
             StmtKind::Assign(target, value) => self.assignment(target, value),
             StmtKind::Expr(expr) if self.locals.named_by(expr).is_some() => {
-                self.see_local(expr.span, self.locals.named_by(expr)?);
+                self.log_local(expr.span, self.locals.named_by(expr)?);
                 self.warn(Diagnostic::warning(span, "this statement does nothing"));
                 return None;
             }
@@ -118,23 +118,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Checks that the call of an iterator at `span` has a loop to end. A built-in one may leave a `protect`.
     pub(super) fn check_in_loop(&mut self, span: Span, is_built_in: bool) {
-        let may_leave = |construct: &&Construct| match construct {
-            Construct::Protect(_) | Construct::Handler(..) => is_built_in,
-            _ => matches!(construct, Construct::Lock { .. }),
-        };
-        let has_loop = self.enclosing.iter().any(|construct| matches!(construct, Construct::Loop));
-        let error =
-            match self.enclosing.iter().rev().find(|construct| !may_leave(construct)) {
-                Some(Construct::Loop) => return,
-                Some(
-                    &(Construct::Protect(barrier) | Construct::Handler(barrier, _) | Construct::Parallel(barrier)),
-                ) if has_loop => Diagnostic::error(span, "this iterator is cut off from its loop")
-                    .related(barrier, "this lies between the call and the loop")
-                    .help("call it outside that statement, and keep its value in a local"),
-                _ => Diagnostic::error(span, "an iterator can only be called inside a `loop`")
-                    .help("put `loop ... end` around the statements that should repeat"),
-            };
-        self.universe.report(error);
+        self.universe.reports.extend(self.enclosing.iterator_fault(span, is_built_in));
     }
 
     /// Checks a `return` or a `yield`, and gives its value.
@@ -148,18 +132,13 @@ impl<'a> Checker<'a, '_> {
             (Some(value), None) => Some(self.fail_with(value.span, format!("there is no result to `{keyword}` here"))),
             (None, Some(TypeId::ERROR)) => Some(invalid(span)),
             (None, Some(ty)) => Some(
-                self.fail_with(span, format!("`{keyword}` needs a value of type `{}`", self.universe.type_name(ty))),
+                self.fail_with(span, format!("`{keyword}` needs a value of type `{}`", self.universe.types.name(ty))),
             ),
         }
     }
 
     fn check_exit_position(&mut self, keyword: &str, span: Span) -> bool {
-        let barrier = self.enclosing.iter().rev().find_map(|construct| match *construct {
-            Construct::Parallel(at) => Some((at, "`par` or `fork`")),
-            Construct::Protect(at) | Construct::Handler(at, _) if keyword == "yield" => Some((at, "`protect`")),
-            Construct::Lock { span, .. } if keyword == "yield" => Some((span, "`lock`")),
-            _ => None,
-        });
+        let barrier = self.enclosing.exit_barrier(keyword == "yield");
         let error = match (keyword == "return", self.in_iterator(), barrier) {
             (true, true, _) => Diagnostic::error(span, "an iterator cannot `return`").help("use `yield` or `quit`"),
             (false, false, _) => Diagnostic::error(span, format!("only an iterator can `{keyword}`"))
@@ -170,7 +149,7 @@ impl<'a> Checker<'a, '_> {
             }
             _ => return true,
         };
-        self.universe.report(error);
+        self.universe.reports.add(error);
         false
     }
 
@@ -186,17 +165,17 @@ impl<'a> Checker<'a, '_> {
         let mut arms = Vec::new();
         for branch in branches {
             let tests: Vec<_> =
-                branch.test.iter().map(|value| self.is_case(self.locals.read(local, value.span), value)).collect();
+                branch.test.iter().map(|value| self.case_test(self.locals.read(local, value.span), value)).collect();
             arms.push((self.slice(&tests), self.block(branch.body)));
         }
         let otherwise = otherwise.map(|body| self.block(body));
         Stmt::Case(self.alloc(Case { local, subject, arms: self.slice(&arms), otherwise, span }))
     }
 
-    fn is_case(&mut self, subject: Expr<'a>, value: &'a tree::Expr<'a>) -> Expr<'a> {
+    fn case_test(&mut self, subject: Expr<'a>, value: &'a tree::Expr<'a>) -> Expr<'a> {
         let operands = [self.operand(value)];
         // `is_eq($OB)` would accept this, and never match.
-        let is_primitive = |ty: &TypeId| self.universe.primitive(*ty).is_some();
+        let is_primitive = |ty: &TypeId| self.universe.types.primitive(*ty).is_some();
         if let Some(ty) =
             operands[0].ty().filter(|ty| is_primitive(ty) && is_primitive(&subject.ty) && *ty != subject.ty)
         {

@@ -22,11 +22,11 @@ impl<'a> Checker<'a, '_> {
         let Some(binding @ Binding { local: subject, .. }) = self.locals.find(name.symbol) else {
             let error =
                 Diagnostic::error(name.span, format!("`{}` is not a local variable or an argument", self.text(name)));
-            self.universe
-                .report(error.help("`typecase` can only test one of those: assign the value to a local first"));
+            let help = "`typecase` can only test one of those: assign the value to a local first";
+            self.universe.reports.add(error.help(help));
             return Stmt::Invalid;
         };
-        self.see_local(name.span, binding);
+        self.log_local(name.span, binding);
         let declared = self.locals.ty(subject);
         if declared == TypeId::ERROR {
             return Stmt::Invalid;
@@ -37,7 +37,7 @@ impl<'a> Checker<'a, '_> {
             if ty != TypeId::ERROR && self.universe.is_subtype(declared, ty) {
                 certain = Some(self.narrowed_block(name, subject, branch.body));
                 break;
-            } else if self.universe.is_abstract(declared) {
+            } else if self.universe.types.is_abstract(declared) {
                 let local = self.locals.temporary(ty);
                 arms.push((local, self.narrowed_block(name, local, branch.body)));
             }
@@ -45,7 +45,7 @@ impl<'a> Checker<'a, '_> {
         let otherwise = certain.or_else(|| otherwise.map(|body| self.block(body)));
         if arms.is_empty() && otherwise.is_none() {
             let message =
-                format!("no branch can match `{}`, so this is a fatal error", self.universe.type_name(declared));
+                format!("no branch can match `{}`, so this is a fatal error", self.universe.types.name(declared));
             self.warn(Diagnostic::warning(span, message));
         }
         Stmt::Typecase(self.alloc(TypeSwitch { subject, arms: self.slice(&arms), otherwise, span }))
@@ -84,17 +84,9 @@ impl<'a> Checker<'a, '_> {
         // Handlers that list several types are checked once for each, so nesting them multiplies the work.
         const MOST_LOCALS: usize = 200_000;
         if exception.0 > MOST_LOCALS {
-            self.universe.error(protect, "this routine has too many handlers and variables");
+            self.universe.reports.error(protect, "this routine has too many handlers and variables");
             return &[Stmt::Invalid];
         }
         self.inside(Construct::Handler(protect, exception), |checker| checker.block(body))
-    }
-
-    /// The local that `exception` stands for.
-    pub(super) fn exception(&self) -> Option<LocalId> {
-        self.enclosing.iter().rev().find_map(|construct| match *construct {
-            Construct::Handler(_, exception) => Some(exception),
-            _ => None,
-        })
     }
 }

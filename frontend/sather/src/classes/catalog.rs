@@ -1,13 +1,17 @@
-//! Class definitions, found by name and number of parameters in the program or in the library.
+//! Source files and their class definitions, found by name and number of parameters in the program or in the library.
 
-use rustc_hash::FxHashMap;
+use std::hash::{Hash, Hasher};
+
+use bumpalo::Bump;
+use rustc_hash::{FxHashMap, FxHashSet};
 use svm_frontend_base::diagnostics::{Diagnostic, closest};
-use svm_frontend_base::source::{Source, SourceId, Span};
+use svm_frontend_base::libraries::Libraries;
+use svm_frontend_base::source::{Source, SourceId, SourceMap, Span};
 use svm_stdlib::Library;
 
-use super::{TypeId, Universe};
+use crate::reports::Reports;
 use crate::syntax::tree::{Class, ClassKind, Name};
-use crate::syntax::{self, Symbol};
+use crate::syntax::{self, Names, Symbol};
 
 /// Offsets in a file are 32 bits wide; this leaves a wide margin.
 const LARGEST_SOURCE: usize = 1 << 28;
@@ -19,15 +23,33 @@ pub(crate) enum Origin {
     Library,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct DefinitionId(u32);
+/// What finds a class: who is asking, its name, and its number of parameters.
+pub(crate) type ClassKey = (Origin, Symbol, usize);
 
-#[derive(Clone, Copy)]
+/// What is known of a class without parsing it. Each definition is equal only to itself.
+#[derive(Debug)]
 pub(super) struct Definition<'a> {
+    /// Its place in the catalog.
+    position: usize,
     pub name: Symbol,
+    /// The text of `name`.
+    pub spelling: &'a str,
     pub parameter_count: usize,
     pub origin: Origin,
-    text: Text<'a>,
+}
+
+impl PartialEq for Definition<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.position == other.position
+    }
+}
+
+impl Eq for Definition<'_> {}
+
+impl Hash for Definition<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.position.hash(state);
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -36,188 +58,226 @@ enum Text<'a> {
     InLibraryFile(usize),
 }
 
-pub(super) struct Catalog<'a> {
-    library: &'a Library,
-    definitions: Vec<Definition<'a>>,
-    by_name: FxHashMap<(Origin, Symbol, usize), DefinitionId>,
-    library_files: FxHashMap<usize, (SourceId, &'a [Class<'a>])>,
+pub(crate) struct Catalog<'a> {
+    arena: &'a Bump,
+    sources: SourceMap,
+    standard: &'a Library,
+    /// The files of the standard library that have been parsed, by their positions in it.
+    standard_files: FxHashMap<usize, (SourceId, &'a [Class<'a>])>,
+    /// The library modules among the inputs. Their classes count as the program's.
+    modules: Libraries,
+    definitions: Vec<(&'a Definition<'a>, Text<'a>)>,
+    by_name: FxHashMap<ClassKey, &'a Definition<'a>>,
+    /// The names of unknown classes that have been met.
+    unknown: FxHashSet<Span>,
 }
 
 impl<'a> Catalog<'a> {
-    pub fn new(library: &'a Library) -> Self {
-        Self { library, definitions: Vec::new(), by_name: FxHashMap::default(), library_files: FxHashMap::default() }
+    pub(super) fn new(arena: &'a Bump, standard: &'a Library) -> Self {
+        let (sources, standard_files, modules, definitions, by_name, unknown) = Default::default();
+        Self { arena, sources, standard, standard_files, modules, definitions, by_name, unknown }
     }
 
-    pub fn get(&self, id: DefinitionId) -> Definition<'a> {
-        self.definitions[id.0 as usize]
+    pub fn sources(&self) -> &SourceMap {
+        &self.sources
     }
 
-    /// The program's definitions, in the order they were written.
-    pub fn of_program(&self) -> Vec<DefinitionId> {
-        let all = (0..).map(DefinitionId).zip(&self.definitions);
-        all.filter(|(_, definition)| definition.origin == Origin::Program).map(|(id, _)| id).collect()
+    pub fn into_sources(self) -> SourceMap {
+        self.sources
     }
 
-    pub fn program_defines(&self, name: Symbol, parameter_count: usize) -> bool {
-        self.by_name.contains_key(&(Origin::Program, name, parameter_count))
+    pub fn modules(&self) -> &Libraries {
+        &self.modules
     }
 
-    /// Defines a class that no name leads to.
-    pub fn add_unlisted(&mut self, class: &'a Class<'a>, origin: Origin) -> DefinitionId {
-        let (name, parameter_count) = (class.name.symbol, class.parameters.len());
-        self.definitions.push(Definition { name, parameter_count, origin, text: Text::Parsed(class) });
-        DefinitionId(self.definitions.len() as u32 - 1)
+    pub fn is_library_source(&self, id: SourceId) -> bool {
+        self.standard_files.values().any(|&(source, _)| source == id)
     }
 
-    fn add(&mut self, definition: Definition<'a>) -> DefinitionId {
-        let id = DefinitionId(self.definitions.len() as u32);
-        self.definitions.push(definition);
-        self.by_name.insert((definition.origin, definition.name, definition.parameter_count), id);
-        id
+    /// Parses a file of the program, or the files of a library module, and defines their classes.
+    pub fn add_input(&mut self, input: &Source, names: &mut Names, reports: &mut Reports) {
+        match self.modules.open(input) {
+            Ok(files) => files.into_iter().for_each(|file| _ = self.add_source(file, names, reports)),
+            Err(refusal) => reports.add(*refusal),
+        }
     }
-}
 
-impl<'a> Universe<'a> {
     /// Parses a file of the program, and defines its classes.
-    pub fn add_source(&mut self, source: Source) -> &'a [Class<'a>] {
-        let classes = self.parse_program_file(source);
+    pub fn add_source(&mut self, source: Source, names: &mut Names, reports: &mut Reports) -> &'a [Class<'a>] {
+        let classes = self.parse_program_file(source, names, reports);
         for class in classes {
-            self.define(class);
-            let (name, parameters) = (class.name, class.parameters.iter().map(|it| self.names.text(it.name.symbol)));
-            self.libraries.declare(&self.sources, name.span.source, self.names.text(name.symbol), parameters);
+            self.define(class, names, reports);
+            let (name, parameters) = (class.name, class.parameters.iter().map(|it| names.text(it.name.symbol)));
+            self.modules.declare(&self.sources, name.span.source, names.text(name.symbol), parameters);
         }
         classes
     }
 
-    /// Parses a file of the program, or the files of a library module, and defines their classes.
-    pub fn add_input(&mut self, input: &Source) {
-        match self.libraries.open(input) {
-            Ok(files) => files.into_iter().for_each(|file| _ = self.add_source(file)),
-            Err(refusal) => self.report(*refusal),
-        }
-    }
-
     /// Reports each library module that another needs, unless the inputs define the classes that were taken from it.
-    pub fn require_dependencies(&mut self) {
-        let is_defined = |class: &str, count| self.catalog.program_defines(self.names.intern(class), count);
-        self.diagnostics.extend(self.libraries.missing_dependencies(is_defined));
+    pub fn require_dependencies(&self, names: &mut Names, reports: &mut Reports) {
+        reports
+            .extend(self.modules.missing_dependencies(|class, count| self.program_defines(names.intern(class), count)));
     }
 
-    /// Whether the class of `ty` came from a library module.
-    pub fn is_precompiled(&mut self, ty: TypeId) -> bool {
-        self.class_text(ty).is_some_and(|(class, _)| self.sources.get(class.name.span.source).is_precompiled())
-    }
-
-    pub(super) fn parse_program_file(&mut self, source: Source) -> &'a [Class<'a>] {
+    pub(super) fn parse_program_file(
+        &mut self,
+        source: Source,
+        names: &mut Names,
+        reports: &mut Reports,
+    ) -> &'a [Class<'a>] {
         if source.bytes().len() > LARGEST_SOURCE {
-            let message = format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20);
-            self.report(Diagnostic::general(message));
+            reports.add(Diagnostic::general(format!("`{}` is larger than {} MB", source.name(), LARGEST_SOURCE >> 20)));
             return &[];
         }
-        self.parse(source).1
+        self.parse(source, Origin::Program, names, reports).1
     }
 
-    pub(super) fn define(&mut self, class: &'a Class<'a>) {
-        let (name, parameter_count) = (class.name.symbol, class.parameters.len());
-        if let Some(&first) = self.catalog.by_name.get(&(Origin::Program, name, parameter_count)) {
-            let message = format!("the class `{}` is defined twice", self.names.text(name));
-            let first = self.syntax(first).name.span;
-            self.report(Diagnostic::error(class.name.span, message).related(first, "first defined here"));
-        } else {
-            self.catalog.add(Definition { name, parameter_count, origin: Origin::Program, text: Text::Parsed(class) });
-        }
-    }
-
-    fn parse(&mut self, source: Source) -> (SourceId, &'a [Class<'a>]) {
-        let (id, reported) = (self.sources.add(source), self.diagnostics.len());
-        let file = syntax::parse(&self.sources, id, self.arena, &mut self.names, &mut self.diagnostics);
-        if let Some(spoilt) = file.spoilt {
-            self.damage.contain(spoilt, &self.diagnostics[reported..]);
-        }
+    fn parse(
+        &mut self,
+        source: Source,
+        origin: Origin,
+        names: &mut Names,
+        reports: &mut Reports,
+    ) -> (SourceId, &'a [Class<'a>]) {
+        let (id, mut diagnostics) = (self.sources.add(source), Vec::new());
+        let file = syntax::parse(&self.sources, id, self.arena, names, &mut diagnostics);
+        diagnostics.retain(|diagnostic| origin == Origin::Program || diagnostic.is_error());
+        reports.add_parsed(diagnostics, file.spoilt);
         (id, file.classes)
     }
 
-    /// Where to look for the class `name` with `count` type arguments, which text from `origin` mentions.
-    pub(super) fn origin_searched(&self, origin: Origin, name: Name, count: usize) -> Origin {
-        let sees_program = self.libraries.can_see(name.span.source, self.names.text(name.symbol), count);
-        if sees_program { origin } else { Origin::Library }
+    /// Makes `class` one of the program's.
+    pub(super) fn define(&mut self, class: &'a Class<'a>, names: &mut Names, reports: &mut Reports) {
+        let key = (Origin::Program, class.name.symbol, class.parameters.len());
+        if let Some(&first) = self.by_name.get(&key) {
+            let error = Diagnostic::error(class.name.span, format!("the class `{}` is defined twice", first.spelling));
+            let first = self.syntax(first, names, reports).name.span;
+            reports.add(error.related(first, "first defined here"));
+        } else {
+            let definition = self.add(key, Text::Parsed(class), names);
+            self.by_name.insert(key, definition);
+        }
     }
 
-    /// The definition that text from `origin` means by a name and a number of type arguments.
-    pub(super) fn find_definition(&mut self, origin: Origin, name: Symbol, count: usize) -> Option<DefinitionId> {
-        let known = |origin| self.catalog.by_name.get(&(origin, name, count)).copied();
-        known(origin).or_else(|| known(Origin::Library)).or_else(|| {
-            let text = Text::InLibraryFile(self.catalog.library.find(self.names.text(name), count)?.file);
-            Some(self.catalog.add(Definition { name, parameter_count: count, origin: Origin::Library, text }))
-        })
+    /// Defines a class that no name leads to.
+    pub(super) fn add_unlisted(&mut self, class: &'a Class<'a>, origin: Origin, names: &Names) -> &'a Definition<'a> {
+        self.add((origin, class.name.symbol, class.parameters.len()), Text::Parsed(class), names)
     }
 
-    /// The text of a definition. This is what parses a library file.
-    pub(super) fn syntax(&mut self, id: DefinitionId) -> &'a Class<'a> {
-        let definition = self.catalog.get(id);
-        let (source, classes) = match definition.text {
+    fn add(&mut self, (origin, name, parameter_count): ClassKey, text: Text<'a>, names: &Names) -> &'a Definition<'a> {
+        let (position, spelling) = (self.definitions.len(), self.arena.alloc_str(names.text(name)));
+        let definition = self.arena.alloc(Definition { position, name, spelling, parameter_count, origin });
+        self.definitions.push((definition, text));
+        definition
+    }
+
+    /// The program's definitions, in the order they were written.
+    pub(super) fn of_program(&self) -> Vec<&'a Definition<'a>> {
+        self.definitions.iter().map(|&(definition, _)| definition).filter(|it| it.origin == Origin::Program).collect()
+    }
+
+    /// What finds each of them.
+    pub fn program_keys(&self) -> Vec<ClassKey> {
+        self.of_program().into_iter().map(|it| (Origin::Program, it.name, it.parameter_count)).collect()
+    }
+
+    pub(super) fn program_defines(&self, name: Symbol, parameter_count: usize) -> bool {
+        self.by_name.contains_key(&(Origin::Program, name, parameter_count))
+    }
+
+    /// The key for the class `name` with `count` type arguments, which text from `origin` mentions. The text of a
+    /// library module sees only the classes that it saw when it was built.
+    pub(super) fn key_of(&self, origin: Origin, name: Name, count: usize, names: &Names) -> ClassKey {
+        let sees_program = self.modules.can_see(name.span.source, names.text(name.symbol), count);
+        (if sees_program { origin } else { Origin::Library }, name.symbol, count)
+    }
+
+    pub(super) fn find(&mut self, key @ (_, name, count): ClassKey, names: &Names) -> Option<&'a Definition<'a>> {
+        let in_library = (Origin::Library, name, count);
+        if let Some(&known) = self.by_name.get(&key).or_else(|| self.by_name.get(&in_library)) {
+            return Some(known);
+        }
+        let text = Text::InLibraryFile(self.standard.find(names.text(name), count)?.file);
+        let definition = self.add(in_library, text, names);
+        self.by_name.insert(in_library, definition);
+        Some(definition)
+    }
+
+    /// The text of a definition. This is what parses a file of the standard library.
+    pub(super) fn syntax(
+        &mut self,
+        definition: &Definition,
+        names: &mut Names,
+        reports: &mut Reports,
+    ) -> &'a Class<'a> {
+        let (source, classes) = match self.definitions[definition.position].1 {
             Text::Parsed(class) => return class,
-            Text::InLibraryFile(file) => self.library_file(file),
+            Text::InLibraryFile(file) => self.standard_file(file, names, reports),
         };
         let is_wanted = |class: &&Class| {
             class.name.symbol == definition.name && class.parameters.len() == definition.parameter_count
         };
-        let class = classes.iter().find(is_wanted).unwrap_or_else(|| self.stand_in(definition.name, source));
-        self.catalog.definitions[id.0 as usize].text = Text::Parsed(class);
+        let class = classes.iter().find(is_wanted).unwrap_or_else(|| {
+            let span = Span { source, start: 0, end: 0 };
+            reports.error(span, format!("this file should define `{}`", definition.spelling));
+            self.arena.alloc(empty_class(Name { symbol: definition.name, span }))
+        });
+        self.definitions[definition.position].1 = Text::Parsed(class);
         class
     }
 
-    pub fn is_library_source(&self, id: SourceId) -> bool {
-        self.catalog.library_files.values().any(|&(source, _)| source == id)
-    }
-
-    fn library_file(&mut self, position: usize) -> (SourceId, &'a [Class<'a>]) {
-        if let Some(&parsed) = self.catalog.library_files.get(&position) {
+    fn standard_file(
+        &mut self,
+        position: usize,
+        names: &mut Names,
+        reports: &mut Reports,
+    ) -> (SourceId, &'a [Class<'a>]) {
+        if let Some(&parsed) = self.standard_files.get(&position) {
             return parsed;
         }
-        let (file, reported) = (&self.catalog.library.files()[position], self.diagnostics.len());
-        let parsed = self.parse(Source::new(format!("stdlib/{}", file.path), &*file.text));
-        let found = self.diagnostics.split_off(reported);
-        self.diagnostics.extend(found.into_iter().filter(Diagnostic::is_error));
-        self.catalog.library_files.insert(position, parsed);
+        let file = &self.standard.files()[position];
+        let parsed =
+            self.parse(Source::new(format!("stdlib/{}", file.path), &*file.text), Origin::Library, names, reports);
+        self.standard_files.insert(position, parsed);
         parsed
     }
 
-    /// An empty class, in place of a library class that did not parse.
-    fn stand_in(&mut self, symbol: Symbol, source: SourceId) -> &'a Class<'a> {
-        let span = Span { source, start: 0, end: 0 };
-        self.error(span, format!("this file should define `{}`", self.names.text(symbol)));
-        self.arena.alloc(Class {
-            kind: ClassKind::Reference,
-            name: Name { symbol, span },
-            parameters: &[],
-            supertypes: &[],
-            subtypes: &[],
-            elements: &[],
-            written_types: &[],
-            span,
-        })
-    }
-
-    /// The error for a class that [`Self::find_definition`] did not find.
-    pub(super) fn unknown_class(&self, origin: Origin, name: Name, count: usize) -> Diagnostic {
-        let text = self.names.text(name.symbol);
-        let missing = Diagnostic::error(name.span, format!("there is no class `{text}`"));
-        if !self.offers_suggestions() {
-            return missing;
+    /// Reports that [`Self::find`] has no class for the name at `span`.
+    pub(super) fn report_unknown(
+        &self,
+        (origin, name, count): ClassKey,
+        span: Span,
+        names: &Names,
+        reports: &mut Reports,
+    ) {
+        let text = names.text(name);
+        let missing = Diagnostic::error(span, format!("there is no class `{text}`"));
+        if !reports.offers_suggestions() {
+            return reports.add(missing);
         }
-        let own = self.catalog.definitions.iter().filter(|definition| definition.origin == origin);
+        let own = self.definitions.iter().filter(|(definition, _)| definition.origin == origin);
         let visible = own
-            .map(|definition| (self.names.text(definition.name), definition.parameter_count))
-            .chain(self.catalog.library.classes().iter().map(|class| (&*class.name, class.parameters)));
-        match visible.clone().find(|&(other, _)| other == text) {
+            .map(|(definition, _)| (definition.spelling, definition.parameter_count))
+            .chain(self.standard.classes().iter().map(|class| (&*class.name, class.parameters)));
+        reports.add(match visible.clone().find(|&(other, _)| other == text) {
             Some((_, expected)) => {
                 let plural = if expected == 1 { "" } else { "s" };
-                Diagnostic::error(name.span, format!("`{text}` takes {expected} type argument{plural}, not {count}"))
+                Diagnostic::error(span, format!("`{text}` takes {expected} type argument{plural}, not {count}"))
             }
             None => missing.suggest(usual_name(text).or_else(|| closest(text, visible.map(|(other, _)| other)))),
-        }
+        });
     }
+
+    /// Notes that the name at `span` is of no class. Tells whether that is news: a template is read many times.
+    pub(super) fn note_unknown(&mut self, span: Span) -> bool {
+        self.unknown.insert(span)
+    }
+}
+
+/// A reference class without features, whose whole text is its name.
+pub(super) fn empty_class<'a>(name: Name) -> Class<'a> {
+    let (kind, span) = (ClassKind::Reference, name.span);
+    Class { kind, name, parameters: &[], supertypes: &[], subtypes: &[], elements: &[], written_types: &[], span }
 }
 
 /// The library's class for a type that other languages call `name`.

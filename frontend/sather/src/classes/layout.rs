@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 use svm_frontend_base::diagnostics::Diagnostic;
 
-use super::types::TypeKind;
-use super::{Category, MemberKind, Origin, TypeId, Universe, VariableKey};
+use super::inclusion::composition;
+use super::{Category, MemberKind, Scalar, TypeId, Universe, VariableKey};
 use crate::syntax::Known;
 use crate::syntax::tree::{Element, ElementKind, Expr, ExprKind, Literal, VariableKind};
 
@@ -13,31 +13,6 @@ const MOST_SCALARS_IN_VALUE: usize = 1_024;
 const MOST_SCALARS_IN_OBJECT: usize = svm_bytecode::limits::MAX_FIELDS;
 /// How many immutable values may lie one inside another. It bounds the recursion here.
 const DEEPEST_VALUE: usize = 1_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Scalar {
-    Byte,
-    Short,
-    Int,
-    Long,
-    Single,
-    Double,
-    /// A value of an abstract or closure type.
-    Any,
-    /// A reference to an object of this class.
-    Object(TypeId),
-}
-
-impl Scalar {
-    /// The bits that it has, if it is narrower than its register. It is held without a sign.
-    pub fn mask(self) -> Option<i32> {
-        match self {
-            Scalar::Byte => Some(0xff),
-            Scalar::Short => Some(0xffff),
-            _ => None,
-        }
-    }
-}
 
 /// The contents of an object or of an immutable value.
 #[derive(Clone, Copy, Debug, Default)]
@@ -61,27 +36,12 @@ pub(super) struct Layouts<'a> {
 }
 
 impl<'a> Universe<'a> {
-    /// The machine value that `ty` is, if it is one of the library's primitive classes.
-    pub fn primitive(&self, ty: TypeId) -> Option<Scalar> {
-        let TypeKind::Class(definition, []) = self.kind(ty) else { return None };
-        let definition = Some(self.catalog.get(definition)).filter(|it| it.origin == Origin::Library)?;
-        match self.names.text(definition.name) {
-            "BOOL" | "CHAR" => Some(Scalar::Byte),
-            "C_HALF_WORD" => Some(Scalar::Short),
-            "INT" => Some(Scalar::Int),
-            "INT64" | "EXT_OB" | "C_PTR" => Some(Scalar::Long),
-            "FLT" => Some(Scalar::Single),
-            "FLTD" => Some(Scalar::Double),
-            _ => None,
-        }
-    }
-
     /// What a variable of type `ty` holds.
     pub fn scalars(&mut self, ty: TypeId) -> &'a [Scalar] {
         if let Some(scalars) = self.layouts.scalars.get(&ty) {
             return scalars;
         }
-        let scalars: &[Scalar] = match (self.primitive(ty), self.category(ty)) {
+        let scalars: &[Scalar] = match (self.types.primitive(ty), self.category(ty)) {
             (Some(primitive), _) => self.arena.alloc([primitive]),
             (_, Category::Immutable) => self.layout(ty).fields,
             (_, Category::Abstract | Category::Closure) => &[Scalar::Any],
@@ -103,79 +63,79 @@ impl<'a> Universe<'a> {
         if let Some(&Some(layout)) = self.layouts.by_type.get(&ty) {
             return layout;
         }
-        let layout = if self.primitive(ty).is_some() || self.category(ty) == Category::External {
+        let layout = if self.types.primitive(ty).is_some() || self.category(ty) == Category::External {
             Layout { fields: self.scalars(ty), ..Layout::default() }
         } else {
             self.layouts.by_type.insert(ty, None);
-            self.lay_out(ty).unwrap_or_default()
+            lay_out(self, ty).unwrap_or_default()
         };
         self.layouts.by_type.insert(ty, Some(layout));
         layout
     }
+}
 
-    fn lay_out(&mut self, ty: TypeId) -> Option<Layout<'a>> {
-        let composition = self.composition(ty)?;
-        let is_value = self.category(ty) == Category::Immutable;
-        let limit = if is_value { MOST_SCALARS_IN_VALUE } else { MOST_SCALARS_IN_OBJECT };
-        let mut fields = Vec::from_iter(composition.primitive.filter(|_| is_value));
-        let mut offsets = FxHashMap::default();
-        let names = composition.root.names(is_attribute);
-        for &id in names.iter().flat_map(|&name| self.members_named(ty, name)).collect::<Vec<_>>() {
-            let Some(attribute) = self.member(id).variable() else { continue };
-            if attribute.declaration.kind == VariableKind::Attribute && !offsets.contains_key(&attribute.key) {
-                offsets.insert(attribute.key, fields.len());
-                fields.extend(self.contained_scalars(attribute.ty, ty)?);
-            }
+fn lay_out<'a>(universe: &mut Universe<'a>, ty: TypeId) -> Option<Layout<'a>> {
+    let composition = composition(universe, ty)?;
+    let is_value = universe.category(ty) == Category::Immutable;
+    let limit = if is_value { MOST_SCALARS_IN_VALUE } else { MOST_SCALARS_IN_OBJECT };
+    let mut fields = Vec::from_iter(composition.primitive.filter(|_| is_value));
+    let mut offsets = FxHashMap::default();
+    let names = composition.root.names(is_attribute);
+    for &id in names.iter().flat_map(|&name| universe.members_named(ty, name)).collect::<Vec<_>>() {
+        let Some(attribute) = universe.members[id].variable() else { continue };
+        if attribute.declaration.kind == VariableKind::Attribute && !offsets.contains_key(&attribute.key) {
+            offsets.insert(attribute.key, fields.len());
+            fields.extend(contained_scalars(universe, attribute.ty, ty)?);
         }
-        let mut fixed_length = 0;
-        if let Some(element) = composition.element.filter(|_| is_value) {
-            fixed_length = self.fixed_length(ty)?;
-            fields.extend(self.contained_scalars(element, ty)?.repeat(fixed_length.min(limit + 1)));
-        }
-        if fields.len().max(fixed_length) > limit {
-            let kind = if is_value { "an immutable value" } else { "the attributes of an object" };
-            let note = format!("{kind} may hold {limit} numbers, characters and references");
-            return self.refuse_layout(ty, "is too large", note);
-        }
-        self.layouts.offsets.extend(offsets);
-        Some(Layout { fields: self.arena.alloc_slice_copy(&fields), element: composition.element, fixed_length })
     }
+    let mut fixed_length = 0;
+    if let Some(element) = composition.element.filter(|_| is_value) {
+        fixed_length = declared_length(universe, ty)?;
+        fields.extend(contained_scalars(universe, element, ty)?.repeat(fixed_length.min(limit + 1)));
+    }
+    if fields.len().max(fixed_length) > limit {
+        let kind = if is_value { "an immutable value" } else { "the attributes of an object" };
+        let note = format!("{kind} may hold {limit} numbers, characters and references");
+        return refuse_layout(universe, ty, "is too large", note);
+    }
+    universe.layouts.offsets.extend(offsets);
+    Some(Layout { fields: universe.arena.alloc_slice_copy(&fields), element: composition.element, fixed_length })
+}
 
-    /// The scalars of a part of `container`.
-    fn contained_scalars(&mut self, part: TypeId, container: TypeId) -> Option<&'a [Scalar]> {
-        if matches!(self.layouts.by_type.get(&part), Some(None)) && self.category(part) == Category::Immutable {
-            let note = "an immutable value holds its parts in place; only a reference class can be recursive";
-            return self.refuse_layout(container, "contains itself", note.to_owned());
-        }
-        if self.layouts.depth == DEEPEST_VALUE {
-            let note = format!("immutable values may lie {DEEPEST_VALUE} deep in one another");
-            return self.refuse_layout(container, "is nested too deeply", note);
-        }
-        self.layouts.depth += 1;
-        let scalars = self.scalars(part);
-        self.layouts.depth -= 1;
-        Some(scalars)
+/// The scalars of a part of `container`.
+fn contained_scalars<'a>(universe: &mut Universe<'a>, part: TypeId, container: TypeId) -> Option<&'a [Scalar]> {
+    if matches!(universe.layouts.by_type.get(&part), Some(None)) && universe.category(part) == Category::Immutable {
+        let note = "an immutable value holds its parts in place; only a reference class can be recursive";
+        return refuse_layout(universe, container, "contains itself", note.to_owned());
     }
+    if universe.layouts.depth == DEEPEST_VALUE {
+        let note = format!("immutable values may lie {DEEPEST_VALUE} deep in one another");
+        return refuse_layout(universe, container, "is nested too deeply", note);
+    }
+    universe.layouts.depth += 1;
+    let scalars = universe.scalars(part);
+    universe.layouts.depth -= 1;
+    Some(scalars)
+}
 
-    /// The value of the `asize` of a class that includes `AVAL`.
-    fn fixed_length(&mut self, ty: TypeId) -> Option<usize> {
-        let asize = self.query(ty, Known::Asize, Known::Int).map(|id| self.member(id).kind);
-        if let Some(MemberKind::Reader(asize)) = asize
-            && asize.declaration.kind == VariableKind::Constant
-            && let Some(&Expr { kind: ExprKind::Literal(Literal::Int(length @ 0..)), .. }) = asize.declaration.value
-        {
-            return Some(length as usize + asize.position);
-        }
-        let note = "a class that includes `AVAL` gives its length as a literal: `const asize:INT := 3`";
-        self.refuse_layout(ty, "has no fixed length", note.to_owned())
+/// The value of the `asize` of a class that includes `AVAL`.
+fn declared_length(universe: &mut Universe, ty: TypeId) -> Option<usize> {
+    let asize = universe.getter(ty, Known::Asize, Known::Int).map(|id| universe.members[id].kind);
+    if let Some(MemberKind::Reader(asize)) = asize
+        && asize.declaration.kind == VariableKind::Constant
+        && let Some(&Expr { kind: ExprKind::Literal(Literal::Int(length @ 0..)), .. }) = asize.declaration.value
+    {
+        return Some(length as usize + asize.position);
     }
+    let note = "a class that includes `AVAL` gives its length as a literal: `const asize:INT := 3`";
+    refuse_layout(universe, ty, "has no fixed length", note.to_owned())
+}
 
-    fn refuse_layout<T>(&mut self, ty: TypeId, fault: &str, note: String) -> Option<T> {
-        let name = self.class_text(ty)?.0.name;
-        let error = Diagnostic::error(name.span, format!("`{}` {fault}", self.type_name(ty))).note(note);
-        self.report(self.in_instantiation(error, ty));
-        None
-    }
+fn refuse_layout<T>(universe: &mut Universe, ty: TypeId, fault: &str, note: String) -> Option<T> {
+    let name = universe.class_text(ty)?.0.name;
+    let error = Diagnostic::error(name.span, format!("`{}` {fault}", universe.types.name(ty))).note(note);
+    universe.reports.add(universe.types.in_instantiation(error, ty));
+    None
 }
 
 fn is_attribute(element: &Element) -> bool {

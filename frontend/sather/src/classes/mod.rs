@@ -2,58 +2,71 @@
 //!
 //! Generic classes and `include` are templates, and everything here is worked out when it is first asked for. Naming
 //! a library class does not even parse its file. Only [`validate`] is eager, and only about the program's own classes.
+//!
+//! A [`Universe`] is a set of tables, each of which answers what it already knows. A question that may add to several
+//! of them, and may parse a file or report an error on the way, is put to the universe.
+//!
+//! | Table | Holds | Questions | Worked out by |
+//! | --- | --- | --- | --- |
+//! | [`Catalog`] | files, and the class definitions in them | [`resolve`] | the parser |
+//! | [`Types`] | each instantiated class and closure type | [`resolve`] | |
+//! | [`TypeGraph`] | the supertypes of each type | [`subtyping`] | |
+//! | [`Compositions`] | the texts that each class includes | | [`inclusion`] |
+//! | [`Members`] | what can be called on each type | [`members`] | [`features`] |
+//! | [`Layouts`] | the scalars of each value and object | [`layout`] | |
+//!
+//! The other modules are passes over a universe.
 
 mod catalog;
-mod conformance;
-mod crossing;
-mod damage;
+pub(crate) mod conformance;
+pub(crate) mod crossing;
 mod describe;
-mod external;
-mod generic;
-mod inclusion;
+pub(crate) mod external;
+mod features;
+pub(crate) mod generic;
+pub(crate) mod inclusion;
 mod layout;
 mod members;
-mod on_demand;
+mod offered;
 mod part_index;
+mod resolve;
+mod scalar;
 mod subtyping;
 mod types;
-mod validate;
+pub(crate) mod validate;
 
 use bumpalo::Bump;
-use svm_frontend_base::diagnostics::Diagnostic;
-use svm_frontend_base::libraries::Libraries;
-use svm_frontend_base::source::{SourceMap, Span};
 use svm_stdlib::Library;
 
-use super::check::Sightings;
-use super::syntax::Names;
-pub(crate) use catalog::Origin;
+use crate::reports::Reports;
+use crate::syntax::Names;
+use catalog::Catalog;
+pub(crate) use catalog::{ClassKey, Origin};
 pub(crate) use crossing::Crossing;
-pub(crate) use generic::ClassKey;
+use inclusion::Compositions;
 pub(crate) use inclusion::declared_names;
-pub(crate) use layout::Scalar;
+use layout::Layouts;
+use members::Members;
 pub(crate) use members::{Member, MemberId, MemberKind, Variable, VariableKey};
-pub(crate) use types::{Category, Closure, Parameter, Scope, Signature, TypeId};
+pub(crate) use offered::OfferedFiles;
+pub(crate) use resolve::{Category, Scope};
+pub(crate) use scalar::Scalar;
+use subtyping::TypeGraph;
+pub(crate) use types::{Closure, Parameter, Signature, TypeId, Types};
 
-/// All that is known about the classes of one compilation. Each file of this module looks after one of its tables.
+/// All that is known about the classes of one compilation.
 pub(crate) struct Universe<'a> {
     pub arena: &'a Bump,
     pub names: Names,
-    pub sources: SourceMap,
-    pub diagnostics: Vec<Diagnostic>,
-    pub libraries: Libraries,
-    catalog: catalog::Catalog<'a>,
-    damage: damage::Damage,
-    on_demand: on_demand::OnDemand<'a>,
-    types: types::Types<'a>,
-    graph: subtyping::TypeGraph<'a>,
-    compositions: inclusion::Compositions<'a>,
-    members: members::Members<'a>,
-    layouts: layout::Layouts<'a>,
+    pub reports: Reports,
+    pub catalog: Catalog<'a>,
+    pub types: Types<'a>,
+    pub members: Members<'a>,
+    graph: TypeGraph<'a>,
+    compositions: Compositions<'a>,
+    layouts: Layouts<'a>,
     /// Whether library classes are held to the same rules as the program's. Its own tests turn this on.
     pub distrusts_library: bool,
-    /// Where the checker notes the names it meets, if an editor has asked it to.
-    pub sightings: Option<Sightings>,
 }
 
 impl<'a> Universe<'a> {
@@ -61,40 +74,15 @@ impl<'a> Universe<'a> {
         Self {
             arena,
             names: Names::new(),
-            sources: SourceMap::default(),
-            diagnostics: Vec::new(),
-            libraries: Libraries::default(),
-            catalog: catalog::Catalog::new(library),
-            damage: Default::default(),
-            on_demand: Default::default(),
-            types: types::Types::new(),
-            graph: Default::default(),
-            compositions: Default::default(),
-            members: Default::default(),
-            layouts: Default::default(),
+            reports: Reports::default(),
+            catalog: Catalog::new(arena, library),
+            types: Types::new(),
+            members: Members::default(),
+            graph: TypeGraph::default(),
+            compositions: Compositions::default(),
+            layouts: Layouts::default(),
             distrusts_library: false,
-            sightings: None,
         }
-    }
-
-    pub fn report(&mut self, diagnostic: Diagnostic) {
-        if !diagnostic.span.is_some_and(|span| self.damage.covers(span)) {
-            self.diagnostics.push(diagnostic);
-        }
-    }
-
-    pub fn error(&mut self, span: Span, message: impl Into<String>) {
-        self.report(Diagnostic::error(span, message));
-    }
-
-    pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-
-    /// Whether to look for what a wrong name was meant to be. That takes time, so it stops after many faults.
-    pub fn offers_suggestions(&self) -> bool {
-        const MOST_SUGGESTIONS: usize = 200;
-        self.diagnostics.len() < MOST_SUGGESTIONS
     }
 
     /// Whether faults in the declarations of a class from `origin` are looked for.

@@ -1,16 +1,10 @@
 //! Finds which texts of a class have a say about a name, so that a long chain of inclusions is not walked for each.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::inclusion::{Part, declared_names};
-use super::{Member, Universe};
 use crate::syntax::Symbol;
-
-/// Walking fewer parts than this costs less than indexing them.
-const FEWEST_PARTS_INDEXED: u32 = 16;
 
 /// The parts of one class, by their numbers.
 #[derive(Default)]
@@ -28,6 +22,12 @@ struct Node<'a> {
 }
 
 impl<'a> PartIndex<'a> {
+    pub fn of(root: &Part<'a>) -> Self {
+        let mut index = Self::default();
+        index.add(root, 0, 0);
+        index
+    }
+
     fn add(&mut self, part: &Part<'a>, parent: u32, private_depth: u32) {
         self.nodes.push(Node { part: *part, parent, private_depth });
         let modifiers = part.inclusions.iter().flat_map(|inclusion| inclusion.clause.modifiers);
@@ -41,7 +41,7 @@ impl<'a> PartIndex<'a> {
     }
 
     /// The deepest part under `top` that holds every mention of `name` there, and whether the way to it is private.
-    fn narrow(&self, top: &Part, name: Symbol) -> Option<(Part<'a>, bool)> {
+    pub fn narrow(&self, top: &Part, name: Symbol) -> Option<(Part<'a>, bool)> {
         let all = self.mentions.get(&name)?;
         let below = &all[all.partition_point(|&it| it < top.number)..all.partition_point(|&it| it < top.end)];
         let mut node = &self.nodes[*below.first()? as usize];
@@ -49,28 +49,5 @@ impl<'a> PartIndex<'a> {
             node = &self.nodes[node.parent as usize];
         }
         Some((node.part, node.private_depth > self.nodes[top.number as usize].private_depth))
-    }
-}
-
-impl<'a> Universe<'a> {
-    /// As [`Self::features`] for an included `part`, except that where each was included is left to the caller.
-    pub(super) fn included_features(&mut self, part: &Part<'a>, name: Symbol) -> Vec<Member<'a>> {
-        if part.end - part.number < FEWEST_PARTS_INDEXED {
-            return self.features(part, name);
-        }
-        let Some((deepest, is_private)) = self.part_index(part).narrow(part, name) else { return Vec::new() };
-        let mut features = self.features(&deepest, name);
-        features.iter_mut().for_each(|feature| feature.is_private |= is_private);
-        features
-    }
-
-    fn part_index(&mut self, part: &Part<'a>) -> Rc<PartIndex<'a>> {
-        let owner = part.scope.same;
-        if let Some(index) = self.compositions.indexes.get(&owner) {
-            return index.clone();
-        }
-        let mut index = PartIndex::default();
-        self.composition(owner).inspect(|composition| index.add(&composition.root, 0, 0));
-        self.compositions.indexes.entry(owner).or_insert(Rc::new(index)).clone()
     }
 }

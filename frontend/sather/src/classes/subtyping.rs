@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use svm_frontend_base::source::Span;
 
-use super::{Signature, TypeId, Universe};
+use super::{Signature, TypeId, Types, Universe};
 use crate::syntax::Known;
 use crate::syntax::tree::{ClassKind, Mode};
 
@@ -25,28 +25,43 @@ pub(super) struct TypeGraph<'a> {
     ancestors: FxHashMap<TypeId, &'a [TypeId]>,
 }
 
-impl<'a> Universe<'a> {
-    /// Whether a value of type `sub` may stand where `sup` is wanted.
-    pub fn is_subtype(&mut self, sub: TypeId, sup: TypeId) -> bool {
-        if sub == sup || sub == TypeId::ERROR || sup == TypeId::ERROR || self.is_builtin(sup, Known::Ob) {
-            return true;
-        }
-        match (self.closure(sub), self.closure(sup)) {
-            (Some(sub), Some(sup)) => sub.is_iterator == sup.is_iterator && self.conforms(sub.signature, sup.signature),
-            _ => self.is_abstract(sup) && self.is_ancestor(sup, sub),
+impl TypeGraph<'_> {
+    /// Makes sure that the `>` clause of `ty`, if it has one, is read before the next question about subtypes.
+    pub fn expect_subtype_clause(&mut self, types: &Types, ty: TypeId) {
+        if types.is_abstract(ty) && self.expected.insert(ty) {
+            self.unread.push(ty);
         }
     }
 
-    /// Whether a routine with signature `actual` can answer every call made through `promised`.
-    pub fn conforms(&mut self, actual: Signature, promised: Signature) -> bool {
-        let result_conforms = match (actual.result, promised.result) {
-            (Some(actual), Some(promised)) => self.is_subtype(actual, promised),
-            (actual, promised) => actual == promised,
+    /// Adds the edge that the `>` clause of `above` makes.
+    fn adopt(&mut self, below: TypeId, above: TypeId) {
+        self.adopters.entry(below).or_default().push(above);
+        self.ancestors.clear();
+    }
+}
+
+impl<'a> Universe<'a> {
+    /// Whether a value of type `sub` may stand where `sup` is wanted.
+    pub fn is_subtype(&mut self, sub: TypeId, sup: TypeId) -> bool {
+        if sub == sup || sub == TypeId::ERROR || sup == TypeId::ERROR || self.types.is_builtin(sup, Known::Ob) {
+            return true;
+        }
+        match (self.types.closure(sub), self.types.closure(sup)) {
+            (Some(sub), Some(sup)) => sub.is_iterator == sup.is_iterator && self.conforms(sub.signature, sup.signature),
+            _ => self.types.is_abstract(sup) && self.is_ancestor(sup, sub),
+        }
+    }
+
+    /// Whether a routine with signature `actual` can answer every call made through `required`.
+    pub fn conforms(&mut self, actual: Signature, required: Signature) -> bool {
+        let result_conforms = match (actual.result, required.result) {
+            (Some(actual), Some(required)) => self.is_subtype(actual, required),
+            (actual, required) => actual == required,
         };
         result_conforms
-            && actual.parameters.len() == promised.parameters.len()
-            && actual.parameters.iter().zip(promised.parameters).all(|(actual, promised)| {
-                actual.mode == promised.mode && self.can_pass(actual.mode, promised.ty, actual.ty)
+            && actual.parameters.len() == required.parameters.len()
+            && actual.parameters.iter().zip(required.parameters).all(|(actual, required)| {
+                actual.mode == required.mode && self.can_pass(actual.mode, required.ty, actual.ty)
             })
     }
 
@@ -61,13 +76,15 @@ impl<'a> Universe<'a> {
 
     /// Whether a path of one or more edges leads up from `ty` to `ancestor`.
     pub(super) fn is_ancestor(&mut self, ancestor: TypeId, ty: TypeId) -> bool {
-        self.expect_subtype_clause(ancestor);
+        self.graph.expect_subtype_clause(&self.types, ancestor);
         self.supertypes(ty).binary_search(&ancestor).is_ok()
     }
 
     /// The abstract types that `ty` is declared to be below, directly or not, in ascending order.
     pub fn supertypes(&mut self, ty: TypeId) -> &'a [TypeId] {
-        self.read_subtype_clauses();
+        while let Some(above) = self.graph.unread.pop() {
+            self.declared_subtypes(above).into_iter().for_each(|(below, _)| self.graph.adopt(below, above));
+        }
         if let Some(ancestors) = self.graph.ancestors.get(&ty) {
             return ancestors;
         }
@@ -91,11 +108,11 @@ impl<'a> Universe<'a> {
         let mut edges = Vec::new();
         for written in class.supertypes {
             let above = self.resolve(written, scope);
-            if self.is_abstract(above) {
+            if self.types.is_abstract(above) {
                 edges.push((above, written.span));
             } else if above != TypeId::ERROR {
-                let message = format!("`{}` is not abstract, so it can have no subtypes", self.type_name(above));
-                self.error(written.span, message);
+                let message = format!("`{}` is not abstract, so it can have no subtypes", self.types.name(above));
+                self.reports.error(written.span, message);
             }
         }
         if class.kind == ClassKind::Spread {
@@ -109,21 +126,5 @@ impl<'a> Universe<'a> {
     pub(super) fn declared_subtypes(&mut self, ty: TypeId) -> Vec<Edge> {
         let Some((class, scope)) = self.class_text(ty) else { return Vec::new() };
         class.subtypes.iter().map(|written| (self.resolve(written, scope), written.span)).collect()
-    }
-
-    /// Makes sure that the `>` clause of `ty`, if it has one, is read before the next question about subtypes.
-    pub(super) fn expect_subtype_clause(&mut self, ty: TypeId) {
-        if self.is_abstract(ty) && self.graph.expected.insert(ty) {
-            self.graph.unread.push(ty);
-        }
-    }
-
-    fn read_subtype_clauses(&mut self) {
-        while let Some(above) = self.graph.unread.pop() {
-            for (below, _) in self.declared_subtypes(above) {
-                self.graph.adopters.entry(below).or_default().push(above);
-                self.graph.ancestors.clear();
-            }
-        }
     }
 }

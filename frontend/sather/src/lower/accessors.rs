@@ -2,17 +2,18 @@
 
 use svm_frontend_ir::{Op, Var};
 
-use super::{FunctionLowering, Value};
-use crate::classes::{Category, MemberId, Variable};
+use super::{FunctionLowering, ProgramLowering, Value};
+use crate::classes::{Category, MemberId, Variable, external};
 use crate::syntax::tree::VariableKind;
 
 impl<'a> FunctionLowering<'a, '_, '_> {
     pub(super) fn read_variable(&mut self, reader: MemberId, variable: Variable<'a>, receiver: &[Var]) -> Value {
-        if self.program.universe.is_foreign_variable(&variable) {
+        if external::is_foreign_variable(self.program.universe, &variable) {
             return self.read_foreign(reader, variable, receiver);
         }
         if variable.declaration.kind != VariableKind::Attribute {
-            if let Some(constant) = self.program.constant_value(reader) {
+            let ProgramLowering { folder, universe, bodies, .. } = self.program;
+            if let Some(constant) = folder.constant(universe, bodies, reader) {
                 return self.constant(constant, variable.ty);
             }
             let value = self.variables(variable.ty);
@@ -40,7 +41,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         receiver: &[Var],
         value: &[Var],
     ) -> Value {
-        if self.program.universe.is_foreign_variable(&variable) {
+        if external::is_foreign_variable(self.program.universe, &variable) {
             self.write_foreign(writer, variable, receiver, value);
             return Value::new();
         }

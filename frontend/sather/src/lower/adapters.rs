@@ -31,18 +31,18 @@ impl<'a> ProgramLowering<'a, '_> {
             return class;
         }
         let fields = held.iter().flatten().flat_map(|&held| self.storages(held)).collect();
-        let class = self.tables.add_class(Class { name: self.universe.type_name(ty), fields, ..Class::default() });
+        let class = self.tables.add_class(Class { name: self.universe.types.name(ty), fields, ..Class::default() });
         self.closure_classes.insert((target, held.clone(), ty), class);
         self.dispatch.admit((ty, class));
         let (call, outer) =
-            (self.universe.all_members(ty)[0], self.universe.closure(ty).expect("this is a closure type"));
+            (self.universe.all_members(ty)[0], self.universe.types.closure(ty).expect("this is a closure type"));
         let selector = self.selector(call);
         self.set_method(class, selector, Task::Adapter(Adapter { class, outer, target, held, is_receiver: false }));
         class
     }
 
     pub(super) fn adapter(&mut self, adapter: &Adapter<'a>) -> Function {
-        let (target, outer) = (self.universe.member(adapter.target), adapter.outer);
+        let (target, outer) = (self.universe.members[adapter.target], adapter.outer);
         // The object takes the place of `self`, but is no Sather value.
         let types = [TypeId::ERROR].into_iter().chain(outer.signature.parameters.iter().map(|parameter| parameter.ty));
         let types = types.chain(adapter.held.iter().flatten().copied());
@@ -50,7 +50,7 @@ impl<'a> ProgramLowering<'a, '_> {
         let first_held = LocalId::parameter(outer.signature.parameters.len()).0;
         let body = self.forwarding_body(adapter, &locals, first_held);
 
-        let mut lowering = self.begin(format!("{} (adapter)", self.universe.qualified_name(&target)), None, &locals);
+        let mut lowering = self.begin(format!("{} (adapter)", target.qualified_name(self.universe)), None, &locals);
         let object = lowering.code.var(Type::Ref(adapter.class));
         lowering.code.function.params.push(object);
         lowering.take_parameters(outer.signature, outer.is_iterator);
@@ -67,7 +67,7 @@ impl<'a> ProgramLowering<'a, '_> {
 
     /// `return target(...)`, or `loop yield target!(...) end`.
     fn forwarding_body(&self, adapter: &Adapter, locals: &[Local], first_held: usize) -> &'a [Stmt<'a>] {
-        let (target, arena, span) = (self.universe.member(adapter.target), self.universe.arena, Span::NOWHERE);
+        let (target, arena, span) = (self.universe.members[adapter.target], self.universe.arena, Span::NOWHERE);
         let (mut parameters, mut held) = (LocalId::parameter(0).0.., first_held..);
         let operands = adapter.held.iter().flat_map(|it| if it.is_some() { held.next() } else { parameters.next() });
         let operands: Vec<LocalId> = operands.map(LocalId).collect();
@@ -88,17 +88,17 @@ impl<'a> ProgramLowering<'a, '_> {
 impl<'a> FunctionLowering<'a, '_, '_> {
     /// Makes the closure `bind`, evaluating the `operands` that are not holes.
     pub(super) fn bind(&mut self, target: MemberId, operands: &[Option<Expr<'a>>], bind: &Expr) -> Var {
-        if self.program.universe.builtin_arguments(bind.ty, Known::ForeignRout).is_some() {
+        if self.program.universe.types.builtin_arguments(bind.ty, Known::ForeignRout).is_some() {
             return self.foreign_address(target);
         }
-        let member = self.program.universe.member(target);
+        let member = self.program.universe.members[target];
         let formals =
             [member.owner].into_iter().chain(member.signature.parameters.iter().map(|parameter| parameter.ty));
         let held: Vec<_> = operands.iter().zip(formals).map(|(operand, ty)| operand.map(|_| ty)).collect();
         let values = operands.iter().flatten().zip(held.iter().flatten());
         let fields: Value = values.flat_map(|(operand, &ty)| self.value_as(operand, ty)).collect();
         if fields.len() > MAX_FIELDS {
-            self.program.universe.error(bind.span, "the bound arguments are too large");
+            self.program.universe.reports.error(bind.span, "the bound arguments are too large");
         }
         self.locate(bind.span);
         let class = self.program.closure_class(target, held, bind.ty);

@@ -10,7 +10,7 @@ use crate::classes::{Category, Member, TypeId};
 
 impl<'a> FunctionLowering<'a, '_, '_> {
     pub(super) fn array_literal(&mut self, elements: &[Expr<'a>], literal: &Expr) -> Var {
-        let element_type = self.program.universe.array_element(literal.ty).expect("the checker wants an ARRAY");
+        let element_type = self.program.universe.types.array_element(literal.ty).expect("the checker wants an ARRAY");
         self.locate(literal.span);
         let length = self.code.int(elements.len() as i32);
         let array = self.allocate(literal.ty, Some(length));

@@ -13,7 +13,7 @@ use crate::syntax::tree::Mode;
 impl<'a> FunctionLowering<'a, '_, '_> {
     /// The result of `call`, which is empty if it has none.
     pub(super) fn call(&mut self, call: &Call<'a>) -> Value {
-        if self.program.universe.member(call.member).is_iterator {
+        if self.program.universe.members[call.member].is_iterator {
             return self.iterator_call(call);
         }
         if self.set_complex_part(call) {
@@ -29,11 +29,13 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     /// Calls a routine with operands that already have its types. Accessors and built-ins are expanded in place.
     #[inline(never)]
     pub(super) fn invoke(&mut self, id: MemberId, receiver: &[Var], arguments: &[Var]) -> Value {
-        let member = self.program.universe.member(id);
+        let member = self.program.universe.members[id];
         match member.kind {
             MemberKind::Reader(variable) => self.read_variable(id, variable, receiver),
             MemberKind::Writer(variable) => self.write_variable(id, variable, receiver, arguments),
-            _ if direct_builtin(self.program, id).is_some() => self.builtin(id, receiver, arguments),
+            _ if direct_builtin(self.program.universe, self.program.checks, id).is_some() => {
+                self.builtin(id, receiver, arguments)
+            }
             _ => {
                 let (callee, results) = (self.callee(id), self.result_variables(member.signature));
                 let operands: SmallVec<[Var; 8]> = receiver.iter().chain(arguments).copied().collect();
@@ -44,7 +46,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     fn callee(&mut self, id: MemberId) -> Callee {
-        match self.program.universe.member(id).kind {
+        match self.program.universe.members[id].kind {
             MemberKind::Routine(..) => Callee::Direct(self.program.request(Task::Routine(id))),
             _ => Callee::Dispatch(self.program.selector(id)),
         }
@@ -62,7 +64,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     /// Evaluates, left to right, the arguments whose modes `is_due` accepts, and gives what they pass.
     fn arguments(&mut self, call: &Call<'a>, is_due: fn(Mode) -> bool) -> Value {
-        let parameters = self.program.universe.member(call.member).signature.parameters;
+        let parameters = self.program.universe.members[call.member].signature.parameters;
         let mut values = Value::new();
         for (argument, parameter) in call.arguments.iter().zip(parameters).filter(|(_, it)| is_due(it.mode)) {
             match argument {
@@ -81,7 +83,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     /// Assigns the `out` and `inout` arguments from `results`, and gives the rest, which is the call's own result.
     #[inline(never)]
     fn copy_back(&mut self, call: &Call<'a>, results: Value) -> Value {
-        let signature = self.program.universe.member(call.member).signature;
+        let signature = self.program.universe.members[call.member].signature;
         let mut results = results.into_iter();
         let result =
             results.by_ref().take(signature.result.map_or(0, |ty| self.program.universe.scalars(ty).len())).collect();
@@ -97,7 +99,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     #[inline(never)]
     fn iterator_call(&mut self, call: &Call<'a>) -> Value {
-        let member = self.program.universe.member(call.member);
+        let member = self.program.universe.members[call.member];
         let (site, callee) = (self.code.site(), self.callee(call.member));
         let [start, started, yielded] = [(); 3].map(|()| self.code.block());
         self.innermost_loop().sites.push(site);

@@ -12,17 +12,18 @@ const LONGEST_CLAUSE_SHOWN: usize = 120;
 
 impl ProgramLowering<'_, '_> {
     pub(super) fn invariant_after(&mut self, id: MemberId) -> Option<MemberId> {
-        let invariant = self.bodies.invariant(self.universe, &self.universe.member(id))?;
+        let member = self.universe.members[id];
+        let invariant = self.bodies.invariant(self.universe, &member)?;
         self.bodies.reach_through(invariant, id);
         Some(invariant)
     }
 
     /// The function that faults unless `invariant` holds for its argument, is not to be checked, or is running.
     pub(super) fn invariant_check(&mut self, invariant: MemberId) -> Function {
-        let member = self.universe.member(invariant);
+        let member = self.universe.members[invariant];
         let flag = *self.invariant_flag.get_or_insert_with(|| self.tables.add_global(Type::I32));
-        let message = format!("the invariant of {} is false", self.universe.type_name(member.owner));
-        let name = self.universe.qualified_name(&member);
+        let message = format!("the invariant of {} is false", self.universe.types.name(member.owner));
+        let name = member.qualified_name(self.universe);
         let mut lowering = self.begin(name, member.span(), &[Local { ty: member.owner, is_passed_back: false }]);
         let (object, position) = (lowering.local(LocalId::SELF), lowering.code.position.take());
         let code = &mut lowering.code;
@@ -95,7 +96,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     pub(super) fn require(&mut self, condition: &Expr<'a>, kind: &str) {
         let (holds, fails) = (self.code.block(), self.code.block());
         self.branch(condition, holds, fails, fails);
-        let mut text = self.program.universe.sources.excerpt(condition.span);
+        let mut text = self.program.universe.catalog.sources().excerpt(condition.span);
         if text.len() > LONGEST_CLAUSE_SHOWN {
             text.replace_range(text.floor_char_boundary(LONGEST_CLAUSE_SHOWN).., "...");
         }

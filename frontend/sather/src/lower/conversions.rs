@@ -10,10 +10,10 @@ use crate::classes::{Category, TypeId};
 impl FunctionLowering<'_, '_, '_> {
     /// A value of type `from` as its supertype `to`.
     pub(super) fn convert(&mut self, value: Value, from: TypeId, to: TypeId) -> Value {
-        if self.program.converts_freely(from, to) {
+        if self.program.try_widen_in_place(from, to) {
             return value;
         }
-        if self.program.universe.closure(to).is_some() {
+        if self.program.universe.types.closure(to).is_some() {
             return one(self.wrap_closure(value[0], from, to));
         }
         let class = self.program.admit(from);
@@ -36,7 +36,7 @@ impl FunctionLowering<'_, '_, '_> {
         let is_present = self.code.compare(Condition::Ne, closure, wrapper);
         self.code.continue_if(is_present, done);
         let call = self.program.universe.all_members(from)[0];
-        let holes = self.program.universe.member(call).signature.parameters.iter().map(|_| None);
+        let holes = self.program.universe.members[call].signature.parameters.iter().map(|_| None);
         let class = self.program.closure_class(call, [Some(from)].into_iter().chain(holes).collect(), to);
         let object = self.new_object(class, &[closure]);
         self.code.assign(&[wrapper], &[object]);

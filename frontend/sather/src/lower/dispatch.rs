@@ -9,7 +9,7 @@ use svm_frontend_ir::lowering::{DispatchRules, DispatchTable};
 use super::adapters::Adapter;
 use super::tables::is_hot;
 use super::{ProgramLowering, Task};
-use crate::classes::{Category, Closure, MemberId, MemberKind, Signature, TypeId, Universe};
+use crate::classes::{Category, Closure, MemberId, MemberKind, Signature, TypeId, Universe, conformance};
 use crate::syntax::Known;
 use crate::syntax::tree::{Body, Mode, Routine};
 
@@ -26,7 +26,7 @@ impl DispatchRules for ProgramLowering<'_, '_> {
     }
 
     fn belongs_to(&mut self, (own, _): Object, ty: TypeId) -> bool {
-        own == ty || (self.universe.is_abstract(ty) && self.universe.is_subtype(own, ty))
+        own == ty || (self.universe.types.is_abstract(ty) && self.universe.is_subtype(own, ty))
     }
 
     fn class_id(&mut self, (_, class): Object) -> ClassId {
@@ -34,9 +34,9 @@ impl DispatchRules for ProgramLowering<'_, '_> {
     }
 
     fn implement(&mut self, object: Object, called: MemberId, selector: SelectorId) {
-        if let Some(target) = self.universe.implementation(object.0, called) {
+        if let Some(target) = conformance::implementation(self.universe, object.0, called) {
             self.bodies.reach_through(target, called);
-            self.add_method(object, selector, self.universe.member(called).signature, target);
+            self.add_method(object, selector, self.universe.members[called].signature, target);
         }
     }
 }
@@ -49,12 +49,12 @@ impl<'a> ProgramLowering<'a, '_> {
         class
     }
 
-    /// Whether a `from` is, unchanged, a value of its supertype `to`.
-    pub(super) fn converts_freely(&mut self, from: TypeId, to: TypeId) -> bool {
+    /// Lets a `from` stand, unchanged, as its supertype `to`, and admits its class. Gives false if it must be converted.
+    pub(super) fn try_widen_in_place(&mut self, from: TypeId, to: TypeId) -> bool {
         from == to
             || match self.universe.category(from) {
                 Category::Immutable | Category::External => false,
-                Category::Closure => self.universe.is_abstract(to),
+                Category::Closure => self.universe.types.is_abstract(to),
                 Category::Abstract | Category::Error => true,
                 Category::Reference | Category::Partial => {
                     self.admit(from);
@@ -68,8 +68,8 @@ impl<'a> ProgramLowering<'a, '_> {
         if let Some(selector) = self.dispatch.selector(id) {
             return selector;
         }
-        let member = self.universe.member(id);
-        let selector = self.add_selector(self.universe.qualified_name(&member), member.signature, member.is_iterator);
+        let member = self.universe.members[id];
+        let selector = self.add_selector(member.qualified_name(self.universe), member.signature, member.is_iterator);
         let receiver = matches!(member.kind, MemberKind::Abstract(..)).then_some(member.owner);
         self.dispatch.add_selector(id, selector, receiver);
         selector
@@ -82,20 +82,21 @@ impl<'a> ProgramLowering<'a, '_> {
         if signature.params.len() + signature.results.len() + hot_params.as_ref().map_or(0, Vec::len)
             >= MAX_SELECTOR_ARITY
         {
-            self.universe.report(Diagnostic::general(format!("the arguments of `{name}` are too large to dispatch")));
+            let message = format!("the arguments of `{name}` are too large to dispatch");
+            self.universe.reports.add(Diagnostic::general(message));
         }
         self.tables.add_selector(Selector { name, signature, hot_params })
     }
 
-    fn add_method(&mut self, (ty, class): Object, selector: SelectorId, promised: Signature<'a>, target: MemberId) {
-        let member = self.universe.member(target);
+    fn add_method(&mut self, (ty, class): Object, selector: SelectorId, called: Signature<'a>, target: MemberId) {
+        let member = self.universe.members[target];
         let is_boxed = self.universe.category(ty).is_value();
         let has_function = matches!(member.kind, MemberKind::Routine(Routine { body: Body::Statements { .. }, .. }, _));
-        let task = if has_function && !is_boxed && self.passes_freely(promised, member.signature) {
+        let task = if has_function && !is_boxed && self.try_pass_in_place(called, member.signature) {
             Task::Routine(target)
         } else {
-            let held = [Some(ty)].into_iter().chain(promised.parameters.iter().map(|_| None)).collect();
-            let outer = Closure { is_iterator: member.is_iterator, signature: promised };
+            let held = [Some(ty)].into_iter().chain(called.parameters.iter().map(|_| None)).collect();
+            let outer = Closure { is_iterator: member.is_iterator, signature: called };
             Task::Adapter(Adapter { class, outer, target, held, is_receiver: !is_boxed })
         };
         self.set_method(class, selector, task);
@@ -106,12 +107,12 @@ impl<'a> ProgramLowering<'a, '_> {
         self.tables.add_method(class, selector, routine);
     }
 
-    /// Whether a call through `promised` needs no conversion to reach a routine with signature `actual`.
-    fn passes_freely(&mut self, promised: Signature, actual: Signature) -> bool {
-        actual.result.zip(promised.result).is_none_or(|(actual, promised)| self.converts_freely(actual, promised))
-            && actual.parameters.iter().zip(promised.parameters).all(|(actual, promised)| match actual.mode {
-                Mode::Out => self.converts_freely(actual.ty, promised.ty),
-                _ => self.converts_freely(promised.ty, actual.ty),
+    /// The same for all that a call with the signature `called` passes to and from a routine with `actual`.
+    fn try_pass_in_place(&mut self, called: Signature, actual: Signature) -> bool {
+        actual.result.zip(called.result).is_none_or(|(actual, called)| self.try_widen_in_place(actual, called))
+            && actual.parameters.iter().zip(called.parameters).all(|(actual, called)| match actual.mode {
+                Mode::Out => self.try_widen_in_place(actual.ty, called.ty),
+                _ => self.try_widen_in_place(called.ty, actual.ty),
             })
     }
 
@@ -123,14 +124,14 @@ impl<'a> ProgramLowering<'a, '_> {
         raised.sort_unstable();
         raised.dedup();
         // Passing on an exception in the `else` of a `protect` raises nothing new.
-        raised.retain(|&ty| !self.universe.is_builtin(ty, Known::Ob));
+        raised.retain(|&ty| !self.universe.types.is_builtin(ty, Known::Ob));
         let mut objects: Vec<Object> = raised.into_iter().flat_map(|ty| self.extent(ty).to_vec()).collect();
         objects.sort_unstable();
         objects.dedup();
         for object @ (ty, _) in objects {
-            let Some(str) = self.universe.query(ty, Known::Str, Known::StrClass) else { continue };
+            let Some(str) = self.universe.getter(ty, Known::Str, Known::StrClass) else { continue };
             if is_wanted(self.universe, ty) {
-                let (signature, existing) = (self.universe.member(str).signature, self.tables.program.describe);
+                let (signature, existing) = (self.universe.members[str].signature, self.tables.program.describe);
                 let selector = existing.unwrap_or_else(|| self.add_selector("describe".to_owned(), signature, false));
                 self.tables.program.describe = Some(selector);
                 self.add_method(object, selector, signature, str);

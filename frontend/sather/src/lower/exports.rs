@@ -24,7 +24,7 @@ pub(super) fn exported_members(universe: &mut Universe) -> Vec<MemberId> {
         let has_values = matches!(category, Category::Reference | Category::Immutable | Category::Abstract);
         if has_values && !universe.is_precompiled(class) {
             exported.extend(universe.all_members(class).into_iter().filter(|&id| {
-                let member = universe.member(id);
+                let member = universe.members[id];
                 !member.is_private && (category == Category::Abstract || member.origin() != Origin::Library)
             }));
         }
@@ -45,9 +45,9 @@ impl<'a> ProgramLowering<'a, '_> {
     pub(super) fn export(&mut self, members: &[MemberId]) {
         let mut table = ExportTable::default();
         for &id in members {
-            let member = self.universe.member(id);
+            let member = self.universe.members[id];
             self.bodies.add_root(id);
-            if self.is_sound() {
+            if !self.universe.reports.has_errors() {
                 let exported = ExportedRoutine {
                     owner: member.owner,
                     name: self.universe.names.text(member.name).to_owned(),
@@ -63,8 +63,8 @@ impl<'a> ProgramLowering<'a, '_> {
 
     /// Every class is admitted, since a host may pass any object that it holds as one of an abstract type.
     fn form(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> Form {
-        match self.universe.primitive(ty) {
-            Some(Scalar::Byte) if self.universe.is_builtin(ty, Known::Bool) => return Form::Bool,
+        match self.universe.types.primitive(ty) {
+            Some(Scalar::Byte) if self.universe.types.is_builtin(ty, Known::Bool) => return Form::Bool,
             Some(Scalar::Byte) => return Form::Char,
             Some(Scalar::Int) => return Form::I32,
             Some(Scalar::Long) => return Form::I64,
@@ -79,8 +79,9 @@ impl<'a> ProgramLowering<'a, '_> {
             return Form::Abstract(self.dispatch.class_set(ty));
         }
         let class = self.admit(ty);
-        let is_text = self.universe.is_builtin(ty, Known::StrClass);
-        let element = if is_text { Some(self.universe.builtin(Known::Char)) } else { self.universe.array_element(ty) };
+        let is_text = self.universe.types.is_builtin(ty, Known::StrClass);
+        let element =
+            if is_text { Some(self.universe.builtin(Known::Char)) } else { self.universe.types.array_element(ty) };
         match element.filter(|&element| self.passes_in_place(element)) {
             Some(element) => Form::Array { class, element: table.source_type(self, element) },
             None => Form::Object(class),
@@ -89,7 +90,7 @@ impl<'a> ProgramLowering<'a, '_> {
 
     /// The types of the parts of `ty`, if it is a tuple that is small enough for a host to see them.
     fn tuple_parts(&mut self, ty: TypeId) -> Option<&'a [TypeId]> {
-        let parts = self.universe.builtin_arguments(ty, Known::Tup)?;
+        let parts = self.universe.types.builtin_arguments(ty, Known::Tup)?;
         (parts.iter().map(|&part| self.host_registers(part)).sum::<usize>() <= MAX_TUPLE_REGISTERS).then_some(parts)
     }
 
@@ -98,7 +99,7 @@ impl<'a> ProgramLowering<'a, '_> {
     }
 
     fn is_boxed_for_host(&mut self, ty: TypeId) -> bool {
-        self.universe.category(ty).is_value() && self.universe.primitive(ty).is_none()
+        self.universe.category(ty).is_value() && self.universe.types.primitive(ty).is_none()
     }
 
     /// Whether a host sees a value of `ty` in the variables that the program has for it.
@@ -110,7 +111,7 @@ impl<'a> ProgramLowering<'a, '_> {
     }
 
     pub(super) fn export_wrapper(&mut self, id: MemberId) -> Function {
-        let (member, arena, span) = (self.universe.member(id), self.universe.arena, Span::NOWHERE);
+        let (member, arena, span) = (self.universe.members[id], self.universe.arena, Span::NOWHERE);
         let types = [member.owner].into_iter().chain(member.signature.parameters.iter().map(|parameter| parameter.ty));
         let locals: Vec<Local> = types.map(|ty| Local { ty, is_passed_back: false }).collect();
         let read = |local: LocalId| Expr { kind: ExprKind::Local(local), ty: locals[local.0].ty, span };
@@ -121,7 +122,7 @@ impl<'a> ProgramLowering<'a, '_> {
         }));
         let call = Call { member: id, receiver: read(LocalId::SELF), arguments, span };
 
-        let mut lowering = self.begin(format!("{} (export)", self.universe.qualified_name(&member)), None, &locals);
+        let mut lowering = self.begin(format!("{} (export)", member.qualified_name(self.universe)), None, &locals);
         let passed_in = parameters().filter(|(_, parameter)| parameter.mode != Mode::Out).map(|(local, _)| local);
         for local in [LocalId::SELF].into_iter().chain(passed_in) {
             let value = lowering.receive_from_host(locals[local.0].ty);
@@ -163,7 +164,7 @@ impl<'a> ProgramLowering<'a, '_> {
 
 impl ExportRules<TypeId> for ProgramLowering<'_, '_> {
     fn describe_for_host(&mut self, ty: TypeId, table: &mut ExportTable<TypeId>) -> SourceType {
-        SourceType { name: self.universe.type_name(ty), form: self.form(ty, table) }
+        SourceType { name: self.universe.types.name(ty), form: self.form(ty, table) }
     }
 }
 

@@ -65,8 +65,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 self.branch(second, yes, no, next);
             }
             ExprKind::Call(call)
-                if self.program.universe.is_builtin(call.receiver.ty, Known::Bool)
-                    && direct_builtin(self.program, call.member) == Some("NOT") =>
+                if self.program.universe.types.is_builtin(call.receiver.ty, Known::Bool)
+                    && direct_builtin(self.program.universe, self.program.checks, call.member) == Some("NOT") =>
             {
                 self.branch(&call.receiver, no, yes, next);
             }

@@ -37,14 +37,14 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
 
     /// The function for a member that has a body, unless that has an error.
     pub(super) fn routine(&mut self, id: MemberId) -> Option<Function> {
-        let (member, body) = (self.universe.member(id), self.bodies.check(self.universe, id));
+        let (member, body) = (self.universe.members[id], self.bodies.check(self.universe, id));
         let MemberKind::Routine(routine, _) = member.kind else { return None };
         let invariant = self.invariant_after(id);
         let is_fill = builtin_name(self.universe, &member) == Some(ARRAY_FILL);
-        if !self.is_sound() {
+        if self.universe.reports.has_errors() {
             return None;
         }
-        let name = self.universe.qualified_name(&member);
+        let name = member.qualified_name(self.universe);
         let mut lowering = self.begin(name, Some(routine.name.span), &body.locals);
         lowering.code.function.params = lowering.locals[LocalId::SELF.0].1.to_vec();
         lowering.take_parameters(member.signature, member.is_iterator);
@@ -145,7 +145,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     /// Gives what is emitted next the position of `span`.
     pub(super) fn locate(&mut self, span: Span) {
         self.code.position =
-            self.name.map(|name| self.program.tables.add_location(&self.program.universe.sources, span, name));
+            self.name.map(|name| self.program.tables.add_location(self.program.universe.catalog.sources(), span, name));
     }
 
     pub(super) fn fail(&mut self, fault: Fault, message: &str) {

@@ -5,7 +5,7 @@ use svm_frontend_base::Checks;
 use svm_frontend_ir::{Op, Var};
 
 use super::expressions::one;
-use super::{FunctionLowering, ProgramLowering, Value};
+use super::{FunctionLowering, Value};
 use crate::classes::{Member, MemberId, MemberKind, TypeId, Universe};
 use crate::syntax::tree::{Body, Routine};
 
@@ -17,10 +17,10 @@ pub(super) fn builtin_name<'u>(universe: &'u Universe, member: &Member) -> Optio
 }
 
 /// The name of a built-in routine that has no contract to check, and so is expanded where it is called.
-pub(super) fn direct_builtin<'p>(program: &'p ProgramLowering, id: MemberId) -> Option<&'p str> {
-    let member = program.universe.member(id);
+pub(super) fn direct_builtin<'u>(universe: &'u Universe, checks: Checks, id: MemberId) -> Option<&'u str> {
+    let member = universe.members[id];
     let is_plain = matches!(member.kind, MemberKind::Routine(Routine { pre: None, post: None, .. }, _));
-    builtin_name(program.universe, &member).filter(|_| is_plain || program.checks != Checks::All)
+    builtin_name(universe, &member).filter(|_| is_plain || checks != Checks::All)
 }
 
 /// The operator of an intrinsic on two numbers of one type. `is_checked` asks for one that faults on overflow.
@@ -87,15 +87,15 @@ fn condition(name: &str) -> Option<Condition> {
 impl FunctionLowering<'_, '_, '_> {
     /// Does what the built-in routine `id` does, and gives all its results.
     pub(super) fn builtin(&mut self, id: MemberId, receiver: &[Var], arguments: &[Var]) -> Value {
-        let member = self.program.universe.member(id);
+        let member = self.program.universe.members[id];
         let name = builtin_name(self.program.universe, &member).unwrap_or_default().to_owned();
         let results = if name.starts_with(|first: char| first.is_ascii_lowercase()) {
             Some(self.native(name.clone(), &member, arguments))
         } else if let ("INDEX_CHECK", &[index, size]) = (name.as_str(), arguments) {
             Some(one(self.check_index(index, size)))
-        } else if name.starts_with("ARRAY_") {
+        } else if let "ARRAY_SIZE" | "ARRAY_SIZE_OR_ZERO" | "ARRAY_GET" | "ARRAY_SET" | "ARRAY_COPY" = name.as_str() {
             self.array_intrinsic(&name, &member, receiver, arguments)
-        } else if name.starts_with("FOREIGN_") {
+        } else if let "FOREIGN_GET" | "FOREIGN_SET" = name.as_str() {
             self.foreign_intrinsic(&name, &member, arguments)
         } else {
             member
@@ -107,8 +107,8 @@ impl FunctionLowering<'_, '_, '_> {
         // A program can include a built-in routine in a class that it makes no sense for.
         results.filter(|_| !member.is_iterator).unwrap_or_else(|| {
             if let Some(span) = member.included_at.or(member.span()) {
-                let routine = self.program.universe.qualified_name(&member);
-                self.program.universe.error(span, format!("`{routine}` cannot be the built-in routine {name}"));
+                let routine = member.qualified_name(self.program.universe);
+                self.program.universe.reports.error(span, format!("`{routine}` cannot be the built-in routine {name}"));
             }
             self.result_variables(member.signature)
         })

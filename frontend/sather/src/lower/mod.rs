@@ -22,6 +22,7 @@ mod conversions;
 mod dispatch;
 mod exports;
 mod expressions;
+mod folding;
 mod foreign;
 mod functions;
 mod intrinsics;
@@ -65,16 +66,16 @@ fn lower_from(
     exported: &[MemberId],
     checks: Checks,
 ) -> (Option<Program>, Bodies) {
-    let reported = universe.diagnostics.len();
+    let reported = universe.reports.mark();
     let mut lowering = ProgramLowering::new(universe, main, exported, checks);
     if !lowering.run() {
         return (None, lowering.bodies);
     }
     if !lowering.describe_exceptions(|_, _| true) {
         // Printing an uncaught exception is a courtesy, for which a program must not be refused or changed.
-        universe.diagnostics.truncate(reported);
+        universe.reports.take_since(reported);
         lowering = ProgramLowering::new(universe, main, exported, checks);
-        let is_str = |universe: &Universe, class| universe.is_builtin(class, Known::StrClass);
+        let is_str = |universe: &Universe, class| universe.types.is_builtin(class, Known::StrClass);
         if !(lowering.run() && lowering.describe_exceptions(is_str)) {
             return (None, lowering.bodies);
         }
@@ -111,15 +112,14 @@ struct ProgramLowering<'a, 'u> {
     /// The types of the values that are raised.
     raised: Vec<TypeId>,
     imports: foreign::Imports,
-    variables: constants::Variables<'a>,
+    folder: folding::Folder<'a>,
+    variables: constants::Variables,
     parallel: threads::ParallelClasses,
     queue: FunctionQueue<Task<'a>>,
     /// By the member that is bound, the values that are held, and the closure's type.
     closure_classes: FxHashMap<(MemberId, Vec<Option<TypeId>>, TypeId), ClassId>,
     /// Set while an invariant runs, so that the routines it calls do not run it again.
     invariant_flag: Option<GlobalId>,
-    /// How many diagnostics are known to be only warnings.
-    harmless_diagnostics: usize,
 }
 
 impl<'a, 'u> ProgramLowering<'a, 'u> {
@@ -133,12 +133,12 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             dispatch: Default::default(),
             raised: Vec::new(),
             imports: Default::default(),
+            folder: folding::Folder::new(checks),
             variables: Default::default(),
             parallel: Default::default(),
             queue: Default::default(),
             closure_classes: FxHashMap::default(),
             invariant_flag: None,
-            harmless_diagnostics: 0,
         };
         if let Some(main) = main {
             lowering.bodies.add_root(main.member);
@@ -152,9 +152,10 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
         self.queue.request(&mut self.tables, task)
     }
 
-    /// Makes functions and methods until no more are needed. Stops, giving false, at the first error.
+    /// Makes functions and methods until no more are needed. Stops, giving false, at the first error,
+    /// since a typed tree with an error cannot be lowered.
     fn run(&mut self) -> bool {
-        while self.is_sound() {
+        while !self.universe.reports.has_errors() {
             if let Some((id, task)) = self.queue.pop_oldest() {
                 let function = match task {
                     Task::Entry(main) => Some(self.entry(main)),
@@ -174,13 +175,6 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
         false
     }
 
-    /// Whether no error has been reported. Only then may a typed tree be lowered.
-    fn is_sound(&mut self) -> bool {
-        let unseen = &self.universe.diagnostics[self.harmless_diagnostics..];
-        self.harmless_diagnostics += unseen.iter().take_while(|diagnostic| !diagnostic.is_error()).count();
-        self.harmless_diagnostics == self.universe.diagnostics.len()
-    }
-
     fn finish(mut self) -> (Option<Program>, Bodies) {
         self.tables.program.class_sets = self.class_sets();
         if !self.variables.initializers.is_empty() {
@@ -188,7 +182,8 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
         }
         self.reset_invariant_flag_in_exports();
         self.guard_against_races();
-        (self.is_sound().then(|| self.tables.finish(&self.universe.sources)), self.bodies)
+        let is_correct = !self.universe.reports.has_errors();
+        (is_correct.then(|| self.tables.finish(self.universe.catalog.sources())), self.bodies)
     }
 }
 

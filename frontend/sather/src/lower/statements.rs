@@ -5,7 +5,7 @@ use svm_bytecode::{Fault, Type};
 use svm_frontend_ir::{BlockId, Handler, Op, Terminator, Var};
 
 use super::intrinsics::direct_builtin;
-use super::{FunctionLowering, Loop};
+use super::{FunctionLowering, Loop, ProgramLowering};
 use crate::check::typed::{Argument, Block, Case, Constant, Expr, ExprKind, LocalId, Stmt, TypeSwitch};
 use crate::syntax::Known;
 
@@ -136,11 +136,13 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     /// The integer that `test` compares the subject of a `case` with, if that is all it does.
     fn case_constant(&mut self, test: &Expr<'a>) -> Option<i32> {
         let ExprKind::Call(call) = test.kind else { return None };
-        let ([Argument::Value(value)], Some("IS_EQ")) = (call.arguments, direct_builtin(self.program, call.member))
+        let ([Argument::Value(value)], Some("IS_EQ")) =
+            (call.arguments, direct_builtin(self.program.universe, self.program.checks, call.member))
         else {
             return None;
         };
-        if let Constant::Int(value) = self.program.fold(value)? { Some(value) } else { None }
+        let ProgramLowering { folder, universe, bodies, .. } = self.program;
+        if let Constant::Int(value) = folder.expression(universe, bodies, value)? { Some(value) } else { None }
     }
 
     fn protect(&mut self, body: Block<'a>, handlers: &TypeSwitch<'a>) {

@@ -23,7 +23,7 @@ impl ProgramLowering<'_, '_> {
         if let Some(id) = self.classes.get(ty) {
             return id;
         }
-        let id = self.classes.declare(&mut self.tables, ty, self.universe.type_name(ty));
+        let id = self.classes.declare(&mut self.tables, ty, self.universe.types.name(ty));
         if self.universe.is_spread(ty) {
             self.declare_spread(ty, id);
         }

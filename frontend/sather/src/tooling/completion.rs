@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use svm_frontend_base::StandardLibrary;
 use svm_frontend_base::source::Source;
 
-use super::describe::{class_sort, member_sort};
+use super::describe::{self, class_sort, member_sort};
 use super::survey::{Focus, Survey, with_survey};
 use super::{Sort, outline};
 use crate::classes::Universe;
@@ -60,23 +60,22 @@ pub fn completions(library: &StandardLibrary, sources: &[Source], file: &str, of
 }
 
 fn at_probe<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>, has_receiver: bool) -> Option<Vec<Completion>> {
-    let sightings = &survey.sightings;
-    let &(_, receiver) = sightings.calls.iter().find(|(name, _)| Some(name.symbol) == sightings.probe)?;
+    let (receiver, locals) = survey.names.at_probe()?;
     let mut found = Vec::new();
-    for &(name, ty) in sightings.visible.iter().filter(|_| !has_receiver) {
+    for &(name, ty) in locals.iter().filter(|_| !has_receiver) {
         let name = universe.names.text(name).to_owned();
-        let declaration = format!("{name}: {}", universe.shown_type(ty));
+        let declaration = format!("{name}: {}", describe::shown_type(universe, ty));
         if !found.iter().any(|earlier: &Completion| earlier.name == name) {
             found.push(Completion { name, sort: Sort::Local, declaration, comment: String::new() });
         }
     }
     let is_own_class = survey.classes.iter().any(|(_, scope)| scope.same == receiver);
-    for member in universe.shown_members(survey.callable(receiver), is_own_class) {
+    for member in describe::shown_members(universe, survey.callable(receiver), is_own_class) {
         found.push(Completion {
             name: universe.names.text(member.name).to_owned(),
             sort: member_sort(&member),
-            declaration: universe.member_declaration(&member),
-            comment: universe.member_comment(&member),
+            declaration: describe::member_declaration(universe, &member),
+            comment: describe::member_comment(universe, &member),
         });
     }
     Some(found)

@@ -4,7 +4,8 @@ use svm_frontend_base::diagnostics::{Diagnostic, Diagnostics, closest};
 use svm_frontend_base::source::{Source, Span};
 use svm_frontend_base::{StandardLibrary, on_large_stack};
 
-use crate::classes::{ClassKey, Member, MemberKind, Origin, TypeId, Universe};
+use super::describe;
+use crate::classes::{ClassKey, Member, MemberKind, Origin, TypeId, Universe, generic};
 use crate::syntax::tree::Expr;
 use crate::with_universe;
 
@@ -64,7 +65,7 @@ pub fn interfaces_named(
         let similar = closest(&wanted, keys.iter().map(|&(_, name, _)| universe.names.text(name)));
         let error = Diagnostic::general(format!("there is no public class `{name}`"));
         let error = error.help("for a class of your own, name its source files too").suggest(similar);
-        universe.report(error);
+        universe.reports.add(error);
         None
     })
 }
@@ -76,33 +77,39 @@ fn interfaces(
 ) -> Result<Vec<ClassInterface>, Diagnostics> {
     let standard = library.get()?;
     let work = |universe: &mut Universe| {
-        let mut keys = universe.program_keys();
+        let mut keys = universe.catalog.program_keys();
         for class in standard.public_classes() {
             keys.push((Origin::Library, universe.names.intern(&class.name), class.parameters));
         }
         let chosen = choose(universe, keys)?;
-        chosen.into_iter().map(|key| universe.generic_instance(key).and_then(|ty| interface(universe, ty))).collect()
+        chosen
+            .into_iter()
+            .map(|key| generic::generic_instance(universe, key).and_then(|ty| interface(universe, ty)))
+            .collect()
     };
-    on_large_stack(|| with_universe(library, sources, work).map(|(interfaces, _)| interfaces))
+    on_large_stack(|| with_universe(library, sources, |universe, _| work(universe)).map(|(interfaces, _)| interfaces))
 }
 
 fn interface(universe: &mut Universe, ty: TypeId) -> Option<ClassInterface> {
     let (class, scope) = universe.class_text(ty)?;
     let mut supertypes = universe.supertypes(ty).to_vec();
-    supertypes.retain(|&above| !universe.is_support_type(above));
-    let mut supertypes: Vec<String> = supertypes.iter().map(|&above| universe.shown_type(above)).collect();
+    supertypes.retain(|&above| !describe::is_support_type(universe, above));
+    let mut supertypes: Vec<String> = supertypes.iter().map(|&above| describe::shown_type(universe, above)).collect();
     supertypes.sort();
-    let mut features: Vec<_> =
-        universe.shown_members(ty, false).iter().map(|member| (member.span(), feature(universe, member))).collect();
+    let mut features: Vec<_> = describe::shown_members(universe, ty, false)
+        .iter()
+        .map(|member| (member.span(), feature(universe, member)))
+        .collect();
     let is_own = |span: Option<Span>| span.is_some_and(|span| span.source == class.span.source);
     features.sort_by_cached_key(|(span, feature)| (feature.from.clone(), !is_own(*span), *span));
     let text = |name| universe.names.text(name).to_owned();
     Some(ClassInterface {
         name: text(class.name.symbol),
         parameters: class.parameters.iter().map(|parameter| text(parameter.name.symbol)).collect(),
-        comment: universe.comment_on(class.name.span),
-        topic: universe.library_path(class.span).map(|path| path.split('/').next().unwrap_or(path).to_owned()),
-        header: universe.class_header(class, scope),
+        comment: describe::comment_on(universe, class.name.span),
+        topic: describe::library_path(universe, class.span)
+            .map(|path| path.split('/').next().unwrap_or(path).to_owned()),
+        header: describe::class_header(universe, class, scope),
         supertypes,
         features: features.into_iter().map(|(_, feature)| feature).collect(),
     })
@@ -110,20 +117,20 @@ fn interface(universe: &mut Universe, ty: TypeId) -> Option<ClassInterface> {
 
 fn feature<'a>(universe: &mut Universe<'a>, member: &Member<'a>) -> Feature {
     let owner = universe.class_text(member.owner).map(|(class, _)| class.span);
-    let declarer = member.span().and_then(|span| universe.declaring_class(member.owner, span));
-    let declarer = declarer.filter(|class| Some(class.span) != owner && !universe.is_support_class(class));
+    let declarer = member.span().and_then(|span| generic::declaring_class(universe, member.owner, span));
+    let declarer = declarer.filter(|class| Some(class.span) != owner && !describe::is_support_class(universe, class));
     let clauses = match member.kind {
         MemberKind::Routine(routine, _) => vec![("pre", routine.pre), ("post", routine.post)],
         _ => Vec::new(),
     };
     let clause = |(keyword, condition): (_, Option<&Expr>)| {
-        Some(format!("{keyword} {}", universe.sources.excerpt(condition?.span)))
+        Some(format!("{keyword} {}", universe.catalog.sources().excerpt(condition?.span)))
     };
     Feature {
         name: universe.names.text(member.name).to_owned(),
         contract: clauses.into_iter().filter_map(clause).collect(),
-        comment: universe.member_comment(member),
+        comment: describe::member_comment(universe, member),
         from: declarer.map(|class| universe.names.text(class.name.symbol).to_owned()),
-        declaration: universe.member_declaration(member),
+        declaration: describe::member_declaration(universe, member),
     }
 }

@@ -6,9 +6,10 @@ use std::ops::Range;
 use svm_frontend_base::StandardLibrary;
 use svm_frontend_base::source::{Source, Span};
 
+use super::describe;
 use super::outline::for_each_named_type;
 use super::survey::{Focus, Survey, with_survey};
-use crate::classes::{MemberId, Scope, TypeId, Universe};
+use crate::classes::{MemberId, Scope, TypeId, Universe, generic};
 use crate::syntax::tree::{Class, ElementKind, TypeParameter};
 
 /// A name or an operator, and what it stands for.
@@ -51,23 +52,23 @@ pub fn meaning_at(library: &StandardLibrary, sources: &[Source], file: &str, off
         let name = declared_at(universe, referent);
         let (owner, declaration) = match referent {
             Referent::Local { ty, .. } => {
-                (None, format!("{}: {}", universe.sources.excerpt(span), universe.shown_type(ty)))
+                (None, format!("{}: {}", universe.catalog.sources().excerpt(span), describe::shown_type(universe, ty)))
             }
             Referent::Member(id) => {
-                let member = universe.member(id);
-                (Some(universe.shown_type(member.owner)), universe.member_declaration(&member))
+                let member = universe.members[id];
+                (Some(describe::shown_type(universe, member.owner)), describe::member_declaration(universe, &member))
             }
             Referent::Class(ty) => {
                 let (class, scope) = universe.class_text(ty)?;
                 let key = (scope.origin, class.name.symbol, class.parameters.len());
-                let (class, scope) = universe.generic_instance(key).and_then(|ty| universe.class_text(ty))?;
-                (None, universe.class_header(class, scope))
+                let (class, scope) = generic::generic_instance(universe, key).and_then(|ty| universe.class_text(ty))?;
+                (None, describe::class_header(universe, class, scope))
             }
-            Referent::Parameter(parameter, scope) => (None, universe.type_parameter(parameter, scope)),
+            Referent::Parameter(parameter, scope) => (None, describe::type_parameter(universe, parameter, scope)),
         };
         let comment = match (referent, name) {
-            (Referent::Member(id), _) => universe.member_comment(&universe.member(id)),
-            (Referent::Class(_), Some(name)) => universe.comment_on(name),
+            (Referent::Member(id), _) => describe::member_comment(universe, &universe.members[id]),
+            (Referent::Class(_), Some(name)) => describe::comment_on(universe, name),
             _ => String::new(),
         };
         let definition = name.map(|name| definition(universe, name));
@@ -88,13 +89,13 @@ pub fn references(library: &StandardLibrary, sources: &[Source], file: &str, wan
 }
 
 fn definition(universe: &Universe, name: Span) -> Definition {
-    Definition { file: universe.sources.get(name.source).name().to_owned(), range: name.range() }
+    Definition { file: universe.catalog.sources().get(name.source).name().to_owned(), range: name.range() }
 }
 
 fn declared_at(universe: &mut Universe, referent: Referent) -> Option<Span> {
     match referent {
         Referent::Local { declared_at, .. } => Some(declared_at),
-        Referent::Member(id) => universe.member(id).span(),
+        Referent::Member(id) => universe.members[id].span(),
         Referent::Class(ty) => universe.class_text(ty).map(|(class, _)| class.name.span),
         Referent::Parameter(parameter, _) => Some(parameter.name.span),
     }
@@ -103,7 +104,7 @@ fn declared_at(universe: &mut Universe, referent: Referent) -> Option<Span> {
 /// Where two things claim one span, as the `is_lt` and the `not` of `>=` do, the first keeps it.
 fn uses<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>) -> Uses<'a> {
     let mut uses = Uses::new();
-    for local in &survey.sightings.locals {
+    for local in survey.names.locals() {
         // This sees through a `typecase`.
         let declared_at = match uses.get(&local.declared_at) {
             Some(&Referent::Local { declared_at, .. }) => declared_at,
@@ -113,7 +114,7 @@ fn uses<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>) -> Uses<'a> {
     }
     let mut members = [survey.declarations.as_slice(), &survey.calls].concat();
     // A call whose arguments are wrong or unfinished still names a feature.
-    for &(name, receiver) in &survey.sightings.calls {
+    for &(name, receiver) in survey.names.calls() {
         let candidate = universe.members_named(survey.callable(receiver), name.symbol).first();
         members.extend(candidate.map(|&id| (id, name.span)));
     }
@@ -131,8 +132,8 @@ fn uses<'a>(universe: &mut Universe<'a>, survey: &Survey<'a>) -> Uses<'a> {
 
 /// The name, operator or `#` in a call at `span`. Indexing and the calls that the language makes itself have none.
 fn written_name(universe: &Universe, callee: MemberId, span: Span) -> Option<Span> {
-    let text = universe.sources.get(span.source).bytes().get(span.range())?;
-    let name = universe.names.text(universe.member(callee).name);
+    let text = universe.catalog.sources().get(span.source).bytes().get(span.range())?;
+    let name = universe.names.text(universe.members[callee].name);
     if text == name.as_bytes() || text.iter().all(|byte| b"+-*/%^~<=>".contains(byte)) {
         return Some(span);
     }

@@ -8,8 +8,8 @@ use svm_frontend_base::{Checks, StandardLibrary, on_large_stack};
 use super::LIBRARY_PREFIX;
 use super::describe::declared_names;
 use crate::bodies::has_initializer;
-use crate::check::{self, Sightings};
-use crate::classes::{ClassKey, MemberId, MemberKind, Origin, Scope, TypeId, Universe};
+use crate::check::{self, NameLog};
+use crate::classes::{ClassKey, MemberId, MemberKind, Origin, Scope, TypeId, Universe, generic};
 use crate::syntax::tree::Class;
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct Survey<'a> {
     pub declarations: Vec<(MemberId, Span)>,
     /// The calls that were resolved.
     pub calls: Vec<(MemberId, Span)>,
-    pub sightings: Sightings,
+    pub names: NameLog,
     bounds: FxHashMap<TypeId, TypeId>,
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Focus<'f> {
     pub file: &'f str,
     /// Leaves out the classes and features that do not hold this offset.
     pub offset: Option<usize>,
-    /// See [`Sightings::probe`].
+    /// See [`NameLog::new`].
     pub probe: Option<&'f str>,
 }
 
@@ -53,7 +53,8 @@ pub(super) fn with_survey<T: Send>(
         let mut universe = Universe::new(&arena, library);
         let mut keys: Vec<ClassKey> = Vec::new();
         for source in sources {
-            let classes = universe.add_source(source.clone()).iter().filter(|_| source.name() == focus.file);
+            let classes = universe.catalog.add_source(source.clone(), &mut universe.names, &mut universe.reports);
+            let classes = classes.iter().filter(|_| source.name() == focus.file);
             keys.extend(classes.map(|class| (Origin::Program, class.name.symbol, class.parameters.len())));
         }
         let path = focus.file.strip_prefix(LIBRARY_PREFIX);
@@ -63,10 +64,8 @@ pub(super) fn with_survey<T: Send>(
         // Making the program's types lets their `>` clauses count.
         universe.plain_program_classes();
         let probe = focus.probe.map(|name| universe.names.intern(name));
-        universe.sightings = Some(Sightings { probe, ..Sightings::default() });
-        let mut survey = Survey::default();
+        let mut survey = Survey { names: NameLog::new(probe), ..Survey::default() };
         keys.into_iter().for_each(|key| _ = survey.add_class(&mut universe, key, focus));
-        survey.sightings = universe.sightings.take().unwrap_or_default();
         Ok(work(&mut universe, &survey))
     };
     on_large_stack(run).ok().flatten()
@@ -79,9 +78,9 @@ impl<'a> Survey<'a> {
     }
 
     fn add_class(&mut self, universe: &mut Universe<'a>, key: ClassKey, focus: Focus) -> Option<()> {
-        let written = universe.generic_instance(key)?;
+        let written = generic::generic_instance(universe, key)?;
         let (class, _) = universe.class_text(written).filter(|(class, _)| focus.takes(class.span))?;
-        let ty = universe.concrete_twin(written);
+        let ty = generic::concrete_twin(universe, written);
         let (_, scope) = universe.class_text(ty)?;
         self.classes.push((class, scope));
         for (parameter, &placeholder) in class.parameters.iter().zip(scope.arguments) {
@@ -89,7 +88,7 @@ impl<'a> Survey<'a> {
         }
         for name in class.elements.iter().filter(|element| focus.takes(element.span)).flat_map(declared_names) {
             let mut members = universe.members_named(ty, name.symbol).iter();
-            if let Some(&id) = members.find(|&&id| universe.member(id).span() == Some(name.span)) {
+            if let Some(&id) = members.find(|&&id| universe.members[id].span() == Some(name.span)) {
                 self.declarations.push((id, name.span));
                 self.check(universe, id);
             }
@@ -98,12 +97,14 @@ impl<'a> Survey<'a> {
     }
 
     fn check(&mut self, universe: &mut Universe<'a>, id: MemberId) {
-        let member = universe.member(id);
+        let member = universe.members[id];
         let body = match member.kind {
             MemberKind::Routine(routine, scope) | MemberKind::Abstract(routine, scope) => {
-                check::routine(universe, member, (routine, scope), Checks::All)
+                check::routine(universe, member, (routine, scope), Checks::All, Some(&mut self.names))
             }
-            MemberKind::Reader(variable) if has_initializer(&variable) => check::initializer(universe, variable),
+            MemberKind::Reader(variable) if has_initializer(&variable) => {
+                check::initializer(universe, variable, Some(&mut self.names))
+            }
             _ => return,
         };
         self.calls.extend(body.calls);

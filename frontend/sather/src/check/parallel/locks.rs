@@ -69,9 +69,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     pub(super) fn unlock(&mut self, lock: &'a tree::Expr<'a>, span: Span) -> Option<&'a Call<'a>> {
-        let mut in_this_thread = self.enclosing.iter().rev().take_while(|it| !matches!(it, Construct::Parallel(_)));
-        if !in_this_thread.any(|construct| matches!(construct, Construct::Lock { is_held: true, .. })) {
-            self.universe.error(span, "`unlock` can only stand in a branch of a `lock` of the same thread");
+        if !self.enclosing.holds_lock() {
+            self.universe.reports.error(span, "`unlock` can only stand in a branch of a `lock` of the same thread");
         }
         let lock = self.lock_value(lock);
         self.runtime_call("unlock", &[lock], Usage::Statement, span)

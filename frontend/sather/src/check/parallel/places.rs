@@ -87,9 +87,10 @@ impl<'a> Checker<'a, '_> {
         match (value.kind, self.universe.category(value.ty)) {
             (_, Category::Error) => return None,
             (ExprKind::Local(local), category) if !category.is_value() => self.parallel.near.push(local),
-            _ => self
-                .universe
-                .error(value.span, "a near variable must be a local, an argument or `self`, and a reference"),
+            _ => {
+                let message = "a near variable must be a local, an argument or `self`, and a reference";
+                self.universe.reports.error(value.span, message);
+            }
         }
         Some(value)
     }

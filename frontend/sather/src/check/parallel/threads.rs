@@ -57,12 +57,12 @@ impl<'a> Checker<'a, '_> {
 
     pub(super) fn attach(&mut self, gate: &'a tree::Expr<'a>, value: &'a tree::Expr<'a>, span: Span) -> Stmt<'a> {
         let gate = self.value(gate);
-        let item = match self.universe.builtin_arguments(gate.ty, Known::Gate) {
+        let item = match self.universe.types.builtin_arguments(gate.ty, Known::Gate) {
             Some(arguments) => arguments.first().copied(),
             None if gate.ty == TypeId::ERROR => return Stmt::Invalid,
             None => {
-                let message = format!("`:-` needs a gate on its left, not `{}`", self.universe.type_name(gate.ty));
-                self.universe.report(Diagnostic::error(gate.span, message).help("use a `GATE` or a `GATE{T}`"));
+                let message = format!("`:-` needs a gate on its left, not `{}`", self.universe.types.name(gate.ty));
+                self.universe.reports.add(Diagnostic::error(gate.span, message).help("use a `GATE` or a `GATE{T}`"));
                 return Stmt::Invalid;
             }
         };
@@ -100,7 +100,8 @@ impl<'a> Checker<'a, '_> {
 
     fn start(&mut self, gate: Expr<'a>, place: Expr<'a>, thread: Thread<'a>) -> Stmt<'a> {
         let (span, threads) = (thread.span, self.universe.builtin(Known::Threads));
-        let run = self.universe.members_named(threads, Known::Run.into()).first().map(|&run| self.universe.member(run));
+        let run =
+            self.universe.members_named(threads, Known::Run.into()).first().map(|&run| self.universe.members[run]);
         let job = match run.map(|run| run.signature.parameters) {
             Some([job]) => Expr { kind: ExprKind::Thread(self.alloc(thread)), ty: job.ty, span },
             _ => invalid(span),

@@ -7,28 +7,28 @@ use svm_frontend_ir::{Function, Terminator};
 
 use super::has_body;
 use super::prototype::Role;
-use crate::classes::MemberId;
+use crate::classes::{MemberId, crossing};
 use crate::lower::{ProgramLowering, Task, Value};
 
 impl ProgramLowering<'_, '_> {
     /// Offers every such routine whose types can cross, whether or not the program calls it.
     pub(super) fn add_callbacks(&mut self) {
         let mut classes = self.universe.plain_program_classes();
-        classes.retain(|&class| self.universe.language(class).is_some());
+        classes.retain(|&class| crossing::language_of(self.universe, class).is_some());
         let mut definers = FxHashMap::default();
         for id in classes.into_iter().flat_map(|class| self.universe.all_members(class)).collect::<Vec<_>>() {
-            let member = self.universe.member(id);
-            let is_callback = has_body(&member) && self.universe.has_foreign_address(&member);
+            let member = self.universe.members[id];
+            let is_callback = has_body(&member) && crossing::has_foreign_address(self.universe, &member);
             let Some((plan, span)) = is_callback.then(|| self.plan(&member)).flatten().zip(member.span()) else {
                 continue;
             };
             self.bodies.add_root(id);
             let routine = self.request(Task::Callback(id));
-            let bare = self.bare_symbol(&member).filter(|_| self.universe.has_only_foreign_types(&member));
+            let bare = self.bare_symbol(&member).filter(|_| crossing::has_only_foreign_types(self.universe, &member));
             for symbol in bare.into_iter().chain([self.full_symbol(&member)]) {
                 if let Some(first) = definers.insert(symbol.clone(), span) {
                     let error = Diagnostic::error(span, format!("two routines define the foreign symbol `{symbol}`"));
-                    self.universe.report(error.related(first, "the other one"));
+                    self.universe.reports.add(error.related(first, "the other one"));
                 }
                 self.tables.program.foreign.callbacks.push(Callback {
                     symbol,
@@ -41,10 +41,10 @@ impl ProgramLowering<'_, '_> {
 
     /// The function that has the signature of `id`'s prototype, and calls it.
     pub(in crate::lower) fn callback(&mut self, id: MemberId) -> Option<Function> {
-        let member = self.universe.member(id);
+        let member = self.universe.members[id];
         let plan = self.plan(&member)?;
         let signature = plan.prototype.signature();
-        let mut lowering = self.begin(format!("{} (callback)", self.universe.qualified_name(&member)), None, &[]);
+        let mut lowering = self.begin(format!("{} (callback)", member.qualified_name(self.universe)), None, &[]);
         let params: Vec<_> = signature.params.iter().map(|&ty| lowering.code.var(ty)).collect();
         let (mut registers, mut arguments) = (params.clone().into_iter(), Value::new());
         for (&role, _) in plan.roles.iter().zip(&plan.prototype.params).filter(|(_, it)| it.passing.passes_in()) {

@@ -11,7 +11,7 @@ use crate::lower::{FunctionLowering, Value};
 impl FunctionLowering<'_, '_, '_> {
     /// Calls the import for `id` on the function's parameters, and returns what it gives.
     pub(in crate::lower) fn foreign_body(&mut self, id: MemberId) {
-        let member = self.program.universe.member(id);
+        let member = self.program.universe.members[id];
         let Some(Plan { prototype, roles, handlers }) = self.program.plan(&member) else { return };
         let parameters = member.signature.parameters;
         let passed_in = roles.iter().zip(&prototype.params).filter(|(_, param)| param.passing.passes_in());
@@ -66,7 +66,7 @@ impl FunctionLowering<'_, '_, '_> {
         let universe = &mut *self.program.universe;
         let name = universe.names.intern(name);
         let mut members = universe.members_named(parameters[position].ty, name).iter().copied();
-        let member = members.find(|&id| universe.member(id).signature.parameters.is_empty());
+        let member = members.find(|&id| universe.members[id].signature.parameters.is_empty());
         let receiver = self.local(LocalId::parameter(position));
         self.invoke(member.expect("the library's Fortran classes have the routines that calls need"), &receiver, &[])
     }

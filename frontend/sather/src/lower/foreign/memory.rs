@@ -3,7 +3,7 @@
 use svm_bytecode::{BinaryOp, Condition, Conversion, ForeignType, Type};
 use svm_frontend_ir::{Op, Var};
 
-use crate::classes::{Member, MemberId, TypeId, Variable};
+use crate::classes::{Member, MemberId, TypeId, Variable, crossing};
 use crate::lower::{FunctionLowering, Value};
 use crate::syntax::tree::{ElementKind, Language, VariableKind};
 
@@ -44,7 +44,7 @@ impl FunctionLowering<'_, '_, '_> {
     ) -> Option<Value> {
         let (&[base, index], value) = arguments.split_first_chunk()?;
         let element = member.signature.types().last()?;
-        let ty = self.program.universe.foreign_scalar(element, Language::Fortran)?;
+        let ty = crossing::foreign_scalar(self.program.universe, element, Language::Fortran)?;
         let index = self.code.compute(Op::Convert(Conversion::Signed), &[index], Type::I64);
         let size = self.long(ty.size());
         let place = Place { base, offset: self.code.binary(BinaryOp::Mul, index, size), ty };
@@ -60,7 +60,7 @@ impl FunctionLowering<'_, '_, '_> {
 
     /// Gives nothing for a declaration that has been refused.
     fn place_of(&mut self, accessor: MemberId, variable: Variable, receiver: &[Var]) -> Option<Place> {
-        let ty = self.program.universe.foreign_scalar(variable.ty, Language::C)?;
+        let ty = crossing::foreign_scalar(self.program.universe, variable.ty, Language::C)?;
         let (base, offset) = match variable.declaration.kind {
             VariableKind::Attribute => (receiver[0], self.field_offset(variable)?),
             _ => (self.foreign_address(accessor), 0),
@@ -77,7 +77,7 @@ impl FunctionLowering<'_, '_, '_> {
             let ElementKind::Variables(variables) = element.kind else { continue };
             let Some(written) = variables.ty.filter(|_| variables.kind == VariableKind::Attribute) else { continue };
             let ty = universe.resolve(&written, scope);
-            let size = universe.foreign_scalar(ty, Language::C)?.size();
+            let size = crossing::foreign_scalar(universe, ty, Language::C)?.size();
             for name in variables.names {
                 let start = end.next_multiple_of(size);
                 if name.symbol == field.key.name {

@@ -16,7 +16,7 @@ use svm_frontend_ir::{Op, Var};
 use super::intrinsics::direct_builtin;
 use super::{FunctionLowering, ProgramLowering, Value};
 use crate::check::typed::{Argument, Call, ExprKind};
-use crate::classes::{Member, MemberId, MemberKind, TypeId};
+use crate::classes::{Member, MemberId, MemberKind, TypeId, crossing};
 use crate::syntax::tree::{Body, Language, Routine};
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ fn has_body(member: &Member) -> bool {
 
 impl ProgramLowering<'_, '_> {
     fn foreign_import(&mut self, id: MemberId, function: Option<Prototype>) -> ForeignId {
-        let (member, key) = (self.universe.member(id), (id, function.is_some()));
+        let (member, key) = (self.universe.members[id], (id, function.is_some()));
         if let Some(&import) = self.imports.ids.get(&key) {
             return import;
         }
@@ -41,8 +41,9 @@ impl ProgramLowering<'_, '_> {
         if symbol.is_some() && !std::mem::replace(&mut self.imports.has_added_callbacks, true) {
             self.add_callbacks();
         }
-        let declared_at = member.span().and_then(|at| self.universe.sources.get(at.source).stored_place(at.start));
-        let (class, name) = (self.universe.type_name(member.owner), self.universe.names.text(member.name).to_owned());
+        let declared_at =
+            member.span().and_then(|at| self.universe.catalog.sources().get(at.source).stored_place(at.start));
+        let (class, name) = (self.universe.types.name(member.owner), self.universe.names.text(member.name).to_owned());
         let import = ForeignImport { class, name, symbol, function, declared_at };
         let import = self.tables.add_foreign_import(import);
         self.imports.ids.insert(key, import);
@@ -51,7 +52,7 @@ impl ProgramLowering<'_, '_> {
 
     /// What the compiler of the class's language would call `member`.
     fn bare_symbol(&mut self, member: &Member) -> Option<String> {
-        let language = self.universe.language(member.owner)?;
+        let language = crossing::language_of(self.universe, member.owner)?;
         let name = self.universe.names.text(member.name);
         match language {
             Language::C => Some(name.to_owned()),
@@ -61,14 +62,14 @@ impl ProgramLowering<'_, '_> {
     }
 
     fn full_symbol(&self, member: &Member) -> String {
-        format!("{}_{}", self.universe.type_name(member.owner), self.universe.names.text(member.name))
+        format!("{}_{}", self.universe.types.name(member.owner), self.universe.names.text(member.name))
     }
 }
 
 impl<'a> FunctionLowering<'a, '_, '_> {
     /// Lowers `call` if it is of a writer of a Fortran complex number, which alone changes an immutable value in place.
     pub(super) fn set_complex_part(&mut self, call: &Call<'a>) -> bool {
-        let part = match direct_builtin(self.program, call.member) {
+        let part = match direct_builtin(self.program.universe, self.program.checks, call.member) {
             Some("SET_REAL_PART") => 0,
             Some("SET_IMAGINARY_PART") => 1,
             _ => return false,
@@ -80,7 +81,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         } else {
             let error =
                 Diagnostic::error(call.span, "only a complex number in a local variable can be changed in place");
-            self.program.universe.report(error.help("assign a whole new number: `#F_COMPLEX(re, im)`"));
+            self.program.universe.reports.add(error.help("assign a whole new number: `#F_COMPLEX(re, im)`"));
         }
         true
     }

@@ -2,7 +2,7 @@
 
 use svm_bytecode::{ForeignParam, ForeignType, Passing, Prototype, Type};
 
-use crate::classes::{Category, Crossing, Member, TypeId};
+use crate::classes::{Category, Crossing, Member, TypeId, crossing};
 use crate::lower::ProgramLowering;
 use crate::syntax::tree::{Language, Mode};
 
@@ -39,7 +39,7 @@ impl Plan {
 impl ProgramLowering<'_, '_> {
     /// Gives nothing if a type cannot cross, which is an error that has been reported for a routine without a body.
     pub(super) fn plan(&mut self, member: &Member) -> Option<Plan> {
-        let language = self.universe.language(member.owner)?;
+        let language = crossing::language_of(self.universe, member.owner)?;
         let is_fortran = language == Language::Fortran;
         let (mut plan, mut lengths) = (Plan::default(), Vec::new());
         if let Some(result) = member.signature.result {
@@ -52,7 +52,7 @@ impl ProgramLowering<'_, '_> {
             }
         }
         for (position, parameter) in member.signature.parameters.iter().enumerate() {
-            match self.universe.crossing(parameter.ty, language)? {
+            match Crossing::of(self.universe, parameter.ty, language)? {
                 Crossing::Handler => {
                     plan.handlers.push(position);
                     plan.prototype.result = Some(ForeignType::I32);
@@ -83,7 +83,7 @@ impl ProgramLowering<'_, '_> {
             // The host may give the object back as one of an abstract type.
             self.admit(ty);
         }
-        Some(match (self.universe.crossing(ty, language)?, self.types(ty).next()?) {
+        Some(match (Crossing::of(self.universe, ty, language)?, self.types(ty).next()?) {
             (Crossing::Scalar(scalar), _) => scalar,
             (Crossing::Elements, Type::Ref(class)) if !mode.copies_back() => ForeignType::Array(class),
             (Crossing::Elements | Crossing::Object, Type::Ref(class)) => ForeignType::Reference(Some(class)),
