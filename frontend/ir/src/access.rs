@@ -22,7 +22,13 @@ impl BlockId {
 impl Inst {
     /// An instruction without a source position.
     pub fn new(op: Op, args: &[Var], results: &[Var]) -> Self {
-        Self { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results), at: None }
+        Self {
+            op,
+            args: SmallVec::from_slice(args),
+            results: SmallVec::from_slice(results),
+            at: None,
+            continues_value: false,
+        }
     }
 
     pub fn copy(to: Var, from: Var) -> Self {

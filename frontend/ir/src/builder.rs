@@ -103,8 +103,16 @@ impl Builder {
 
     /// Adds an instruction to `block`, even if that has been ended.
     pub fn emit_in(&mut self, block: BlockId, op: Op, args: &[Var], results: &[Var]) {
-        let inst = Inst { op, args: args.into(), results: results.into(), at: self.position };
+        let inst = Inst::new(op, args, results).located(self.position);
         self.function.blocks[block.index()].insts.push(inst);
+    }
+
+    /// Has `access` emit the reads, or the writes, of the cells of one value: see [`Inst::continues_value`].
+    pub fn access_value(&mut self, access: impl FnOnce(&mut Self)) {
+        let (block, start) = (self.current, self.function[self.current].insts.len());
+        access(self);
+        debug_assert_eq!(self.current, block, "a value is accessed in one block");
+        self.function[block].insts[start..].iter_mut().skip(1).for_each(|inst| inst.continues_value = true);
     }
 
     /// A new variable that holds the result of `op`.

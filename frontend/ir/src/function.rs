@@ -60,6 +60,9 @@ pub struct Inst {
     pub results: SmallVec<[Var; 2]>,
     /// `None` in glue code, which backtraces leave out.
     pub at: Option<LocationId>,
+    /// Whether this reads or writes a further cell of the same value as the instruction before it, in memory that other
+    /// threads can change. A front end that promises whole values guards each such run, before the optimiser sees it.
+    pub continues_value: bool,
 }
 
 /// An operation. Each has the meaning and the type rules of the bytecode instruction of its name.

@@ -22,6 +22,9 @@ fn list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
 
 impl Display for Inst {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.continues_value {
+            write!(f, "and ")?;
+        }
         if !self.results.is_empty() {
             write!(f, "{} := ", list(&self.results))?;
         }

@@ -73,6 +73,7 @@ fn lift_operation(instruction: &I) -> Inst {
         args: args.iter().map(var).collect(),
         results: results.iter().map(var).collect(),
         at: None,
+        continues_value: false,
     };
     match *instruction {
         I::Move { dst, src } => inst(Op::Move, &[src], &[dst]),

@@ -17,9 +17,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
                 return self.constant(constant, variable.ty);
             }
             let value = self.variables(variable.ty);
-            for (global, &var) in self.program.globals(reader, variable).into_iter().zip(&value) {
-                self.code.emit(Op::GetGlobal(global), &[], &[var]);
-            }
+            let cells = self.program.globals(reader, variable).into_iter().zip(&value);
+            self.code
+                .access_value(|code| cells.for_each(|(global, &var)| code.emit(Op::GetGlobal(global), &[], &[var])));
             return value;
         }
         let universe = &mut *self.program.universe;
@@ -28,7 +28,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             return receiver[offset..][..universe.scalars(variable.ty).len()].into();
         }
         let object = self.resident(receiver[0]);
-        let value = self.read_fields(object, offset, variable.ty);
+        let value = self.read_mutable_fields(object, offset, variable.ty);
         self.require_object(receiver[0], &value);
         value
     }
@@ -57,7 +57,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             return copy;
         }
         let object = self.resident(receiver[0]);
-        self.write_fields(object, offset, value);
+        self.write_mutable_fields(object, offset, value);
         self.require_object(receiver[0], value);
         if let Some(invariant) = self.program.invariant_after(writer) {
             self.check_invariant(invariant, receiver);
@@ -66,9 +66,8 @@ impl<'a> FunctionLowering<'a, '_, '_> {
     }
 
     pub(super) fn set_globals(&mut self, accessor: MemberId, variable: Variable<'a>, value: &[Var]) {
-        for (global, &var) in self.program.globals(accessor, variable).into_iter().zip(value) {
-            self.code.emit(Op::SetGlobal(global), &[var], &[]);
-        }
+        let cells = self.program.globals(accessor, variable).into_iter().zip(value);
+        self.code.access_value(|code| cells.for_each(|(global, &var)| code.emit(Op::SetGlobal(global), &[var], &[])));
     }
 
     /// An attribute that takes no space is still not there in a void object.

@@ -1,7 +1,7 @@
 //! Array parts: elements in the heap for `AREF`, and variables for `AVAL`.
 
 use svm_bytecode::{BinaryOp, Condition, Fault, PartIndex, Type};
-use svm_frontend_ir::{Op, Terminator, Var};
+use svm_frontend_ir::{Builder, Op, Terminator, Var};
 
 use super::expressions::one;
 use super::{FunctionLowering, Value};
@@ -44,9 +44,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
             }
             ("ARRAY_GET", &[index]) => {
                 let (array, value) = (self.resident(array), self.variables(element));
-                for (part, &var) in (0..).zip(&value) {
-                    self.code.emit(Op::GetElement(PartIndex(part)), &[array, index], &[var]);
-                }
+                read_element(&mut self.code, array, index, &value);
                 self.require_element(array, index, &value);
                 return Some(value);
             }
@@ -62,9 +60,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     pub(super) fn set_element(&mut self, array: Var, index: Var, value: &[Var]) {
         let array = self.resident(array);
-        for (part, &var) in (0..).zip(value) {
-            self.code.emit(Op::SetElement(PartIndex(part)), &[array, index, var], &[]);
-        }
+        write_element(&mut self.code, array, index, value);
         self.require_element(array, index, value);
     }
 
@@ -158,4 +154,16 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         code.end(Terminator::Jump(top), done);
         code.leave(Terminator::Quit);
     }
+}
+
+pub(super) fn read_element(code: &mut Builder, array: Var, index: Var, value: &[Var]) {
+    code.access_value(|code| {
+        (0..).zip(value).for_each(|(part, &var)| code.emit(Op::GetElement(PartIndex(part)), &[array, index], &[var]));
+    });
+}
+
+pub(super) fn write_element(code: &mut Builder, array: Var, index: Var, value: &[Var]) {
+    code.access_value(|code| {
+        (0..).zip(value).for_each(|(part, &var)| code.emit(Op::SetElement(PartIndex(part)), &[array, index, var], &[]));
+    });
 }

@@ -1,6 +1,6 @@
 //! Moves values up and down the type graph.
 
-use svm_bytecode::{ClassId, Condition, FieldIndex, Type};
+use svm_bytecode::{Condition, Type};
 use svm_frontend_ir::{Op, Var};
 
 use super::expressions::one;
@@ -42,26 +42,5 @@ impl FunctionLowering<'_, '_, '_> {
         self.code.assign(&[wrapper], &[object]);
         self.code.fall_into(done);
         wrapper
-    }
-
-    pub(super) fn new_object(&mut self, class: ClassId, fields: &[Var]) -> Var {
-        let object = self.code.compute(Op::New, &[], Type::Ref(class));
-        self.write_fields(object, 0, fields);
-        object
-    }
-
-    /// The value of type `ty` that starts at field `offset`.
-    pub(super) fn read_fields(&mut self, object: Var, offset: usize, ty: TypeId) -> Value {
-        let value = self.variables(ty);
-        for (field, &var) in (offset..).zip(&value) {
-            self.code.emit(Op::GetField(FieldIndex(field as u16)), &[object], &[var]);
-        }
-        value
-    }
-
-    pub(super) fn write_fields(&mut self, object: Var, offset: usize, value: &[Var]) {
-        for (field, &var) in (offset..).zip(value) {
-            self.code.emit(Op::SetField(FieldIndex(field as u16)), &[object, var], &[]);
-        }
     }
 }

@@ -79,7 +79,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     pub(super) fn local(&mut self, local: LocalId) -> Value {
         if let Some(&frame) = self.shared.get(&local) {
-            return self.read_fields(frame, 0, self.locals[local.0].0.ty);
+            return self.read_mutable_fields(frame, 0, self.locals[local.0].0.ty);
         }
         let (local, vars) = &self.locals[local.0];
         if local.is_passed_back { vars.iter().map(|&var| self.code.copy(var)).collect() } else { vars.clone() }

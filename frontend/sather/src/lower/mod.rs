@@ -22,6 +22,7 @@ mod conversions;
 mod dispatch;
 mod exports;
 mod expressions;
+mod fields;
 mod folding;
 mod foreign;
 mod functions;
@@ -114,7 +115,7 @@ struct ProgramLowering<'a, 'u> {
     imports: foreign::Imports,
     folder: folding::Folder<'a>,
     variables: constants::Variables,
-    parallel: threads::ParallelClasses,
+    spread_classes: spread::SpreadClasses,
     queue: FunctionQueue<Task<'a>>,
     /// By the member that is bound, the values that are held, and the closure's type.
     closure_classes: FxHashMap<(MemberId, Vec<Option<TypeId>>, TypeId), ClassId>,
@@ -135,7 +136,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             imports: Default::default(),
             folder: folding::Folder::new(checks),
             variables: Default::default(),
-            parallel: Default::default(),
+            spread_classes: Default::default(),
             queue: Default::default(),
             closure_classes: FxHashMap::default(),
             invariant_flag: None,
@@ -181,7 +182,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             self.tables.run_at_start(&self.variables.initializers);
         }
         self.reset_invariant_flag_in_exports();
-        self.guard_against_races();
+        races::guard_against_races(&mut self.tables, self.invariant_flag);
         let is_correct = !self.universe.reports.has_errors();
         (is_correct.then(|| self.tables.finish(self.universe.catalog.sources())), self.bodies)
     }

@@ -1,29 +1,33 @@
 //! Spread classes. An object is one copy for each cluster, and a reference to it is one to the first, which lists all.
 
+use rustc_hash::FxHashMap;
 use svm_bytecode::{BinaryOp, Class, ClassId, Condition, FieldIndex, PartIndex, Storage, Type};
 use svm_frontend_ir::{Op, Terminator, Var};
 
 use super::{FunctionLowering, ProgramLowering};
 use crate::classes::TypeId;
 
+/// For each spread class: the field that holds its copies, and the class of that array.
+pub(super) type SpreadClasses = FxHashMap<ClassId, (FieldIndex, ClassId)>;
+
 impl ProgramLowering<'_, '_> {
     /// Notes that `class`, which stands for the spread class `ty`, has one more field than its attributes need.
     pub(super) fn declare_spread(&mut self, ty: TypeId, class: ClassId) {
         let element = Some(vec![Storage::Full(Type::Ref(class))]);
         let copies = self.tables.add_class(Class { name: "<copies>".to_owned(), element, ..Class::default() });
-        self.parallel.spread.insert(class, (FieldIndex(self.universe.layout(ty).fields.len() as u16), copies));
+        self.spread_classes.insert(class, (FieldIndex(self.universe.layout(ty).fields.len() as u16), copies));
     }
 
     /// That field, if `class` is spread.
     pub(super) fn spread_field(&self, class: ClassId) -> Option<Storage> {
-        self.parallel.spread.get(&class).map(|&(_, copies)| Storage::Full(Type::Ref(copies)))
+        self.spread_classes.get(&class).map(|&(_, copies)| Storage::Full(Type::Ref(copies)))
     }
 }
 
 impl FunctionLowering<'_, '_, '_> {
     fn spread_parts(&self, object: Var) -> Option<(FieldIndex, Type)> {
         let Type::Ref(class) = self.code.type_of(object) else { return None };
-        self.program.parallel.spread.get(&class).map(|&(field, copies)| (field, Type::Ref(copies)))
+        self.program.spread_classes.get(&class).map(|&(field, copies)| (field, Type::Ref(copies)))
     }
 
     fn ask_cluster(&mut self, native: &str) -> Var {

@@ -16,7 +16,7 @@ impl<'a> FunctionLowering<'a, '_, '_> {
 
     pub(super) fn assign(&mut self, local: LocalId, value: &[Var]) {
         match self.shared.get(&local) {
-            Some(&frame) => self.write_fields(frame, 0, value),
+            Some(&frame) => self.write_mutable_fields(frame, 0, value),
             None => self.code.assign(&self.locals[local.0].1, value),
         }
     }

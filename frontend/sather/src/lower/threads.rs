@@ -4,7 +4,6 @@
 //! moves into a *frame* on the heap for as long as that lasts, and its threads hold the frame instead. As the routine
 //! itself only waits meanwhile, it keeps the local in registers before and after.
 
-use rustc_hash::FxHashMap;
 use svm_bytecode::{Class, ClassId, FieldIndex, Storage, Type};
 use svm_frontend_ir::{Function, Op, Terminator, Var};
 
@@ -13,14 +12,6 @@ use crate::check::typed::{Block, Local, LocalId, Thread};
 use crate::classes::TypeId;
 use crate::syntax::Known;
 
-/// The classes that only pSather has.
-#[derive(Default)]
-pub(super) struct ParallelClasses {
-    pub frames: Vec<ClassId>,
-    /// For each spread class: the field that holds its copies, and the class of that array.
-    pub spread: FxHashMap<ClassId, (FieldIndex, ClassId)>,
-}
-
 impl<'a> FunctionLowering<'a, '_, '_> {
     /// Lowers `statements` with `locals` in frames, unless an outer `par` has seen to that.
     pub(super) fn sharing(&mut self, locals: &[LocalId], statements: Block<'a>) {
@@ -28,9 +19,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         for &local in &locals {
             let fields = self.program.storages(self.locals[local.0].0.ty);
             let class = self.program.hidden_class("shared local", fields);
-            self.program.parallel.frames.push(class);
             let value = self.local(local);
-            let frame = self.new_object(class, &value);
+            let frame = self.code.compute(Op::New, &[], Type::Ref(class));
+            self.write_mutable_fields(frame, 0, &value);
             self.shared.insert(local, frame);
         }
         self.block(statements);
