@@ -7,6 +7,8 @@
 //! | `check` | a typed tree from one body in one instantiation |
 //! | `lower` | the IR from the typed trees of all that `main` reaches |
 //!
+//! Each of them adds its errors and warnings to `reports`.
+//!
 //! This crate is a part of `svm-frontend`, and has no stable API of its own.
 //!
 //! ```

@@ -43,7 +43,8 @@ pub(super) fn simplify(ssa: &mut Ssa, context: Context) -> Simplified {
     };
     simplifier.reached[0] = true;
     for block in simplifier.ssa.dominators.preorder.clone() {
-        if simplifier.may_be_reached(block) {
+        simplifier.allow_late_entry(block);
+        if simplifier.reached[block.index()] {
             simplifier.visit_block(block, writes_before[block.index()]);
         }
     }
@@ -104,13 +105,12 @@ struct Simplifier<'a> {
 }
 
 impl Simplifier<'_> {
-    /// A cycle with several entries may yet be entered from a block that comes later.
-    fn may_be_reached(&mut self, block: BlockId) -> bool {
+    /// Marks `block` as reached if it is in a cycle with several entries, which a later block may yet enter.
+    fn allow_late_entry(&mut self, block: BlockId) {
         let Ssa { cfg, dominators, .. } = &self.ssa;
         let is_late_entry = |&from: &BlockId| cfg.is_retreating(from, block) && !dominators.dominates(block, from);
         self.reached[block.index()] |=
             self.reached[dominators.parent(block).index()] && cfg.predecessors(block).iter().any(is_late_entry);
-        self.reached[block.index()]
     }
 
     fn resolve(&self, var: Var) -> Var {

@@ -145,10 +145,9 @@ pub(super) fn c_value_type(universe: &mut Universe, ty: TypeId) -> Option<String
 }
 
 /// Whether every type in `member`'s signature is named for its language, so that it has a symbol of its bare name.
-pub(crate) fn has_only_foreign_types(universe: &mut Universe, member: &Member) -> bool {
-    let is_sathers =
-        |universe: &Universe, ty| universe.types.primitive(ty).is_some() && library_name(universe, ty) != "C_PTR";
-    !member.signature.types().any(|ty| is_sathers(universe, ty))
+pub(crate) fn has_only_foreign_types(universe: &Universe, member: &Member) -> bool {
+    let is_sathers = |ty| universe.types.primitive(ty).is_some() && library_name(universe, ty) != "C_PTR";
+    !member.signature.types().any(is_sathers)
 }
 
 /// Whether `member` is a routine of an external class whose address foreign code can be given.

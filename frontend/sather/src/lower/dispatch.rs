@@ -107,7 +107,7 @@ impl<'a> ProgramLowering<'a, '_> {
         self.tables.add_method(class, selector, routine);
     }
 
-    /// The same for all that a call with the signature `called` passes to and from a routine with `actual`.
+    /// [`Self::try_widen_in_place`] for all that a call with signature `called` passes to and from one with `actual`.
     fn try_pass_in_place(&mut self, called: Signature, actual: Signature) -> bool {
         actual.result.zip(called.result).is_none_or(|(actual, called)| self.try_widen_in_place(actual, called))
             && actual.parameters.iter().zip(called.parameters).all(|(actual, called)| match actual.mode {
