@@ -9,6 +9,17 @@
 //!
 //! The lowered program calls run-time support that is written in Sather. `runtime` declares it.
 //!
+//! These terms are used throughout:
+//!
+//! | Term | Means |
+//! | --- | --- |
+//! | error, proper | Nothing in SISAL traps: `1 / 0` gives the *error* value of its type. Any other value is *proper* |
+//! | cut short | An array or a stream that has proper elements up to some point, and an error in place of the rest |
+//! | product loop | `for ... in`, whose cycles are independent. Those of `for initial` run in order |
+//! | leaf | One value of the graph: a scalar, an array or a box. A small record is several leaves |
+//! | box | The object that holds a union, or a record that is large or recursive |
+//! | slot | One variable of the IR. An array is five slots, and any other leaf is one |
+//!
 //! This crate is a part of `svm-frontend`, and has no stable API of its own.
 //!
 //! ```
@@ -25,6 +36,7 @@
 //! ```
 
 mod check;
+mod entry;
 mod graph;
 mod lower;
 mod ownership;
@@ -33,14 +45,13 @@ mod syntax;
 mod types;
 
 use svm_bytecode::Library;
-use svm_frontend_base::diagnostics::{Diagnostic, Diagnostics, Outcome, closest, conclude};
+use svm_frontend_base::diagnostics::{Diagnostics, Outcome, conclude};
 use svm_frontend_base::libraries::{Libraries, files_of};
 use svm_frontend_base::source::{Source, distinct};
 use svm_frontend_base::{Options, StandardLibrary};
 use svm_frontend_ir::{Language, Program};
 
-use check::Checked;
-use graph::FunctionId;
+use entry::find_entry;
 use syntax::Files;
 use syntax::tree::Unit;
 
@@ -106,25 +117,4 @@ fn with_units<T>(sources: &[Source], work: impl FnOnce(&[Unit], &mut Files) -> O
     }
     let made = units.into_iter().collect::<Option<Vec<_>>>().and_then(|units| work(&units, &mut files));
     conclude(made, files.diagnostics, files.sources)
-}
-
-fn find_entry(name: &str, program: &Checked, files: &mut Files) -> Option<FunctionId> {
-    let name_of = |id: FunctionId| files.names.resolve(&program.headers[id.0].name.symbol);
-    let is_wanted = |&id: &FunctionId| name_of(id).eq_ignore_ascii_case(name);
-    let entry = program.offered.iter().copied().find(is_wanted);
-    // An error in the entry's header would have kept it out of the list.
-    if entry.is_some() || files.has_errors() {
-        return entry;
-    }
-    let error = if let Some(hidden) = (0..program.headers.len()).map(FunctionId).find(is_wanted) {
-        let message = format!("`{name}` cannot start the program, because it is not in the `define` list of its unit");
-        Diagnostic::error(program.headers[hidden.0].name.span, message)
-    } else {
-        let offered = || program.offered.iter().map(|&id| name_of(id));
-        let example = closest(name, offered()).or_else(|| offered().next_back()).unwrap_or("NAME");
-        Diagnostic::general(format!("no unit defines a function `{name}` to start the program"))
-            .help(format!("choose another, as with `--main {example}`"))
-    };
-    files.diagnostics.push(error);
-    None
 }

@@ -16,7 +16,7 @@ use crate::types::Basic;
 
 /// Which parts of the support a program needs. Only those are compiled.
 #[derive(Clone, Copy)]
-pub(crate) struct Needs {
+pub(crate) struct NeededParts {
     /// Reading and printing FIBRE, which an entry point does.
     pub fibre: bool,
     /// Spreading loops over workers. Without that, a module needs no scheduler and its loops need no polls.
@@ -74,7 +74,7 @@ pub(crate) struct Loops {
 
 impl Runtime {
     /// Compiles what is needed. The program that it gives has no exports.
-    pub fn compile(library: &StandardLibrary, needs: Needs) -> Result<(Self, Program), Diagnostics> {
+    pub fn compile(library: &StandardLibrary, needs: NeededParts) -> Result<(Self, Program), Diagnostics> {
         let files = [(Input::FILE, needs.fibre), (Output::FILE, needs.fibre), (Loops::FILE, needs.loops)];
         let needed = files.into_iter().filter(|&(_, is_needed)| is_needed);
         let sources = needed.map(|(path, _)| source(path)).collect::<Result<Vec<_>, _>>()?;

@@ -2,17 +2,17 @@
 
 use svm_frontend_base::diagnostics::Diagnostic;
 
-use super::{BodyChecker, Typed, all, leaves_of};
+use super::{BodyChecker, Typed, check_all, leaves_of};
 use crate::graph::{Constant, Op, Scalar, Value};
 use crate::syntax::tree::{Expr, Name};
-use crate::types::{Kind, Shape, TypeId};
+use crate::types::{LeafKind, Shape, TypeId};
 
 impl BodyChecker<'_, '_> {
     pub(super) fn array(&mut self, name: Option<Name>, low: Option<&Expr>, elements: &[Expr]) -> Option<Typed> {
         let low = low.map(|low| self.value(low).and_then(|low| self.scalar(&low, TypeId::INTEGER)));
         let mut array = self.sequence(name, elements, false)?;
         if let Some(low) = low {
-            array.leaves[0] = self.graph.update(Op::SetLow, array.leaves[0], &[low?]);
+            array.leaves[0] = self.builder.update(Op::SetLow, array.leaves[0], &[low?]);
         }
         Some(array)
     }
@@ -38,37 +38,37 @@ impl BodyChecker<'_, '_> {
             }
             (None, Some([first, ..])) => (first.ty, (first.span, "the first element")),
             (None, Some([])) => {
-                let error = Diagnostic::error(self.graph.span, format!("an empty {word} needs the name of its type"));
+                let error = Diagnostic::error(self.builder.span, format!("an empty {word} needs the name of its type"));
                 return self
                     .checker
                     .fail(error.help(format!("define `type T = {word}[...]`, and write `{word} T []`")));
             }
             (None, None) => return None,
         };
-        let (elements, kind) = (elements?, Kind::Array(element));
-        all(elements.iter().map(|value| self.expect(value.ty, value.span, element, Some(reason))))?;
+        let (elements, kind) = (elements?, LeafKind::Array(element));
+        check_all(elements.iter().map(|value| self.expect(value.ty, value.span, element, Some(reason))))?;
         let leaf = match &leaves_of(&elements)[..] {
-            [] => self.graph.constant(kind, Constant::Empty),
-            leaves => self.graph.node(Op::Build, leaves, &[kind])[0],
+            [] => self.builder.constant(kind, Constant::Empty),
+            leaves => self.builder.node(Op::Build, leaves, &[kind])[0],
         };
         let ty = self.intern(shape(element));
         Some(self.leaf(ty, leaf))
     }
 
-    /// What `op`, which is `Select` or `Item`, finds in `sequence`.
+    /// What `op`, which is `AtIndex` or `AtOffset`, finds in `sequence`.
     pub(super) fn element(&mut self, op: Op, sequence: &Typed, place: Value) -> Option<Typed> {
         let ty = self.types().element(sequence.ty)?;
         let kinds = self.kinds([ty]);
-        Some(Typed { ty, leaves: self.graph.node(op, &[sequence.leaves[0], place], &kinds), span: sequence.span })
+        Some(Typed { ty, leaves: self.builder.node(op, &[sequence.leaves[0], place], &kinds), span: sequence.span })
     }
 
     fn indices(&mut self, subscripts: &[Expr]) -> Option<Vec<Typed>> {
         let indices = self.values(subscripts)?;
-        all(indices.iter().map(|index| self.scalar(index, TypeId::INTEGER))).map(|_| indices)
+        check_all(indices.iter().map(|index| self.scalar(index, TypeId::INTEGER))).map(|_| indices)
     }
 
     /// The type of the elements of `array`, which `index` is applied to.
-    fn indexable(&mut self, array: &Typed, index: &Typed) -> Option<TypeId> {
+    fn require_array(&mut self, array: &Typed, index: &Typed) -> Option<TypeId> {
         if let Shape::Array(element) = self.types().shape(array.ty) {
             return Some(*element);
         }
@@ -80,8 +80,8 @@ impl BodyChecker<'_, '_> {
     }
 
     fn select(&mut self, array: &Typed, index: &Typed) -> Option<Typed> {
-        self.indexable(array, index)?;
-        self.element(Op::Select, array, index.leaves[0])
+        self.require_array(array, index)?;
+        self.element(Op::AtIndex, array, index.leaves[0])
     }
 
     pub(super) fn subscripted(&mut self, array: Option<Typed>, subscripts: &[Expr]) -> Option<Typed> {
@@ -102,12 +102,12 @@ impl BodyChecker<'_, '_> {
             let inner = self.select(&array, index)?;
             outer_arrays.push(std::mem::replace(&mut array, inner));
         }
-        let (element, reason) = (self.indexable(&array, last)?, (array.span, "for the elements of this"));
-        all(new.iter().map(|value| self.expect(value.ty, value.span, element, Some(reason))))?;
+        let (element, reason) = (self.require_array(&array, last)?, (array.span, "for the elements of this"));
+        check_all(new.iter().map(|value| self.expect(value.ty, value.span, element, Some(reason))))?;
         for (step, value) in (0..).zip(&new) {
-            let distance = self.graph.integer(step);
+            let distance = self.builder.integer(step);
             let index =
-                if step == 0 { last.leaves[0] } else { self.graph.scalar(Scalar::Add, &[last.leaves[0], distance]) };
+                if step == 0 { last.leaves[0] } else { self.builder.scalar(Scalar::Add, &[last.leaves[0], distance]) };
             array = self.replaced(array, index, value);
         }
         let outwards = outer_arrays.into_iter().zip(outer_indices).rev();
@@ -115,7 +115,7 @@ impl BodyChecker<'_, '_> {
     }
 
     fn replaced(&mut self, mut array: Typed, index: Value, element: &Typed) -> Typed {
-        array.leaves[0] = self.graph.update(Op::Replace, array.leaves[0], &[&[index], &element.leaves[..]].concat());
+        array.leaves[0] = self.builder.update(Op::Replace, array.leaves[0], &[&[index], &element.leaves[..]].concat());
         array
     }
 }

@@ -1,11 +1,13 @@
 //! The clauses after `returns`, each of which folds one value from every cycle into a state.
+//!
+//! In `value of sum x when x > 0`, each cycle *offers* the value `x` with the *mask* `x > 0`.
 
 use svm_bytecode::Condition;
 
 use super::{BodyChecker, Typed};
 use crate::graph::{Builder, Constant, Measure, Op, Scalar, Value, Values};
 use crate::syntax::tree::{Clause, Gathering, Order};
-use crate::types::{Kind, Shape, TypeId};
+use crate::types::{LeafKind, Shape, TypeId};
 
 /// What one cycle offers to a clause.
 pub(super) struct Offer {
@@ -14,20 +16,32 @@ pub(super) struct Offer {
     pub mask: Option<Value>,
 }
 
+impl Offer {
+    pub fn leaves(&self) -> Values {
+        self.value.leaves.iter().copied().chain(self.mask).collect()
+    }
+
+    /// An offer of the same form, made of the next of `leaves`.
+    pub fn with_leaves(&self, leaves: &mut impl Iterator<Item = Value>) -> Self {
+        let value = Typed { leaves: leaves.take(self.value.leaves.len()).collect(), ..self.value };
+        Self { value, mask: self.mask.and_then(|_| leaves.next()) }
+    }
+}
+
 /// How a clause is computed. Its state is the leaves of what it has so far, and then a *flag*.
 pub(super) struct Fold {
     method: Method,
     /// Of the clause's result.
     pub ty: TypeId,
     /// Of each value that it is offered.
-    pub offered: Vec<Kind>,
+    pub offered: Vec<LeafKind>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
 enum Method {
     /// The flag tells whether there has been a value.
     Last,
-    /// `Min` or `Max`. Likewise.
+    /// `Min` or `Max`. The flag is as for `Last`.
     Extreme(Scalar),
     /// `Add` or `Multiply`, from the left.
     Running(Scalar),
@@ -44,19 +58,19 @@ impl BodyChecker<'_, '_> {
     pub(super) fn offer(&mut self, clause: &Clause, is_wanted: Option<Value>) -> Option<Offer> {
         let written = clause.mask.as_ref().map(|mask| self.test(mask));
         let mask = match (is_wanted, written.flatten()) {
-            (Some(is_wanted), Some(written)) => Some(self.graph.logical(Op::And, is_wanted, written)),
-            (either, or) => either.or(or),
+            (Some(is_wanted), Some(written)) => Some(self.builder.logical(Op::And, is_wanted, written)),
+            (is_wanted, written) => is_wanted.or(written),
         };
         let Some(test) = mask else {
             return self.value(&clause.value).filter(|_| written.is_none()).map(|value| Offer { value, mask });
         };
         // A value that is masked out may be costly, or have no end.
-        self.graph.open();
+        self.builder.open();
         let value = self.value(&clause.value);
-        let region = self.graph.close(value.iter().flat_map(|value| value.leaves.clone()).collect());
+        let region = self.builder.close(value.iter().flat_map(|value| value.leaves.clone()).collect());
         let mut value = value.filter(|_| written != Some(None))?;
         if !region.nodes.is_empty() {
-            value.leaves = self.graph.only_if(test, region);
+            value.leaves = self.builder.only_if(test, region);
         }
         Some(Offer { value, mask })
     }
@@ -80,17 +94,17 @@ impl BodyChecker<'_, '_> {
             Gathering::Least | Gathering::Greatest => return self.unsuitable(value, "this reduction", "numbers"),
             _ => return self.unsuitable(value, "this reduction", "numbers or booleans"),
         };
-        Some(Fold { method, ty, offered: self.graph.kinds(&value.leaves) })
+        Some(Fold { method, ty, offered: self.builder.kinds(&value.leaves) })
     }
 
     /// The state before the first cycle. It is all constants.
     pub(super) fn first_state(&mut self, fold: &Fold) -> Values {
         let (kind, result_kind) = (fold.offered[0], self.kinds([fold.ty])[0]);
-        let graph = &mut self.graph;
+        let graph = &mut self.builder;
         let mut state = match fold.method {
             Method::Last => graph.errors(&fold.offered),
             Method::Extreme(op) | Method::Running(op) => Values::from_elem(identity(graph, op, kind), 1),
-            Method::Deferred(..) => Values::from_elem(graph.constant(Kind::Array(fold.ty), Constant::Empty), 1),
+            Method::Deferred(..) => Values::from_elem(graph.constant(LeafKind::Array(fold.ty), Constant::Empty), 1),
             Method::Logical(ref op) => Values::from_elem(graph.byte(*op == Op::And), 1),
             Method::Sequence(_) => Values::from_elem(graph.constant(result_kind, Constant::Empty), 1),
         };
@@ -99,10 +113,11 @@ impl BodyChecker<'_, '_> {
     }
 }
 
-fn identity(graph: &mut Builder, op: Scalar, kind: Kind) -> Value {
+/// The operand with which `op` changes nothing, such as 0 for `Add`.
+fn identity(graph: &mut Builder, op: Scalar, kind: LeafKind) -> Value {
     let largest = match kind {
-        Kind::Real => f32::MAX.into(),
-        Kind::Double => f64::MAX,
+        LeafKind::Real => f32::MAX.into(),
+        LeafKind::Double => f64::MAX,
         _ => i32::MAX.into(),
     };
     let identity = match op {

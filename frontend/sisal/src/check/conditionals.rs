@@ -3,7 +3,7 @@
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
-use super::{BodyChecker, Typed, all, leaves_of};
+use super::{BodyChecker, Typed, check_all, leaves_of};
 use crate::graph::{Op, Region};
 use crate::syntax::tree::{self, Expr, Name, Tagcase};
 use crate::types::{Members, TypeId};
@@ -16,9 +16,9 @@ struct Arm {
 
 impl BodyChecker<'_, '_> {
     fn arm(&mut self, span: Span, values: impl FnOnce(&mut Self) -> Option<Vec<Typed>>) -> Option<Arm> {
-        self.graph.open();
+        self.builder.open();
         let values = values(self);
-        let region = self.graph.close(leaves_of(values.as_deref().unwrap_or_default()));
+        let region = self.builder.close(leaves_of(values.as_deref().unwrap_or_default()));
         Some(Arm { values: values?, span, region })
     }
 
@@ -26,7 +26,7 @@ impl BodyChecker<'_, '_> {
     fn common_types(&mut self, arms: &[Arm]) -> Option<Vec<TypeId>> {
         let types: Vec<TypeId> = arms[0].values.iter().map(|value| value.ty).collect();
         let reason = (arms[0].span, "to agree with this arm");
-        all(arms[1..].iter().map(|arm| self.conform(&arm.values, arm.span, &types, reason))).map(|_| types)
+        check_all(arms[1..].iter().map(|arm| self.conform(&arm.values, arm.span, &types, reason))).map(|_| types)
     }
 
     pub(super) fn conditional(&mut self, arms: &[(Expr, Vec<Expr>)], otherwise: &[Expr]) -> Option<Vec<Typed>> {
@@ -38,7 +38,7 @@ impl BodyChecker<'_, '_> {
         let arms = [yes?, no?];
         let types = self.common_types(&arms)?;
         let [yes, no] = arms;
-        let outputs = self.graph.choose(test?, yes.region, no.region);
+        let outputs = self.builder.choose(test?, yes.region, no.region);
         // An error about one of the values is best shown where it is first written.
         let values = self.typed(types, &outputs, yes.span).into_iter().zip(yes.values);
         Some(values.map(|(value, written)| Typed { span: written.span, ..value }).collect())
@@ -67,14 +67,14 @@ impl BodyChecker<'_, '_> {
             }));
         }
         arms.extend(tagcase.otherwise.iter().map(|values| self.arm(tree::span_of(values), |this| this.values(values))));
-        let arms = all(arms.into_iter())?;
+        let arms = check_all(arms.into_iter())?;
         let types = self.common_types(&arms)?;
         let kinds = self.kinds(types.iter().copied());
-        let failed = self.graph.region(|graph| graph.errors(&kinds));
+        let failed = self.builder.region(|graph| graph.errors(&kinds));
         let regions = arms.into_iter().map(|arm| arm.region).chain([failed]).collect();
         let ((_, variant), _) = union?;
-        let outputs = self.graph.structure(Op::Case(table?.into()), &[variant], regions, &kinds);
-        Some(self.typed(types, &outputs, self.graph.span))
+        let outputs = self.builder.structure(Op::Case(table?.into()), &[variant], regions, &kinds);
+        Some(self.typed(types, &outputs, self.builder.span))
     }
 
     /// For each tag, the position of its arm. `otherwise` comes after the others.
@@ -82,9 +82,9 @@ impl BodyChecker<'_, '_> {
         let otherwise = tagcase.arms.len();
         let mut table = vec![otherwise; tags.len()];
         let listed = tagcase.arms.iter().flat_map(|(names, _)| names).copied();
-        let are_distinct = self.checker.are_distinct(listed, "tags in this `tagcase`");
+        let are_distinct = self.checker.require_distinct(listed, "tags in this `tagcase`").is_some();
         let enter = |(arm, (names, _)): (usize, &(Vec<Name>, _))| {
-            let variants = all(names.iter().map(|&name| self.member(ty, tags, name, "tag")))?;
+            let variants = check_all(names.iter().map(|&name| self.member(ty, tags, name, "tag")))?;
             variants.iter().for_each(|&variant| table[variant] = arm);
             let reason = (names[0].span, "tags that share an arm must have one type");
             let mut others = names.iter().zip(&variants);
@@ -92,7 +92,7 @@ impl BodyChecker<'_, '_> {
                 self.expect(tags[variant].1, name.span, tags[variants[0]].1, Some(reason))
             })
         };
-        all(tagcase.arms.iter().enumerate().map(enter)).filter(|_| are_distinct)?;
+        check_all(tagcase.arms.iter().enumerate().map(enter)).filter(|_| are_distinct)?;
         let missing = tags.iter().zip(&table).filter(|&(_, &arm)| arm == otherwise);
         let missing: Vec<_> =
             missing.map(|((tag, _), _)| format!("`{}`", self.checker.files.names.resolve(tag))).collect();
@@ -101,8 +101,10 @@ impl BodyChecker<'_, '_> {
                 self.fail(tree::span_of(values), "every tag has an arm, so there can be no `otherwise`".into())
             }
             (None, false) => {
-                let error =
-                    Diagnostic::error(self.graph.span, format!("this `tagcase` has no arm for {}", missing.join(", ")));
+                let error = Diagnostic::error(
+                    self.builder.span,
+                    format!("this `tagcase` has no arm for {}", missing.join(", ")),
+                );
                 self.checker.fail(error.help("add what is missing, or `otherwise`"))
             }
             _ => Some(table),

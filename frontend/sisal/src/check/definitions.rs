@@ -29,7 +29,7 @@ impl BodyChecker<'_, '_> {
     }
 
     fn declarations(&mut self, declarations: &[Declaration]) {
-        self.checker.declared(declarations).into_iter().for_each(|(name, ty)| self.declare(name, ty));
+        self.checker.resolve_declarations(declarations).into_iter().for_each(|(name, ty)| self.declare(name, ty));
     }
 
     fn define_all(&mut self, names: &[Name], exprs: &[Expr]) {

@@ -3,10 +3,10 @@
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
-use super::{BodyChecker, Typed, all, counted};
+use super::{BodyChecker, Typed, check_all, counted};
 use crate::graph::{Constant, Op, Scalar, Value, Values};
 use crate::syntax::tree::{Expr, ExprKind, Literal, Suffix, SuffixKind, Test};
-use crate::types::{Kind, Shape, TypeId, Types};
+use crate::types::{LeafKind, Shape, TypeId, Types};
 
 /// A place that asks for a type, and what a message calls it.
 pub(super) type Reason<'r> = (Span, &'r str);
@@ -24,7 +24,7 @@ impl BodyChecker<'_, '_> {
         self.checker.fail(Diagnostic::error(span, message))
     }
 
-    pub(super) fn kinds(&self, types: impl IntoIterator<Item = TypeId>) -> Vec<Kind> {
+    pub(super) fn kinds(&self, types: impl IntoIterator<Item = TypeId>) -> Vec<LeafKind> {
         types.into_iter().flat_map(|ty| self.types().leaves(ty).to_vec()).collect()
     }
 
@@ -35,12 +35,13 @@ impl BodyChecker<'_, '_> {
         types.into_iter().map(take).collect()
     }
 
+    /// The values of all `exprs`, each of which may have several.
     pub(super) fn values(&mut self, exprs: &[Expr]) -> Option<Vec<Typed>> {
-        all(exprs.iter().map(|expr| self.several(expr))).map(|lists| lists.into_iter().flatten().collect())
+        check_all(exprs.iter().map(|expr| self.values_of(expr))).map(|lists| lists.into_iter().flatten().collect())
     }
 
     pub(super) fn value(&mut self, expr: &Expr) -> Option<Typed> {
-        let mut values = self.several(expr)?;
+        let mut values = self.values_of(expr)?;
         if values.len() > 1 {
             return self.fail(expr.span, format!("one value is needed here, but this has {}", values.len()));
         }
@@ -58,9 +59,10 @@ impl BodyChecker<'_, '_> {
 
     pub(super) fn test(&mut self, test: &Test) -> Option<Value> {
         let condition = self.boolean(&test.condition)?;
-        Some(if test.is_negated { self.graph.scalar(Scalar::Not, &[condition]) } else { condition })
+        Some(if test.is_negated { self.builder.scalar(Scalar::Not, &[condition]) } else { condition })
     }
 
+    /// Reports at `span` unless the type `found` is the one that is `wanted`.
     pub(super) fn expect(&mut self, found: TypeId, span: Span, wanted: TypeId, reason: Option<Reason>) -> Option<()> {
         if found == wanted {
             return Some(());
@@ -87,11 +89,12 @@ impl BodyChecker<'_, '_> {
             let message = format!("expected {}, found {}", counted(wanted.len(), "value"), values.len());
             return self.checker.fail(Diagnostic::error(span, message).related(reason.0, reason.1));
         }
-        all(values.iter().zip(wanted).map(|(value, &ty)| self.expect(value.ty, value.span, ty, Some(reason)))).map(drop)
+        check_all(values.iter().zip(wanted).map(|(value, &ty)| self.expect(value.ty, value.span, ty, Some(reason))))
+            .map(drop)
     }
 
-    fn several(&mut self, expr: &Expr) -> Option<Vec<Typed>> {
-        let (span, around) = (expr.span, std::mem::replace(&mut self.graph.span, expr.span));
+    fn values_of(&mut self, expr: &Expr) -> Option<Vec<Typed>> {
+        let (span, around) = (expr.span, std::mem::replace(&mut self.builder.span, expr.span));
         let one = |value: Option<Typed>| value.map(|value| vec![Typed { span, ..value }]);
         let values = match &expr.kind {
             ExprKind::Literal(literal) => one(Some(self.literal(literal, span))),
@@ -116,34 +119,34 @@ impl BodyChecker<'_, '_> {
             ExprKind::Iteration(iteration) => self.iteration(iteration),
             ExprKind::Product(product) => self.product(product),
         };
-        self.graph.span = around;
+        self.builder.span = around;
         values
     }
 
     /// A value of one leaf, at the expression that is being checked.
     pub(super) fn leaf(&self, ty: TypeId, leaf: Value) -> Typed {
-        Typed { ty, leaves: Values::from_elem(leaf, 1), span: self.graph.span }
+        Typed { ty, leaves: Values::from_elem(leaf, 1), span: self.builder.span }
     }
 
     fn error_value(&mut self, ty: TypeId) -> Typed {
         let kinds = self.kinds([ty]);
-        Typed { ty, leaves: self.graph.errors(&kinds), span: self.graph.span }
+        Typed { ty, leaves: self.builder.errors(&kinds), span: self.builder.span }
     }
 
     fn literal(&mut self, literal: &Literal, span: Span) -> Typed {
         let (ty, leaf) = match *literal {
-            Literal::Nil => (TypeId::NULL, self.graph.byte(0)),
-            Literal::Boolean(truth) => (TypeId::BOOLEAN, self.graph.byte(truth)),
-            Literal::Character(code) => (TypeId::CHARACTER, self.graph.byte(code)),
-            Literal::Integer(value) => (TypeId::INTEGER, self.graph.integer(value)),
-            Literal::Real(value) => (TypeId::REAL, self.graph.number(Kind::Real, value.into())),
-            Literal::Double(value) => (TypeId::DOUBLE, self.graph.number(Kind::Double, value)),
+            Literal::Nil => (TypeId::NULL, self.builder.byte(0)),
+            Literal::Boolean(truth) => (TypeId::BOOLEAN, self.builder.byte(truth)),
+            Literal::Character(code) => (TypeId::CHARACTER, self.builder.byte(code)),
+            Literal::Integer(value) => (TypeId::INTEGER, self.builder.integer(value)),
+            Literal::Real(value) => (TypeId::REAL, self.builder.number(LeafKind::Real, value.into())),
+            Literal::Double(value) => (TypeId::DOUBLE, self.builder.number(LeafKind::Double, value)),
             Literal::String(ref text) => {
-                let leaf = self.graph.node(Op::Text(text[..].into()), &[], &[Kind::Array(TypeId::CHARACTER)])[0];
+                let leaf = self.builder.node(Op::Text(text[..].into()), &[], &[LeafKind::Array(TypeId::CHARACTER)])[0];
                 (self.intern(Shape::Array(TypeId::CHARACTER)), leaf)
             }
         };
-        if self.graph.graph.constant(leaf) == Some(Constant::Error) {
+        if self.builder.graph.constant(leaf) == Some(Constant::Error) {
             let message = format!("this is too large for {}, so it is an error value", self.checker.describe(ty));
             self.checker.report(Diagnostic::warning(span, message));
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_ir::push;
 
-use super::{BodyChecker, Checker, Header, Typed, all, leaves_of};
+use super::{BodyChecker, Checker, Header, Typed, check_all, leaves_of};
 use crate::graph::{self, Builder, FunctionId, Graph, Scalar};
 use crate::syntax::Symbol;
 use crate::syntax::tree::{self, Body, Expr, Function, Name};
@@ -20,14 +20,15 @@ pub(super) enum Callee {
     Broken,
 }
 
+/// A name in a scope of functions.
 pub(super) struct Visible {
     pub callee: Callee,
     name: Name,
-    standing: Standing,
+    declared_as: DeclaredAs,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Standing {
+enum DeclaredAs {
     Global,
     Forward,
     Defined,
@@ -35,7 +36,7 @@ enum Standing {
 
 impl Visible {
     pub fn global(name: Name, callee: Callee) -> Self {
-        Self { callee, name, standing: Standing::Global }
+        Self { callee, name, declared_as: DeclaredAs::Global }
     }
 }
 
@@ -48,10 +49,10 @@ pub(super) struct Declared {
 
 impl Checker<'_> {
     pub(super) fn header(&mut self, header: &tree::Header) -> Option<Header> {
-        let params = self.declared(&header.params);
-        let results = all(header.results.iter().map(|spec| self.resolve(spec)));
-        self.are_distinct(params.iter().map(|&(name, _)| name), "parameters").then_some(())?;
-        let params = all(params.into_iter().map(|(name, ty)| Some((name, ty?))))?;
+        let params = self.resolve_declarations(&header.params);
+        let results = check_all(header.results.iter().map(|spec| self.resolve(spec)));
+        self.require_distinct(params.iter().map(|&(name, _)| name), "parameters")?;
+        let params = check_all(params.into_iter().map(|(name, ty)| Some((name, ty?))))?;
         Some(Header { name: header.name, params, results: results? })
     }
 
@@ -78,10 +79,10 @@ impl Checker<'_> {
         for (Function { header, body }, &id) in functions.iter().zip(&declared.ids) {
             if matches!(body, Body::Forward) {
                 let id = self.forward(header, declared);
-                self.make_visible(header.name, id, Standing::Forward);
+                self.make_visible(header.name, id, DeclaredAs::Forward);
                 continue;
             }
-            self.make_visible(header.name, id, Standing::Defined);
+            self.make_visible(header.name, id, DeclaredAs::Defined);
             if let (Some(id), Body::Written { types, functions, values }) = (id, body) {
                 let (header, outer_params) = (self.program.headers[id.0].clone(), self.enclosing.len());
                 self.enter_types(types);
@@ -113,32 +114,34 @@ impl Checker<'_> {
         self.fail(error.related(header.name.span, "declared here"))
     }
 
-    fn make_visible(&mut self, name: Name, id: Option<FunctionId>, standing: Standing) {
+    fn make_visible(&mut self, name: Name, id: Option<FunctionId>, declared_as: DeclaredAs) {
         let innermost = self.function_scopes.len() - 1;
         let clash = self.function_scopes.iter().enumerate().rev().find_map(|(depth, scope)| {
             let other = scope.get(&name.symbol)?;
-            let fulfils = (other.standing, standing, depth) == (Standing::Forward, Standing::Defined, innermost);
-            (other.standing != Standing::Global && !fulfils).then_some(other.name.span)
+            let fulfils =
+                (other.declared_as, declared_as, depth) == (DeclaredAs::Forward, DeclaredAs::Defined, innermost);
+            (other.declared_as != DeclaredAs::Global && !fulfils).then_some(other.name.span)
         });
         if let Some(other) = clash {
             let error = Diagnostic::error(name.span, format!("there is already a function `{}`", self.text(name)));
             self.report(error.related(other, "the other is here"));
         }
         let callee = id.map_or(Callee::Broken, Callee::Function);
-        self.function_scopes[innermost].insert(name.symbol, Visible { callee, name, standing });
+        self.function_scopes[innermost].insert(name.symbol, Visible { callee, name, declared_as });
     }
 
     fn body(&mut self, header: &Header, values: &[Expr]) -> Option<Graph> {
-        let mut body = BodyChecker { checker: self, graph: Builder::new(header.name.span), scopes: Default::default() };
+        let mut body =
+            BodyChecker { checker: self, builder: Builder::new(header.name.span), scopes: Default::default() };
         body.scopes.open();
         for &(name, ty) in &header.params {
-            let leaves = body.types().leaves(ty).iter().map(|&kind| body.graph.param(kind)).collect();
+            let leaves = body.types().leaves(ty).iter().map(|&kind| body.builder.param(kind)).collect();
             body.define(name, Some(Typed { ty, leaves, span: name.span }));
         }
         let (results, span) = (body.values(values)?, tree::span_of(values));
         let what = format!("the header of `{}`", body.checker.text(header.name));
         body.conform(&results, span, &header.results, (header.name.span, &what))?;
-        let mut graph = body.graph.finish(leaves_of(&results));
+        let mut graph = body.builder.finish(leaves_of(&results));
         graph::prune(&mut graph);
         Some(graph)
     }

@@ -10,6 +10,8 @@ mod conditionals;
 mod definitions;
 mod expressions;
 mod functions;
+mod gathering;
+mod intrinsics;
 mod iteration;
 mod linking;
 mod operators;
@@ -36,10 +38,11 @@ pub(super) struct Checked {
     /// By [`FunctionId`], as `graphs` is.
     pub headers: Vec<Header>,
     pub graphs: Vec<Graph>,
-    /// The functions in the units' `define` lists.
-    pub offered: Vec<FunctionId>,
+    /// The functions in the units' `define` lists, which other units and a host may call.
+    pub public: Vec<FunctionId>,
 }
 
+/// The name and the types of a function.
 #[derive(Clone)]
 pub(super) struct Header {
     pub name: Name,
@@ -58,7 +61,7 @@ impl Header {
 }
 
 pub(super) fn check(units: &[Unit], files: &mut Files) -> Checked {
-    let program = Checked { types: Types::new(), headers: Vec::new(), graphs: Vec::new(), offered: Vec::new() };
+    let program = Checked { types: Types::new(), headers: Vec::new(), graphs: Vec::new(), public: Vec::new() };
     let mut checker =
         Checker { files, program, type_scopes: Vec::new(), function_scopes: Vec::new(), enclosing: Vec::new() };
     checker.units(units);
@@ -97,7 +100,7 @@ impl Checker<'_> {
 
     /// Adds the one of `known` that `wrong` may have been meant for.
     fn suggest(&self, error: Diagnostic, wrong: Name, known: impl Iterator<Item = Symbol>) -> Diagnostic {
-        // No more than this are shown, and each search looks at every name.
+        // Each search looks at every name, and later messages are not shown anyway.
         const MOST_HELPED: usize = 100;
         if self.files.diagnostics.len() > MOST_HELPED {
             return error;
@@ -106,8 +109,8 @@ impl Checker<'_> {
         error.suggest(closest(names.resolve(&wrong.symbol), known.map(|symbol| names.resolve(&symbol))))
     }
 
-    /// Reports each name that repeats an earlier one. Gives whether there was none.
-    fn are_distinct(&mut self, names: impl Iterator<Item = Name>, what: &str) -> bool {
+    /// Reports each name that repeats an earlier one. Messages call them `what`.
+    fn require_distinct(&mut self, names: impl Iterator<Item = Name>, what: &str) -> Option<()> {
         let (mut seen, reported) = (FxHashMap::default(), self.files.diagnostics.len());
         for name in names {
             if let Some(first) = seen.insert(name.symbol, name.span) {
@@ -115,14 +118,14 @@ impl Checker<'_> {
                 self.report(Diagnostic::error(name.span, message).related(first, "the other is here"));
             }
         }
-        self.files.diagnostics.len() == reported
+        (self.files.diagnostics.len() == reported).then_some(())
     }
 }
 
 /// Checks the expressions of one function, and builds its graph.
 struct BodyChecker<'c, 'f> {
     checker: &'c mut Checker<'f>,
-    graph: Builder,
+    builder: Builder,
     scopes: Scopes,
 }
 
@@ -139,7 +142,7 @@ fn leaves_of(values: &[Typed]) -> Values {
 }
 
 /// All of `options`, if none is missing. Unlike `collect`, it does not stop at the first that is.
-fn all<T>(options: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
+fn check_all<T>(options: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
     options.collect::<Vec<_>>().into_iter().collect()
 }
 

@@ -14,10 +14,10 @@ impl BodyChecker<'_, '_> {
         let operand = self.value(operand)?;
         let (ty, leaf) = (operand.ty, operand.leaves[0]);
         let result = match operator {
-            Prefix::Not => self.scalar(&operand, TypeId::BOOLEAN).map(|_| self.graph.scalar(Scalar::Not, &[leaf]))?,
+            Prefix::Not => self.scalar(&operand, TypeId::BOOLEAN).map(|_| self.builder.scalar(Scalar::Not, &[leaf]))?,
             _ if !ty.is_number() => return self.unsuitable(&operand, "a sign", "a number"),
             Prefix::Plus => leaf,
-            Prefix::Minus => self.graph.scalar(Scalar::Negate, &[leaf]),
+            Prefix::Minus => self.builder.scalar(Scalar::Negate, &[leaf]),
         };
         Some(self.leaf(ty, result))
     }
@@ -42,11 +42,11 @@ impl BodyChecker<'_, '_> {
 
     fn logical(&mut self, op: Op, lhs: Option<Typed>, rhs: &Expr) -> Option<Typed> {
         let lhs = lhs.and_then(|lhs| self.scalar(&lhs, TypeId::BOOLEAN));
-        self.graph.open();
+        self.builder.open();
         let rhs = self.boolean(rhs);
-        let region = self.graph.close(rhs.into_iter().collect::<Values>());
-        let kinds = self.graph.kinds(&[rhs?]);
-        let result = self.graph.structure(op, &[lhs?], vec![region], &kinds)[0];
+        let region = self.builder.close(rhs.into_iter().collect::<Values>());
+        let kinds = self.builder.kinds(&[rhs?]);
+        let result = self.builder.structure(op, &[lhs?], vec![region], &kinds)[0];
         Some(self.leaf(TypeId::BOOLEAN, result))
     }
 
@@ -74,17 +74,17 @@ impl BodyChecker<'_, '_> {
         if !suits {
             return self.unsuitable(lhs, &symbol, needed);
         }
-        self.alike(&symbol, link.span, lhs, rhs)?;
+        self.require_same_type(&symbol, link.span, lhs, rhs)?;
         let operands = [lhs.leaves[0], rhs.leaves[0]];
         let result = match op {
-            Some(op) => self.graph.scalar(op, &operands),
-            None => self.graph.node(Op::Catenate, &operands, &[self.graph.kind(operands[0])])[0],
+            Some(op) => self.builder.scalar(op, &operands),
+            None => self.builder.node(Op::Catenate, &operands, &[self.builder.kind(operands[0])])[0],
         };
         Some(self.leaf(if matches!(op, Some(Scalar::Compare(_))) { TypeId::BOOLEAN } else { ty }, result))
     }
 
     /// Checks that the two operands of `user` have one type.
-    pub(super) fn alike(&mut self, user: &str, span: Span, lhs: &Typed, rhs: &Typed) -> Option<()> {
+    pub(super) fn require_same_type(&mut self, user: &str, span: Span, lhs: &Typed, rhs: &Typed) -> Option<()> {
         if lhs.ty == rhs.ty {
             return Some(());
         }
@@ -113,16 +113,16 @@ impl BodyChecker<'_, '_> {
 
     pub(super) fn converted(&mut self, operand: &Typed, to: TypeId, rounding: Rounding) -> Typed {
         let kinds = self.kinds([to]);
-        let result = self.graph.node(Op::Scalar(Scalar::Convert(rounding)), &operand.leaves, &kinds)[0];
+        let result = self.builder.node(Op::Scalar(Scalar::Convert(rounding)), &operand.leaves, &kinds)[0];
         self.leaf(to, result)
     }
 
     pub(super) fn error_test(&mut self, operand: &Expr) -> Option<Typed> {
         let Typed { ty, leaves, .. } = self.value(operand)?;
         let result = match self.types().shape(ty) {
-            Shape::Array(_) => self.graph.measure(Measure::IsError, leaves[0]),
-            Shape::Stream(_) => self.graph.measure(Measure::IsCut, leaves[0]),
-            _ => self.graph.scalar(Scalar::IsError, &leaves[..1]),
+            Shape::Array(_) => self.builder.measure(Measure::IsError, leaves[0]),
+            Shape::Stream(_) => self.builder.measure(Measure::IsCut, leaves[0]),
+            _ => self.builder.scalar(Scalar::IsError, &leaves[..1]),
         };
         Some(self.leaf(TypeId::BOOLEAN, result))
     }

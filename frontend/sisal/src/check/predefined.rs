@@ -3,9 +3,9 @@
 use svm_bytecode::Condition;
 use svm_frontend_base::source::Span;
 
-use super::{BodyChecker, Typed, all, counted, leaves_of};
+use super::{BodyChecker, Typed, check_all, counted, leaves_of};
 use crate::graph::{Measure, Op, Rounding, Scalar, Value, Values};
-use crate::types::{Kind, Shape, TypeId};
+use crate::types::{LeafKind, Shape, TypeId};
 
 /// What an argument must be.
 #[derive(Clone, Copy)]
@@ -35,6 +35,7 @@ enum Meaning {
     IsEmpty,
 }
 
+/// A name, the parameters, and what a call does.
 pub(super) struct Predefined(&'static str, &'static [Param], Meaning);
 
 fn table() -> [Predefined; 24] {
@@ -83,30 +84,32 @@ impl BodyChecker<'_, '_> {
             return self.fail(span, format!("{name} takes {wanted}, but is given {}", arguments.len()));
         }
         let first = &arguments[0];
-        self.argument(&name, params[0], first, first)?;
-        all(params.iter().zip(arguments).skip(1).map(|(&param, it)| self.argument(&name, param, it, first)))?;
+        self.check_argument(&name, params[0], first, first)?;
+        check_all(
+            params.iter().zip(arguments).skip(1).map(|(&param, it)| self.check_argument(&name, param, it, first)),
+        )?;
         let leaves = leaves_of(arguments);
         let (ty, leaf) = match meaning {
-            Meaning::Scalar(Scalar::Power) if self.graph.graph.integer(leaves[1]) == Some(2) => {
-                (first.ty, self.graph.scalar(Scalar::Multiply, &[leaves[0], leaves[0]]))
+            Meaning::Scalar(Scalar::Power) if self.builder.graph.integer(leaves[1]) == Some(2) => {
+                (first.ty, self.builder.scalar(Scalar::Multiply, &[leaves[0], leaves[0]]))
             }
-            Meaning::Scalar(op) => (first.ty, self.graph.scalar(op, &leaves)),
+            Meaning::Scalar(op) => (first.ty, self.builder.scalar(op, &leaves)),
             Meaning::Round(rounding) => return Some(self.converted(first, TypeId::INTEGER, rounding)),
-            Meaning::Measure(measure) => (TypeId::INTEGER, self.graph.measure(measure, leaves[0])),
-            Meaning::Update(op) => (first.ty, self.graph.update(op, leaves[0], &leaves[1..])),
+            Meaning::Measure(measure) => (TypeId::INTEGER, self.builder.measure(measure, leaves[0])),
+            Meaning::Update(op) => (first.ty, self.builder.update(op, leaves[0], &leaves[1..])),
             Meaning::Fill => {
                 (self.intern(Shape::Array(arguments[2].ty)), self.fill(leaves[0], leaves[1], &arguments[2]))
             }
             Meaning::First => {
-                let start = self.graph.integer(0);
-                return self.element(Op::Item, first, start);
+                let start = self.builder.integer(0);
+                return self.element(Op::AtOffset, first, start);
             }
-            Meaning::IsEmpty => (TypeId::BOOLEAN, self.is_empty(leaves[0])),
+            Meaning::IsEmpty => (TypeId::BOOLEAN, self.emptiness_test(leaves[0])),
         };
         Some(self.leaf(ty, leaf))
     }
 
-    fn argument(&mut self, function: &str, param: Param, argument: &Typed, first: &Typed) -> Option<()> {
+    fn check_argument(&mut self, function: &str, param: Param, argument: &Typed, first: &Typed) -> Option<()> {
         let (ty, shape) = (argument.ty, self.types().shape(argument.ty));
         let (suits, needed) = match param {
             Param::Any => return Some(()),
@@ -116,7 +119,9 @@ impl BodyChecker<'_, '_> {
             Param::Array => (matches!(shape, Shape::Array(_)), "an array"),
             Param::Stream => (matches!(shape, Shape::Stream(_)), "a stream"),
             Param::Exponent if ty == TypeId::INTEGER => return Some(()),
-            Param::Same | Param::Exponent => return self.alike(function, self.graph.span, first, argument),
+            Param::Same | Param::Exponent => {
+                return self.require_same_type(function, self.builder.span, first, argument);
+            }
             Param::Element => {
                 let element = self.types().element(first.ty)?;
                 return self.expect(ty, argument.span, element, Some((first.span, "for the elements of this")));
@@ -125,30 +130,31 @@ impl BodyChecker<'_, '_> {
         if suits { Some(()) } else { self.unsuitable(argument, function, needed) }
     }
 
+    /// `array_fill`, as a loop whose every cycle gives `element`.
     fn fill(&mut self, low: Value, high: Value, element: &Typed) -> Value {
-        let graph = &mut self.graph;
+        let graph = &mut self.builder;
         let (count, zero) = (graph.scalar(Scalar::Extent, &[low, high]), graph.integer(0));
         let has_bounds = graph.scalar(Scalar::Compare(Condition::Ge), &[count, zero]);
         let filled = graph.region(|graph| {
             let cycle = graph.region(|graph| {
-                graph.param(Kind::Integer);
+                graph.param(LeafKind::Integer);
                 element.leaves.clone()
             });
             let regions = vec![cycle, graph.region(|_| Values::new())];
             let array =
-                graph.structure(Op::Each([element.ty].into()), &[count], regions, &[Kind::Array(element.ty)])[0];
+                graph.structure(Op::Each([element.ty].into()), &[count], regions, &[LeafKind::Array(element.ty)])[0];
             Values::from_elem(graph.update(Op::SetLow, array, &[low]), 1)
         });
         graph.only_if(has_bounds, filled)[0]
     }
 
     /// A stream that is cut short has no size, but is known not to be empty if it has a prefix.
-    fn is_empty(&mut self, stream: Value) -> Value {
-        let zero = self.graph.integer(0);
+    fn emptiness_test(&mut self, stream: Value) -> Value {
+        let zero = self.builder.integer(0);
         let [no_prefix, no_size] = [Measure::PrefixSize, Measure::Size].map(|measure| {
-            let count = self.graph.measure(measure, stream);
-            self.graph.scalar(Scalar::Compare(Condition::Eq), &[count, zero])
+            let count = self.builder.measure(measure, stream);
+            self.builder.scalar(Scalar::Compare(Condition::Eq), &[count, zero])
         });
-        self.graph.logical(Op::And, no_prefix, no_size)
+        self.builder.logical(Op::And, no_prefix, no_size)
     }
 }

@@ -3,20 +3,25 @@
 use svm_bytecode::Condition;
 use svm_frontend_base::diagnostics::Diagnostic;
 
-use super::{BodyChecker, Typed, all, leaves_of};
+use super::{BodyChecker, Typed, check_all, leaves_of};
 use crate::graph::{Op, Scalar, Value};
 use crate::syntax::tree::{Expr, Name};
-use crate::types::{Kind, Members, Shape, TypeId};
+use crate::types::{LeafKind, Members, Shape, TypeId};
 
 impl BodyChecker<'_, '_> {
     pub(super) fn record(&mut self, name: Option<Name>, fields: &[(Name, Expr)]) -> Option<Typed> {
-        let values = all(fields.iter().map(|(_, expr)| self.value(expr)));
-        self.checker.are_distinct(fields.iter().map(|&(name, _)| name), "fields").then_some(())?;
+        let values = check_all(fields.iter().map(|(_, expr)| self.value(expr)));
+        self.checker.require_distinct(fields.iter().map(|&(name, _)| name), "fields")?;
         let (named, values) = (name.map(|name| (name, self.checker.named_type(name))), values?);
         let members = fields.iter().zip(&values).map(|((name, _), value)| (name.symbol, value.ty)).collect();
         let ty = self.intern(Shape::Record(members));
         if let Some((name, wanted)) = named {
-            self.expect(ty, self.graph.span, wanted?, Some((name.span, "all its fields are needed, in their order")))?;
+            self.expect(
+                ty,
+                self.builder.span,
+                wanted?,
+                Some((name.span, "all its fields are needed, in their order")),
+            )?;
         }
         Some(self.assemble(ty, &values))
     }
@@ -25,11 +30,11 @@ impl BodyChecker<'_, '_> {
     fn assemble(&mut self, ty: TypeId, fields: &[Typed]) -> Typed {
         let mut leaves = leaves_of(fields);
         if self.types().is_boxed(ty) {
-            leaves = self.graph.node(Op::Box(0), &leaves, &[Kind::Box(ty)]);
+            leaves = self.builder.node(Op::Box(0), &leaves, &[LeafKind::Box(ty)]);
         } else {
-            leaves.insert(0, self.graph.byte(0));
+            leaves.insert(0, self.builder.byte(0));
         }
-        Typed { ty, leaves, span: self.graph.span }
+        Typed { ty, leaves, span: self.builder.span }
     }
 
     /// All the fields of `record`, and the position of `name` among them.
@@ -44,7 +49,7 @@ impl BodyChecker<'_, '_> {
 
     pub(super) fn open(&mut self, boxed: &Typed, variant: usize) -> Vec<Value> {
         let kinds = self.types().contents(boxed.ty, variant);
-        self.graph.node(Op::Open(variant), &boxed.leaves, &kinds).to_vec()
+        self.builder.node(Op::Open(variant), &boxed.leaves, &kinds).to_vec()
     }
 
     pub(super) fn member(&mut self, ty: TypeId, members: &Members, name: Name, what: &str) -> Option<usize> {
@@ -76,7 +81,7 @@ impl BodyChecker<'_, '_> {
     }
 
     pub(super) fn union(&mut self, name: Name, tag: Name, value: Option<&Expr>) -> Option<Typed> {
-        let nil = self.graph.byte(0);
+        let nil = self.builder.byte(0);
         let nil = self.leaf(TypeId::NULL, nil);
         let (value, ty) = (value.map_or(Some(nil), |value| self.value(value)), self.checker.named_type(name)?);
         let Shape::Union(tags) = self.types().shape(ty).clone() else {
@@ -84,7 +89,7 @@ impl BodyChecker<'_, '_> {
         };
         let (variant, value) = (self.member(ty, &tags, tag, "tag")?, value?);
         self.expect(value.ty, value.span, tags[variant].1, Some((tag.span, "for this tag")))?;
-        let boxed = self.graph.node(Op::Box(variant), &value.leaves, &[Kind::Box(ty)])[0];
+        let boxed = self.builder.node(Op::Box(variant), &value.leaves, &[LeafKind::Box(ty)])[0];
         Some(self.leaf(ty, boxed))
     }
 
@@ -93,15 +98,15 @@ impl BodyChecker<'_, '_> {
         let Shape::Union(tags) = self.types().shape(union.ty).clone() else {
             return self.unsuitable(union, user, "a union");
         };
-        Some((tags, self.graph.node(Op::Variant, &union.leaves, &[Kind::Integer])[0]))
+        Some((tags, self.builder.node(Op::Variant, &union.leaves, &[LeafKind::Integer])[0]))
     }
 
     pub(super) fn tag_test(&mut self, tag: Name, operand: &Expr) -> Option<Typed> {
         let union = self.value(operand)?;
         let (tags, variant) = self.variant(&union, "the test of a tag")?;
         let wanted = self.member(union.ty, &tags, tag, "tag")?;
-        let wanted = self.graph.integer(wanted as i32);
-        let result = self.graph.scalar(Scalar::Compare(Condition::Eq), &[variant, wanted]);
+        let wanted = self.builder.integer(wanted as i32);
+        let result = self.builder.scalar(Scalar::Compare(Condition::Eq), &[variant, wanted]);
         Some(self.leaf(TypeId::BOOLEAN, result))
     }
 }

@@ -1,4 +1,6 @@
 //! The names of values, block by block.
+//!
+//! In `for initial i := 0 ... repeat i := old i + 1`, `i` is a *loop name*: the body may define it anew in each cycle.
 
 use rustc_hash::FxHashMap;
 use svm_frontend_base::diagnostics::Diagnostic;
@@ -61,11 +63,12 @@ impl Scopes {
         self.innermost().outer_uses.clear();
     }
 
-    pub fn has_used(&mut self, name: Name) -> Option<Span> {
-        self.innermost().outer_uses.get(&name.symbol).copied()
+    /// Where the innermost block has used `name` from outside.
+    pub fn outer_use(&self, name: Name) -> Option<Span> {
+        self.0.last()?.outer_uses.get(&name.symbol).copied()
     }
 
-    /// The value that the innermost block has given `name`.
+    /// The value that the innermost block has given `name`. The inner option is empty if that had an error.
     pub fn own_value(&mut self, name: Name) -> Option<&mut Option<Typed>> {
         match &mut self.innermost().bindings.get_mut(&name.symbol)?.state {
             State::Defined(value) => Some(value),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use svm_frontend_base::diagnostics::Diagnostic;
 
-use super::{Checker, all};
+use super::{Checker, check_all};
 use crate::syntax::Symbol;
 use crate::syntax::tree::{Basic, Declaration, Name, TypeDefinition, TypeSpec};
 use crate::types::{Members, Shape, TooIntricate, TypeId, Types};
@@ -34,11 +34,11 @@ impl Checker<'_> {
     }
 
     /// Each name of `declarations`, with its type.
-    pub(super) fn declared(&mut self, declarations: &[Declaration]) -> Vec<(Name, Option<TypeId>)> {
-        self.declared_by(declarations, Types::intern)
+    pub(super) fn resolve_declarations(&mut self, declarations: &[Declaration]) -> Vec<(Name, Option<TypeId>)> {
+        self.declarations_with(declarations, Types::intern)
     }
 
-    fn declared_by(&mut self, declarations: &[Declaration], enter: Enter) -> Vec<(Name, Option<TypeId>)> {
+    fn declarations_with(&mut self, declarations: &[Declaration], enter: Enter) -> Vec<(Name, Option<TypeId>)> {
         let typed = declarations.iter().map(|group| (&group.names, self.type_of(&group.spec, enter)));
         typed.flat_map(|(names, ty)| names.iter().map(move |&name| (name, ty))).collect()
     }
@@ -63,15 +63,15 @@ impl Checker<'_> {
     }
 
     fn members(&mut self, declarations: &[Declaration], what: &str, enter: Enter) -> Option<Members> {
-        let members = self.declared_by(declarations, enter);
-        self.are_distinct(members.iter().map(|&(name, _)| name), what).then_some(())?;
+        let members = self.declarations_with(declarations, enter);
+        self.require_distinct(members.iter().map(|&(name, _)| name), what)?;
         members.into_iter().map(|(name, ty)| Some((name.symbol, ty?))).collect()
     }
 
     /// Opens a scope of types, with `definitions` in it.
     pub(super) fn enter_types(&mut self, definitions: &[TypeDefinition]) {
         let names = || definitions.iter().map(|definition| definition.name);
-        let are_distinct = self.are_distinct(names(), "types");
+        let are_distinct = self.require_distinct(names(), "types").is_some();
         let first = self.program.types.next_draft();
         let mut drafts: Vec<_> = names().map(|_| self.program.types.draft(Shape::Basic(Basic::Null))).collect();
         self.type_scopes.push(names().zip(&drafts).map(|(name, &draft)| (name.symbol, Some(draft))).collect());
@@ -83,16 +83,16 @@ impl Checker<'_> {
             Some(())
         };
         let is_whole = order.len() == definitions.len();
-        let mut is_sound = all(order.into_iter().map(fill)).is_some() && is_whole && are_distinct;
-        if is_sound && let Err(TooIntricate) = self.program.types.settle(first, &mut drafts) {
+        let mut are_valid = check_all(order.into_iter().map(fill)).is_some() && is_whole && are_distinct;
+        if are_valid && let Err(TooIntricate) = self.program.types.settle(first, &mut drafts) {
             self.report(Diagnostic::error(definitions[0].name.span, "the program has too many types to compare"));
-            is_sound = false;
+            are_valid = false;
         }
         self.type_scopes.pop();
-        self.type_scopes.push(names().zip(&drafts).map(|(name, &ty)| (name.symbol, is_sound.then_some(ty))).collect());
+        self.type_scopes.push(names().zip(&drafts).map(|(name, &ty)| (name.symbol, are_valid.then_some(ty))).collect());
         for (name, ty) in names().zip(drafts) {
             let name = self.text(name);
-            self.program.types.christen(ty, name);
+            self.program.types.give_name(ty, name);
         }
     }
 

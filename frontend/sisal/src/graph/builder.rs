@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use svm_frontend_base::source::Span;
 
 use super::{Constant, Graph, Measure, Node, Op, Region, Scalar, Value, Values};
-use crate::types::Kind;
+use crate::types::LeafKind;
 
 pub(crate) struct Builder {
     pub graph: Graph,
@@ -15,14 +15,14 @@ pub(crate) struct Builder {
     open: Vec<OpenRegion>,
     /// For each value, the position in `open` that its region has or had.
     depths: Vec<usize>,
-    constants: FxHashMap<(Kind, Constant), Value>,
+    constants: FxHashMap<(LeafKind, Constant), Value>,
 }
 
 #[derive(Default)]
 struct OpenRegion {
     region: Region,
     repeats: bool,
-    shareable: FxHashMap<(Op, Values, Kind), Values>,
+    shareable: FxHashMap<(Op, Values, LeafKind), Values>,
 }
 
 impl Builder {
@@ -64,31 +64,31 @@ impl Builder {
         self.open.len() - 1
     }
 
-    pub fn param(&mut self, kind: Kind) -> Value {
+    pub fn param(&mut self, kind: LeafKind) -> Value {
         self.param_at(self.depth(), kind)
     }
 
-    pub fn param_at(&mut self, depth: usize, kind: Kind) -> Value {
+    pub fn param_at(&mut self, depth: usize, kind: LeafKind) -> Value {
         let param = self.value(kind, None, depth);
         self.open[depth].region.params.push(param);
         param
     }
 
-    fn value(&mut self, kind: Kind, constant: Option<Constant>, depth: usize) -> Value {
+    fn value(&mut self, kind: LeafKind, constant: Option<Constant>, depth: usize) -> Value {
         self.graph.values.push((kind, constant));
         self.depths.push(depth);
         Value(self.depths.len() as u32 - 1)
     }
 
-    pub fn kind(&self, value: Value) -> Kind {
+    pub fn kind(&self, value: Value) -> LeafKind {
         self.graph.kind(value)
     }
 
-    pub fn kinds(&self, values: &[Value]) -> Vec<Kind> {
+    pub fn kinds(&self, values: &[Value]) -> Vec<LeafKind> {
         self.graph.kinds(values)
     }
 
-    pub fn constant(&mut self, kind: Kind, constant: Constant) -> Value {
+    pub fn constant(&mut self, kind: LeafKind, constant: Constant) -> Value {
         let value = self.constants.get(&(kind, constant)).copied();
         let value = value.unwrap_or_else(|| self.value(kind, Some(constant), 0));
         self.constants.insert((kind, constant), value);
@@ -96,34 +96,34 @@ impl Builder {
     }
 
     pub fn integer(&mut self, value: i32) -> Value {
-        self.constant(Kind::Integer, Constant::Bits(value.into()))
+        self.constant(LeafKind::Integer, Constant::Bits(value.into()))
     }
 
     pub fn byte(&mut self, value: impl Into<i64>) -> Value {
-        self.constant(Kind::Byte, Constant::Bits(value.into()))
+        self.constant(LeafKind::Byte, Constant::Bits(value.into()))
     }
 
     /// A number of any kind, which must be able to hold `value`.
-    pub fn number(&mut self, kind: Kind, value: f64) -> Value {
+    pub fn number(&mut self, kind: LeafKind, value: f64) -> Value {
         let constant = match kind {
             _ if !value.is_finite() => Constant::Error,
-            Kind::Real => Constant::Bits((value as f32).to_bits().into()),
-            Kind::Double => Constant::Bits(value.to_bits() as i64),
+            LeafKind::Real => Constant::Bits((value as f32).to_bits().into()),
+            LeafKind::Double => Constant::Bits(value.to_bits() as i64),
             _ => Constant::Bits(value as i64),
         };
         self.constant(kind, constant)
     }
 
-    pub fn errors(&mut self, kinds: &[Kind]) -> Values {
+    pub fn errors(&mut self, kinds: &[LeafKind]) -> Values {
         kinds.iter().map(|&kind| self.constant(kind, Constant::Error)).collect()
     }
 
     /// A node with outputs of these `kinds`.
-    pub fn node(&mut self, op: Op, inputs: &[Value], kinds: &[Kind]) -> Values {
+    pub fn node(&mut self, op: Op, inputs: &[Value], kinds: &[LeafKind]) -> Values {
         // Sharing a node that makes an array would give that array two holders.
         let is_shareable = match op {
             Op::Call(_) => kinds.iter().all(|kind| kind.is_scalar()),
-            _ => matches!(op, Op::Scalar(_) | Op::Measure(_) | Op::Select | Op::Item | Op::Variant | Op::Open(_)),
+            _ => matches!(op, Op::Scalar(_) | Op::Measure(_) | Op::AtIndex | Op::AtOffset | Op::Variant | Op::Open(_)),
         };
         if !is_shareable {
             return self.structure(op, inputs, Vec::new(), kinds);
@@ -142,11 +142,11 @@ impl Builder {
         outputs
     }
 
-    pub fn structure(&mut self, op: Op, inputs: &[Value], regions: Vec<Region>, kinds: &[Kind]) -> Values {
+    pub fn structure(&mut self, op: Op, inputs: &[Value], regions: Vec<Region>, kinds: &[LeafKind]) -> Values {
         self.append(self.depth(), op, inputs, regions, kinds)
     }
 
-    fn append(&mut self, depth: usize, op: Op, inputs: &[Value], regions: Vec<Region>, kinds: &[Kind]) -> Values {
+    fn append(&mut self, depth: usize, op: Op, inputs: &[Value], regions: Vec<Region>, kinds: &[LeafKind]) -> Values {
         let outputs: Values = kinds.iter().map(|&kind| self.value(kind, None, depth)).collect();
         let node = Node { op, inputs: inputs.into(), regions, outputs: outputs.clone(), span: self.span };
         self.open[depth].region.nodes.push(node);
@@ -156,7 +156,7 @@ impl Builder {
     /// An operation whose result is a boolean if it is a test, and otherwise of the kind of its first input.
     pub fn scalar(&mut self, op: Scalar, inputs: &[Value]) -> Value {
         let is_test = matches!(op, Scalar::Compare(_) | Scalar::IsError);
-        let kind = if is_test { Kind::Byte } else { self.kind(inputs[0]) };
+        let kind = if is_test { LeafKind::Byte } else { self.kind(inputs[0]) };
         self.folded(op, inputs).unwrap_or_else(|| self.node(Op::Scalar(op), inputs, &[kind])[0])
     }
 
@@ -175,7 +175,7 @@ impl Builder {
 
     pub fn measure(&mut self, measure: Measure, array: Value) -> Value {
         let is_test = matches!(measure, Measure::IsCut | Measure::IsError);
-        self.node(Op::Measure(measure), &[array], &[if is_test { Kind::Byte } else { Kind::Integer }])[0]
+        self.node(Op::Measure(measure), &[array], &[if is_test { LeafKind::Byte } else { LeafKind::Integer }])[0]
     }
 
     /// An operation that makes an array from `array` and `others`.
@@ -186,7 +186,7 @@ impl Builder {
     /// `And` or `Or` of two values that have both been computed.
     pub fn logical(&mut self, op: Op, lhs: Value, rhs: Value) -> Value {
         let rhs = self.region(|_| Values::from_elem(rhs, 1));
-        self.structure(op, &[lhs], vec![rhs], &[Kind::Byte])[0]
+        self.structure(op, &[lhs], vec![rhs], &[LeafKind::Byte])[0]
     }
 
     /// An `If` whose results are all errors if `test` is.

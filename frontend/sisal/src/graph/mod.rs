@@ -1,24 +1,22 @@
 //! The dataflow graph of a function: what the checker makes, and what is lowered to the IR.
 //!
-//! A [`Value`] is one [leaf](super::types::Kind), defined once. Nodes have no effects and cannot fail, so they may be
+//! A [`Value`] is one [leaf](LeafKind), defined once. Nodes have no effects and cannot fail, so they may be
 //! shared, moved and dropped freely. That is what lets [`super::ownership`] put the readers of an array before its
 //! update. Control structures are nodes with nested [`Region`]s, which may use the values around them.
 
 mod builder;
 mod inline;
+mod op;
 mod print;
 mod prune;
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use svm_bytecode::{BinaryOp, Condition};
 use svm_frontend_base::source::Span;
 
-use super::syntax::tree::Order;
-use super::types::{Kind, TypeId};
+use super::types::LeafKind;
 pub(super) use builder::Builder;
+pub(super) use op::{Measure, Op, Rounding, Scalar};
 pub(super) use prune::prune;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,7 +46,7 @@ pub(super) enum Constant {
 
 #[derive(Default)]
 pub(super) struct Graph {
-    values: Vec<(Kind, Option<Constant>)>,
+    values: Vec<(LeafKind, Option<Constant>)>,
     pub body: Region,
 }
 
@@ -57,11 +55,11 @@ impl Graph {
         self.values.len()
     }
 
-    pub fn kind(&self, value: Value) -> Kind {
+    pub fn kind(&self, value: Value) -> LeafKind {
         self.values[value.index()].0
     }
 
-    pub fn kinds(&self, values: &[Value]) -> Vec<Kind> {
+    pub fn kinds(&self, values: &[Value]) -> Vec<LeafKind> {
         values.iter().map(|&value| self.kind(value)).collect()
     }
 
@@ -71,7 +69,7 @@ impl Graph {
 
     /// The value of a proper constant integer.
     pub fn integer(&self, value: Value) -> Option<i32> {
-        if let (Kind::Integer, Some(Constant::Bits(bits))) = self.values[value.index()] {
+        if let (LeafKind::Integer, Some(Constant::Bits(bits))) = self.values[value.index()] {
             Some(bits as i32)
         } else {
             None
@@ -124,114 +122,4 @@ pub(super) struct Node {
     pub regions: Vec<Region>,
     pub outputs: Values,
     pub span: Span,
-}
-
-/// What a node does. The inputs are in parentheses, where `leaves` are those of one element.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Op {
-    Scalar(Scalar),
-    /// Asks about `(array)` without looking at its elements.
-    Measure(Measure),
-
-    /// An array of characters.
-    Text(Rc<[u8]>),
-    /// An array with the low bound 1, of `(leaves...)`.
-    Build,
-    /// `(array, index)`
-    Select,
-    /// `(array, offset)`, where the first element is at 0, whatever the low bound.
-    Item,
-    /// `(array, index, leaves)`
-    Replace,
-    /// `(array, leaves)`
-    AddHigh,
-    /// `(array, leaves)`
-    AddLow,
-    /// `(array)`
-    RemoveHigh,
-    /// `(array)`
-    RemoveLow,
-    /// `(array, low)`
-    SetLow,
-    /// `(array, low, high)`
-    Adjust,
-    /// `(array, array)`
-    Catenate,
-    /// `(array)`, cut short after its last element.
-    Cut,
-    /// Combines the numbers of `(array)`, which is not empty and which nothing else holds, in this order.
-    Reduce(Scalar, Order),
-
-    /// A box of this variant, with `(leaves...)` in it.
-    Box(usize),
-    /// The variant of `(box)`, as an integer.
-    Variant,
-    /// The leaves in `(box)`, which is of this variant or an error.
-    Open(usize),
-
-    Call(FunctionId),
-    /// Runs its first, second or third region, as `(test)` is true, false or an error.
-    If,
-    /// Runs the region that the table gives for `(variant)`, or the last one for an error.
-    Case(Rc<[usize]>),
-    /// `(boolean)` and the result of its region, which runs only if that can matter.
-    And,
-    Or,
-    /// Its first region takes the loop's state, which starts as `(state...)`, and gives a test. The other three go on
-    /// from there as those of an `If` do: the first gives the next state, and the others give the outputs.
-    Loop,
-    /// `(count, state...)`: independent cycles. The first region takes the number of a cycle, from 0. Its first results
-    /// are the leaves of new arrays with these elements, which are the first outputs. The second region takes the state
-    /// and the other results, cycle by cycle, and gives the next state. The last state is the other outputs.
-    Each(Rc<[TypeId]>),
-
-    /// Marks `(value)` as having several holders; or for `(value, containers...)`, does so if any container has.
-    Share,
-}
-
-/// An operation on scalars.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Scalar {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    Power,
-    Negate,
-    Abs,
-    Min,
-    Max,
-    Compare(Condition),
-    Not,
-    /// Of a scalar or a box.
-    IsError,
-    /// The same number or code, in the kind of the output. A float becomes an integer by this rounding.
-    Convert(Rounding),
-    SquareRoot,
-    /// The native of this name.
-    Maths(&'static str),
-    Bitwise(BinaryOp),
-    /// How many integers there are from `(low)` to `(high)`.
-    Extent,
-    /// The sum of two proper integers, which is known to be proper.
-    Offset,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Rounding {
-    Nearest,
-    Down,
-    TowardsZero,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Measure {
-    Low,
-    High,
-    Size,
-    PrefixSize,
-    IsCut,
-    /// Whether it is cut short, or its low bound is an error.
-    IsError,
 }

@@ -5,13 +5,15 @@ use svm_bytecode::{BinaryOp, Conversion, PartIndex, Type};
 use svm_frontend_ir::{BlockId, Op, Var};
 
 use super::Task;
-use super::code::{Code, Flow, Operand, Slots};
-use super::slots::{INTEGER_ERROR, LARGEST, slot_count, with_positions};
+use super::code::{Code, Operand, Slots};
+use super::flow::Flow;
+use super::slots::{INTEGER_ERROR, LARGEST_INTEGER, slot_count, with_positions};
 use crate::graph::Measure;
-use crate::types::{Kind, TypeId};
+use crate::types::{LeafKind, TypeId};
 
-/// A low bound that is an error. No index is near it, and its low half is the error of integers.
-pub(super) const ADRIFT: i64 = (1 << 40) + (1 << 31);
+/// A low bound that is an error. It is so far from every index that a bounds test fails, and narrowing it to 32 bits
+/// gives [`INTEGER_ERROR`].
+pub(super) const LOW_BOUND_ERROR: i64 = (1 << 40) + (1 << 31);
 
 /// A view of part of a buffer. Bounds are kept outside the buffer, so changing them needs no copy even if it is shared.
 #[derive(Clone, Copy)]
@@ -52,29 +54,31 @@ pub(super) enum End {
 
 impl Code<'_, '_> {
     pub(super) fn array_param(&mut self, element: TypeId) -> Array {
-        let types = self.module.slot_types(&[Kind::Array(element)]);
+        let types = self.lowering.slot_types(&[LeafKind::Array(element)]);
         Array::new(element, &self.params(&types))
     }
 
     pub(super) fn empty_array(&mut self, element: TypeId) -> Array {
-        let ty = self.module.reference(Kind::Array(element));
+        let ty = self.lowering.reference_type(LeafKind::Array(element));
         let (buffer, low, zero) = (self.zero(ty), self.constant(Type::I64, 1), self.int(0));
         Array { element, buffer, low, start: zero, count: zero, cut: zero }
     }
 
     pub(super) fn error_array(&mut self, element: TypeId) -> Array {
-        Array { low: self.constant(Type::I64, ADRIFT), cut: self.int(1), ..self.empty_array(element) }
+        Array { low: self.constant(Type::I64, LOW_BOUND_ERROR), cut: self.int(1), ..self.empty_array(element) }
     }
 
     /// An array with the low bound 1, whose elements are still to be stored. It has `room` for more at each end.
     pub(super) fn new_array(&mut self, element: TypeId, count: Var, room: i32) -> Array {
-        let (ty, length) = (self.module.reference(Kind::Array(element)), self.add(count, i64::from(2 * room)));
+        let (ty, length) =
+            (self.lowering.reference_type(LeafKind::Array(element)), self.add(count, i64::from(2 * room)));
         let buffer = self.compute(Op::NewArray, &[length], ty);
         Array { buffer, start: self.int(room), count, ..self.empty_array(element) }
     }
 
     pub(super) fn text(&mut self, text: &[u8]) -> Array {
-        let (constant, ty) = (self.module.tables.constant(text), self.module.reference(Kind::Array(TypeId::CHARACTER)));
+        let (constant, ty) =
+            (self.lowering.tables.constant(text), self.lowering.reference_type(LeafKind::Array(TypeId::CHARACTER)));
         let buffer = self.compute(Op::Bytes(constant), &[], ty);
         // Every evaluation gives the same object.
         self.share(buffer);
@@ -86,12 +90,12 @@ impl Code<'_, '_> {
         &mut self,
         buffer: Var,
         position: Var,
-        kinds: &[Kind],
+        kinds: &[LeafKind],
         is_wanted: impl Fn(usize) -> bool,
     ) -> Slots {
         let mut slots = Slots::new();
         for (_, (kind, first)) in with_positions(kinds).enumerate().filter(|&(leaf, _)| is_wanted(leaf)) {
-            for (part, ty) in (first..first + slot_count(kind)).zip(self.module.slot_types(&[kind])) {
+            for (part, ty) in (first..first + slot_count(kind)).zip(self.lowering.slot_types(&[kind])) {
                 slots.push(self.compute(Op::GetElement(PartIndex(part as u16)), &[buffer, position], ty));
             }
         }
@@ -99,7 +103,7 @@ impl Code<'_, '_> {
     }
 
     pub(super) fn load_at_offset(&mut self, array: Array, offset: Var) -> Slots {
-        let (position, kinds) = (self.add(offset, array.start), self.module.program.types.leaves(array.element));
+        let (position, kinds) = (self.add(offset, array.start), self.lowering.program.types.leaves(array.element));
         self.load(array.buffer, position, &kinds, |_| true)
     }
 
@@ -135,15 +139,16 @@ impl Code<'_, '_> {
             Measure::PrefixSize => array.count,
             Measure::IsCut => self.test(array.cut, Ne, 0),
             Measure::IsError => {
-                let (is_cut, is_adrift) = (self.test(array.cut, Ne, 0), self.test(array.low, Eq, ADRIFT));
-                self.binary(BinaryOp::Or, is_cut, is_adrift)
+                let (is_cut, has_no_low_bound) =
+                    (self.test(array.cut, Ne, 0), self.test(array.low, Eq, LOW_BOUND_ERROR));
+                self.binary(BinaryOp::Or, is_cut, has_no_low_bound)
             }
             Measure::Size => {
                 self.require(array.cut, Eq, 0, failed);
                 array.count
             }
             Measure::Low => {
-                self.require(array.low, Ne, ADRIFT, failed);
+                self.require(array.low, Ne, LOW_BOUND_ERROR, failed);
                 self.convert(array.low, Type::I32)
             }
             Measure::High => {
@@ -156,29 +161,30 @@ impl Code<'_, '_> {
         }
     }
 
-    /// The low bound that the integer `index` is.
+    /// The integer `index`, which may be an error, as a low bound.
     pub(super) fn as_low(&mut self, index: Var) -> Var {
         let (is_proper, wide) = (self.test(index, Ne, INTEGER_ERROR), self.convert(index, Type::I64));
-        self.select(is_proper, wide, ADRIFT)
+        self.select(is_proper, wide, LOW_BOUND_ERROR)
     }
 
+    /// The low bound plus `step`, which is an error if it is no integer.
     fn shifted_low(&mut self, array: Array, step: i64) -> Var {
         let low = self.add(array.low, step);
-        let above_least = self.add(low, LARGEST);
-        let is_proper = self.test(above_least, LeU, 2 * LARGEST);
-        self.select(is_proper, low, ADRIFT)
+        let above_least = self.add(low, LARGEST_INTEGER);
+        let is_proper = self.test(above_least, LeU, 2 * LARGEST_INTEGER);
+        self.select(is_proper, low, LOW_BOUND_ERROR)
     }
 
     /// `cut`, with `lost` more elements, which is an `I64`. The count stops at its greatest.
     pub(super) fn with_lost(&mut self, cut: Var, lost: impl Into<Operand>) -> Var {
         let cut = self.convert(cut, Type::I64);
         let sum = self.add(cut, lost);
-        let sum = self.limited(sum, Le, LARGEST);
+        let sum = self.limited(sum, Le, LARGEST_INTEGER);
         self.convert(sum, Type::I32)
     }
 
-    /// `array` in a buffer that nothing else holds, with room for `extra` elements at one end. Without that, it must
-    /// have elements.
+    /// `array` in a buffer that nothing else holds, with room for `extra` elements at one end. If no room is asked
+    /// for, the array must not be empty, since its buffer might then be void.
     pub(super) fn writable(&mut self, array: Array, extra: Option<(End, Var)>) -> Array {
         let place = self.attempt(
             |code, unfit| {

@@ -3,25 +3,26 @@
 use std::ops::{Deref, DerefMut};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{Condition, NameId};
+use svm_bytecode::NameId;
 use svm_frontend_base::source::Span;
-use svm_frontend_ir::{BlockId, Function, Var};
+use svm_frontend_ir::{Function, Var};
 
-use super::arrays::{Array, End};
-use super::code::{Code, Flow, Slots};
+use super::arrays::Array;
+use super::code::{Code, Slots};
+use super::flow::Flow;
 use super::plan::Plan;
 use super::slots::slot_count;
 use super::strides::Position;
 use super::{Lowering, Task};
 use crate::graph::{FunctionId, Node, Op, Region, Value};
-use crate::types::{Kind, TypeId};
+use crate::types::{LeafKind, TypeId};
 
-pub(super) fn lower_function(module: &mut Lowering, id: FunctionId) -> Function {
-    let (plan, name) = (Plan::of(&module.program.graphs[id.0]), module.function_name(id));
-    let (span, routine) = (module.program.headers[id.0].name.span, module.tables.add_name(name.clone()));
-    let mut body = Body::new(Code::new(module, name), &plan, routine);
+pub(super) fn lower_function(lowering: &mut Lowering, id: FunctionId) -> Function {
+    let (plan, name) = (Plan::of(&lowering.program.graphs[id.0]), lowering.function_name(id));
+    let (span, routine) = (lowering.program.headers[id.0].name.span, lowering.tables.add_name(name.clone()));
+    let mut body = Body::new(Code::new(lowering, name), &plan, routine);
     body.locate(span);
-    let types = body.module.slot_types(&plan.graph.kinds(&plan.graph.body.params));
+    let types = body.lowering.slot_types(&plan.graph.kinds(&plan.graph.body.params));
     let params = body.params(&types);
     let results = body.region(&plan.graph.body, &params);
     body.code.finish(&results)
@@ -69,11 +70,11 @@ impl<'l, 'p> Body<'l, 'p> {
     }
 
     pub fn locate(&mut self, span: Span) {
-        let module = &mut *self.code.module;
-        self.code.position = Some(module.tables.add_location(&module.files.sources, span, self.routine));
+        let lowering = &mut *self.code.lowering;
+        self.code.position = Some(lowering.tables.add_location(&lowering.files.sources, span, self.routine));
     }
 
-    pub fn kind(&self, value: Value) -> Kind {
+    pub fn kind(&self, value: Value) -> LeafKind {
         self.plan.graph.kind(value)
     }
 
@@ -105,9 +106,9 @@ impl<'l, 'p> Body<'l, 'p> {
     }
 
     /// The type of the elements of an array, or that of a box.
-    fn contained(&self, value: Value) -> TypeId {
+    pub fn contained(&self, value: Value) -> TypeId {
         match self.kind(value) {
-            Kind::Array(ty) | Kind::Box(ty) => ty,
+            LeafKind::Array(ty) | LeafKind::Box(ty) => ty,
             kind => unreachable!("{kind:?} holds nothing"),
         }
     }
@@ -126,7 +127,7 @@ impl<'l, 'p> Body<'l, 'p> {
                 self.locate(node.span);
             }
             let slots = self.node(node);
-            let loads = matches!(node.op, Op::Select | Op::Item | Op::Open(_));
+            let loads = matches!(node.op, Op::AtIndex | Op::AtOffset | Op::Open(_));
             self.bind(node.outputs.iter().copied().filter(|&output| !loads || plan.is_used(output)), &slots);
         }
     }
@@ -141,7 +142,7 @@ impl<'l, 'p> Body<'l, 'p> {
             Op::Case(ref table) => self.case(node, table),
             Op::Loop => self.iteration(node),
             Op::Each(ref built) => self.each(node, built),
-            Op::Select | Op::Item => self.element(node),
+            Op::AtIndex | Op::AtOffset => self.element(node),
             Op::Text(ref text) => self.text(text).slots(),
             Op::Build => self.build(node),
             Op::Call(callee) => self.call_with(Task::Function(callee), node),
@@ -170,65 +171,7 @@ impl<'l, 'p> Body<'l, 'p> {
 
     fn call_with(&mut self, task: Task, node: &'p Node) -> Slots {
         let (arguments, kinds) = (self.leaves(&node.inputs), self.plan.graph.kinds(&node.outputs));
-        let results = self.module.slot_types(&kinds);
+        let results = self.lowering.slot_types(&kinds);
         self.call(task, &arguments, &results)
-    }
-
-    fn update(&mut self, node: &'p Node) -> Slots {
-        let (array, others) = (self.array(node.inputs[0]), self.leaves(&node.inputs[1..]));
-        match node.op {
-            Op::Replace => {
-                let is_exclusive = self.exclusive.contains(&node.inputs[0]);
-                self.replace(array, is_exclusive, others[0], &others[1..])
-            }
-            Op::AddHigh => self.add_high(array, &others),
-            Op::AddLow => self.add_low(array, &others),
-            Op::RemoveHigh => self.remove(array, End::High),
-            Op::RemoveLow => self.remove(array, End::Low),
-            Op::SetLow => Array { low: self.as_low(others[0]), ..array }.slots(),
-            Op::Cut => Array { cut: self.limited(array.cut, Condition::Ge, 1), ..array }.slots(),
-            _ => unreachable!("{:?} is no update", node.op),
-        }
-    }
-
-    fn build(&mut self, node: &'p Node) -> Slots {
-        let element = self.contained(node.outputs[0]);
-        let elements = node.inputs.chunks(self.module.program.types.leaves(element).len());
-        let count = self.int(elements.len() as i32);
-        let array = self.new_array(element, count, 0);
-        for (offset, leaves) in (0..).zip(elements) {
-            let (slots, position) = (self.leaves(leaves), self.int(offset));
-            self.store(array.buffer, position, &slots);
-        }
-        array.slots()
-    }
-
-    fn element(&mut self, node: &'p Node) -> Slots {
-        let (plan, array) = (self.plan, self.array(node.inputs[0]));
-        let (kinds, is_used) = (plan.graph.kinds(&node.outputs), |leaf: usize| plan.is_used(node.outputs[leaf]));
-        if let Some(&position) = self.strides.get(&node.outputs[0]) {
-            let position = self.sum_of(position);
-            return self.load(array.buffer, position, &kinds, is_used);
-        }
-        self.attempt(
-            |body, outside| {
-                let index = body.integer_or_fail(node.inputs[1], outside);
-                let position = body.position_of(node, array, index, outside);
-                body.load(array.buffer, position, &kinds, is_used)
-            },
-            |body| {
-                (0..kinds.len()).filter(|&leaf| is_used(leaf)).flat_map(|leaf| body.errors(&[kinds[leaf]])).collect()
-            },
-        )
-    }
-
-    /// Where in the buffer the `Select` or `Item` `node` finds `place`.
-    pub fn position_of(&mut self, node: &Node, array: Array, place: Var, outside: BlockId) -> Var {
-        if node.op == Op::Select {
-            self.require_index(array, place, outside);
-            return self.position(array, place);
-        }
-        self.require(place, Condition::LtU, array.count, outside);
-        self.add(place, array.start)
     }
 }

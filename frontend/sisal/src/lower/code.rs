@@ -1,4 +1,4 @@
-//! An IR function that is being written, with structured control flow on top of [`Builder`].
+//! An IR function that is being written, with short ways to say what [`Builder`] needs several calls for.
 
 use std::ops::{Deref, DerefMut};
 
@@ -12,9 +12,11 @@ use super::{Lowering, Task};
 /// The variables that hold some leaves.
 pub(super) type Slots = SmallVec<[Var; 5]>;
 
+/// Writes one IR function. It has the methods of its [`Builder`] too.
 pub(super) struct Code<'l, 'p> {
     ir: Builder,
-    pub module: &'l mut Lowering<'p>,
+    pub lowering: &'l mut Lowering<'p>,
+    /// The blocks that few runs reach, which [`super::detours`] moves out of loops.
     pub rare_blocks: FxHashSet<BlockId>,
 }
 
@@ -52,13 +54,13 @@ impl From<i64> for Operand {
 }
 
 impl<'l, 'p> Code<'l, 'p> {
-    pub fn new(module: &'l mut Lowering<'p>, name: String) -> Self {
-        Self { ir: Builder::new(name), module, rare_blocks: FxHashSet::default() }
+    pub fn new(lowering: &'l mut Lowering<'p>, name: String) -> Self {
+        Self { ir: Builder::new(name), lowering, rare_blocks: FxHashSet::default() }
     }
 
     /// The function that gives the results of `body`.
-    pub fn function(module: &'l mut Lowering<'p>, name: String, body: impl FnOnce(&mut Self) -> Slots) -> Function {
-        let mut code = Self::new(module, name);
+    pub fn function(lowering: &'l mut Lowering<'p>, name: String, body: impl FnOnce(&mut Self) -> Slots) -> Function {
+        let mut code = Self::new(lowering, name);
         let results = body(&mut code);
         code.finish(&results)
     }
@@ -68,7 +70,7 @@ impl<'l, 'p> Code<'l, 'p> {
         self.ir.function
     }
 
-    pub fn give(&mut self, results: &[Var]) {
+    pub fn return_early(&mut self, results: &[Var]) {
         self.leave(Terminator::Return(results.to_vec()));
     }
 
@@ -81,7 +83,7 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     /// New variables that start as `values`, and may be assigned.
-    pub fn variables(&mut self, values: &[Var]) -> Slots {
+    pub fn mutable_copies(&mut self, values: &[Var]) -> Slots {
         values.iter().map(|&value| self.copy(value)).collect()
     }
 
@@ -89,7 +91,8 @@ impl<'l, 'p> Code<'l, 'p> {
         self.compute(Op::Const(bits), &[], ty)
     }
 
-    fn like(&mut self, model: Var, operand: impl Into<Operand>) -> Var {
+    /// `operand` as a variable. A constant gets the type of `model`.
+    fn operand_like(&mut self, model: Var, operand: impl Into<Operand>) -> Var {
         match operand.into() {
             Operand::Var(var) => var,
             Operand::Constant(bits) => self.constant(self.type_of(model), bits),
@@ -97,7 +100,7 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn calculate(&mut self, op: BinaryOp, lhs: Var, rhs: impl Into<Operand>) -> Var {
-        let rhs = self.like(lhs, rhs);
+        let rhs = self.operand_like(lhs, rhs);
         self.binary(op, lhs, rhs)
     }
 
@@ -110,18 +113,18 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn test(&mut self, lhs: Var, condition: Condition, rhs: impl Into<Operand>) -> Var {
-        let rhs = self.like(lhs, rhs);
+        let rhs = self.operand_like(lhs, rhs);
         self.compare(condition, lhs, rhs)
     }
 
     pub fn select(&mut self, test: Var, yes: Var, no: impl Into<Operand>) -> Var {
-        let (no, ty) = (self.like(yes, no), self.type_of(yes));
+        let (no, ty) = (self.operand_like(yes, no), self.type_of(yes));
         self.compute(Op::Select, &[test, yes, no], ty)
     }
 
     /// `value` if it stands in `condition` to `limit`, and otherwise `limit`.
     pub fn limited(&mut self, value: Var, condition: Condition, limit: impl Into<Operand>) -> Var {
-        let limit = self.like(value, limit);
+        let limit = self.operand_like(value, limit);
         let holds = self.compare(condition, value, limit);
         self.select(holds, value, limit)
     }
@@ -131,7 +134,7 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn set(&mut self, variable: Var, value: impl Into<Operand>) {
-        let value = self.like(variable, value);
+        let value = self.operand_like(variable, value);
         self.emit(Op::Move, &[value], &[variable]);
     }
 
@@ -154,7 +157,7 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn call(&mut self, task: Task, arguments: &[Var], results: &[Type]) -> Slots {
-        let routine = self.module.request(task);
+        let routine = self.lowering.request(task);
         self.call_routine(routine, arguments, results)
     }
 
@@ -165,90 +168,6 @@ impl<'l, 'p> Code<'l, 'p> {
     }
 
     pub fn call_native(&mut self, name: &str, arguments: &[Var], result: Type) -> Var {
-        self.ir.call_native(&mut self.module.tables, name, arguments, &[result])[0]
-    }
-}
-
-/// Where several paths meet, each with its own values for the same variables.
-pub(super) struct Join {
-    block: BlockId,
-    variables: Option<Slots>,
-}
-
-impl Join {
-    pub fn new(code: &mut Code) -> Self {
-        Self { block: code.block(), variables: None }
-    }
-
-    pub fn arrive(&mut self, code: &mut Code, values: &[Var]) {
-        let types = code.function.types_of(values);
-        let variables = self.variables.get_or_insert_with(|| code.vars(&types));
-        code.assign(variables, values);
-        code.jump(self.block);
-    }
-
-    pub fn go_on(self, code: &mut Code) -> Slots {
-        code.enter(self.block);
-        self.variables.unwrap_or_default()
-    }
-}
-
-/// Control structures whose parts are written by closures, for [`Code`] and for what wraps it.
-pub(super) trait Flow<'l, 'p: 'l>: Sized {
-    fn code(&mut self) -> &mut Code<'l, 'p>;
-
-    /// The results of `usual`, or of `fallback` in the rare case that it goes to the block that it is given.
-    fn attempt(
-        &mut self,
-        usual: impl FnOnce(&mut Self, BlockId) -> Slots,
-        fallback: impl FnOnce(&mut Self) -> Slots,
-    ) -> Slots {
-        let (failed, mut join) = (self.code().rare_block(), Join::new(self.code()));
-        let values = usual(self, failed);
-        join.arrive(self.code(), &values);
-        self.code().enter(failed);
-        let values = fallback(self);
-        join.arrive(self.code(), &values);
-        join.go_on(self.code())
-    }
-
-    /// Runs `body`, which may go to the block that it is given to skip the rest of itself.
-    fn skippable(&mut self, body: impl FnOnce(&mut Self, BlockId)) {
-        let end = self.code().block();
-        body(self, end);
-        self.code().fall_into(end);
-    }
-
-    fn when(&mut self, lhs: Var, condition: Condition, rhs: impl Into<Operand>, body: impl FnOnce(&mut Self)) {
-        self.skippable(|this, end| {
-            this.code().require(lhs, condition, rhs, end);
-            body(this);
-        });
-    }
-
-    /// Repeats `body` until it goes to the block that it is given.
-    fn repeat(&mut self, body: impl FnOnce(&mut Self, BlockId)) {
-        let (start, end) = (self.code().block(), self.code().block());
-        self.code().fall_into(start);
-        body(self, end);
-        self.code().end(Terminator::Jump(start), end);
-    }
-
-    /// Runs `body` for each integer from `first` to just below `end`.
-    fn count(&mut self, first: impl Into<Operand>, end: Var, body: impl FnOnce(&mut Self, Var)) {
-        let counter = self.code().var(Type::I32);
-        self.code().set(counter, first);
-        self.repeat(|this, done| {
-            this.code().require(counter, Condition::Lt, end, done);
-            body(this, counter);
-            let next = this.code().add(counter, 1);
-            this.code().set(counter, next);
-        });
-    }
-}
-
-impl<'l, 'p> Flow<'l, 'p> for Code<'l, 'p> {
-    fn code(&mut self) -> &mut Self {
-        self
+        self.ir.call_native(&mut self.lowering.tables, name, arguments, &[result])[0]
     }
 }

@@ -5,7 +5,8 @@ use svm_bytecode::Type;
 use svm_frontend_ir::{BlockId, Terminator};
 
 use super::body::Body;
-use super::code::{Join, Slots};
+use super::code::Slots;
+use super::flow::Join;
 use super::slots::BYTE_ERROR;
 use crate::graph::{Node, Op, Region, Scalar, Value};
 
@@ -53,7 +54,7 @@ impl<'p> Body<'_, 'p> {
             let value = self.constant(Type::I32, bits);
             join.arrive(self, &[value]);
         }
-        join.go_on(self)
+        join.finish(self)
     }
 
     /// Lowers each of `arms` at its block, and gives the results of whichever has run.
@@ -64,7 +65,7 @@ impl<'p> Body<'_, 'p> {
             let results = self.region(arm, &[]);
             join.arrive(self, &results);
         }
-        join.go_on(self)
+        join.finish(self)
     }
 
     pub(super) fn conditional(&mut self, node: &'p Node) -> Slots {

@@ -6,9 +6,11 @@ use crate::graph::{Graph, Node, Op, Region, Scalar};
 const WORTH_SPREADING: u32 = 200_000;
 /// A cost above this counts as unknown.
 const MOST_KNOWN: u32 = 2_000;
-/// What a cycle must cost to outweigh filling memory, and to outweigh a fold that stays on one worker.
+/// A cheaper cycle is limited by filling memory, which more workers do no faster.
 const LEAST_TO_BUILD: u32 = 4;
+/// A cheaper cycle is limited by its fold, which stays on one worker.
 const LEAST_TO_FOLD: u32 = 24;
+/// Bounds the recursion over the call graph.
 const DEEPEST_CALLS: usize = 64;
 
 /// How a product loop is run.

@@ -7,7 +7,8 @@ use svm_frontend_ir::{Terminator, Var};
 
 use super::Task;
 use super::arrays::Array;
-use super::code::{Code, Flow, Join, Slots};
+use super::code::{Code, Slots};
+use super::flow::{Flow, Join};
 use super::slots::BYTE_ERROR;
 use crate::graph::FunctionId;
 use crate::runtime::{Input, Output};
@@ -15,40 +16,40 @@ use crate::types::{Members, Shape, TypeId};
 
 impl Code<'_, '_> {
     fn fibre_input(&self) -> Input {
-        self.module.runtime.input()
+        self.lowering.runtime.input()
     }
 
     fn fibre_output(&self) -> Output {
-        self.module.runtime.output()
+        self.lowering.runtime.output()
     }
 
     pub(super) fn entry(&mut self, main: FunctionId) -> Slots {
-        let (header, mut arguments) = (&self.module.program.headers[main.0], Slots::new());
+        let (header, mut arguments) = (&self.lowering.program.headers[main.0], Slots::new());
         for (number, &(name, ty)) in (1..).zip(&header.params) {
-            let (name, function) = (self.module.files.sources.excerpt(name.span), self.module.function_name(main));
+            let (name, function) = (self.lowering.files.sources.excerpt(name.span), self.lowering.function_name(main));
             let description = self.string(&format!("argument {number} of `{function}`, `{name}`"));
             self.call_runtime(self.fibre_input().begin, &[description]);
             arguments.extend(self.read(ty));
         }
-        let types = self.module.slot_types_of(&header.results);
+        let types = self.lowering.slot_types_of(&header.results);
         let results = self.call(Task::Function(main), &arguments, &types);
         self.print_all(header.results.iter().copied(), &results, "\n");
         Slots::from_elem(self.int(0), 1)
     }
 
     fn read(&mut self, ty: TypeId) -> Slots {
-        let types = self.module.slot_types_of(&[ty]);
+        let types = self.lowering.slot_types_of(&[ty]);
         self.call(Task::Read(ty), &[], &types)
     }
 
     pub(super) fn reader(&mut self, ty: TypeId) -> Slots {
-        let name = self.string(&self.module.describe(ty));
-        match self.module.program.types.shape(ty) {
+        let name = self.string(&self.lowering.describe(ty));
+        match self.lowering.program.types.shape(ty) {
             Shape::Basic(basic) => self.call_runtime(self.fibre_input().basic.of(*basic), &[]),
             Shape::Array(element) | Shape::Stream(element) => self.read_sequence(*element, name),
             Shape::Record(fields) => self.between(*b"<>", name, |code| {
                 let mut slots: Slots = fields.iter().flat_map(|&(_, field)| code.read(field)).collect();
-                if code.module.program.types.is_boxed(ty) {
+                if code.lowering.program.types.is_boxed(ty) {
                     return Slots::from_elem(code.new_box(ty, 0, &slots), 1);
                 }
                 slots.insert(0, code.int(0));
@@ -77,7 +78,7 @@ impl Code<'_, '_> {
         let is_text = self.int((element == TypeId::CHARACTER).into());
         let opened = self.call_runtime(self.fibre_input().open_sequence, &[is_text, name]);
         let (closer, empty) = (opened[0], Array { low: self.as_low(opened[1]), ..self.empty_array(element) });
-        let array = self.variables(&empty.slots());
+        let array = self.mutable_copies(&empty.slots());
         self.repeat(|code, done| {
             let has_more = code.call_runtime(code.fibre_input().has_more, &[closer, name])[0];
             code.continue_if(has_more, done);
@@ -106,7 +107,7 @@ impl Code<'_, '_> {
             let results = arm(self, variant, tags[variant].1);
             join.arrive(self, &results);
         }
-        join.go_on(self)
+        join.finish(self)
     }
 
     fn write(&mut self, text: &str) {
@@ -118,15 +119,15 @@ impl Code<'_, '_> {
     fn print_all(&mut self, types: impl IntoIterator<Item = TypeId>, mut slots: &[Var], after: &str) {
         for ty in types {
             let own;
-            (own, slots) = slots.split_at(self.module.slot_types_of(&[ty]).len());
+            (own, slots) = slots.split_at(self.lowering.slot_types_of(&[ty]).len());
             self.call(Task::Print(ty), own, &[]);
             self.write(after);
         }
     }
 
     pub(super) fn printer(&mut self, ty: TypeId) -> Slots {
-        let types = self.module.slot_types_of(&[ty]);
-        let (slots, shape) = (self.params(&types), self.module.program.types.shape(ty));
+        let types = self.lowering.slot_types_of(&[ty]);
+        let (slots, shape) = (self.params(&types), self.lowering.program.types.shape(ty));
         let error = match shape {
             Shape::Array(element) => return self.print_sequence(Array::new(*element, &slots)),
             Shape::Stream(element) => {
@@ -138,7 +139,7 @@ impl Code<'_, '_> {
             Shape::Union(_) => "error( )",
         };
         let print = |code: &mut Self, failed| {
-            let is_proper = code.is_proper(code.module.program.types.leaves(ty)[0], slots[0]);
+            let is_proper = code.test_proper(code.lowering.program.types.leaves(ty)[0], slots[0]);
             code.continue_if(is_proper, failed);
             match shape {
                 Shape::Basic(basic) => _ = code.call_runtime(code.fibre_output().basic.of(*basic), &slots),
@@ -160,7 +161,7 @@ impl Code<'_, '_> {
     }
 
     fn print_record(&mut self, ty: TypeId, fields: &Members, slots: &[Var]) {
-        let is_boxed = self.module.program.types.is_boxed(ty);
+        let is_boxed = self.lowering.program.types.is_boxed(ty);
         let contents = if is_boxed { self.open(slots[0], ty, 0, |_| true) } else { slots[1..].into() };
         self.write("< ");
         self.print_all(fields.iter().map(|&(_, field)| field), &contents, " ");
@@ -187,7 +188,7 @@ impl Code<'_, '_> {
                     _ = code.call_runtime(code.fibre_output().in_string, character)
                 });
                 code.write("\"");
-                code.give(&[]);
+                code.return_early(&[]);
             });
         }
         let (is_cut, low) = (self.test(array.cut, Ne, 0), self.convert(array.low, Type::I32));
@@ -198,7 +199,7 @@ impl Code<'_, '_> {
     }
 
     fn for_each_element(&mut self, array: Array, visit: impl FnOnce(&mut Self, &[Var])) {
-        self.count(0, array.count, |code, offset| {
+        self.for_range(0, array.count, |code, offset| {
             let element = code.load_at_offset(array, offset);
             visit(code, &element);
         });

@@ -1,16 +1,17 @@
-//! Arithmetic on reals, with no branches. An operation that could turn an infinity or a NaN into a number has its
-//! result *tainted* by its operands.
+//! Arithmetic on reals, with no branches. An error is an infinity or a NaN, which most operations pass on.
+//!
+//! Some do not: `1 / inf` is 0. Their results are *tainted*, which makes them NaN if an operand is an error.
 
 use svm_bytecode::{BinaryOp, Condition, Type, UnaryOp};
 use svm_frontend_ir::{BlockId, Op, Var};
 
 use super::code::Code;
-use super::slots::LARGEST;
+use super::slots::LARGEST_INTEGER;
 use crate::graph::{Rounding, Scalar};
 
 impl Code<'_, '_> {
-    /// `doubtful` are those of `operands` that may be errors.
-    pub(super) fn float_operation(&mut self, op: Scalar, operands: &[Var], doubtful: &[Var]) -> Var {
+    /// `may_be_errors` are those of `operands` that are not known to be proper.
+    pub(super) fn float_operation(&mut self, op: Scalar, operands: &[Var], may_be_errors: &[Var]) -> Var {
         let (a, b) = (operands[0], operands[operands.len() - 1]);
         let result = match op {
             Scalar::Add => return self.binary(BinaryOp::Add, a, b),
@@ -21,7 +22,7 @@ impl Code<'_, '_> {
             Scalar::SquareRoot => return self.unary(UnaryOp::Sqrt, a),
             Scalar::Divide => {
                 let quotient = self.binary(BinaryOp::Div, a, b);
-                return if doubtful.contains(&b) { self.tainted(quotient, &[b]) } else { quotient };
+                return if may_be_errors.contains(&b) { self.tainted(quotient, &[b]) } else { quotient };
             }
             Scalar::Min => self.limited(a, Condition::Lt, b),
             Scalar::Max => self.limited(a, Condition::Gt, b),
@@ -29,7 +30,7 @@ impl Code<'_, '_> {
             Scalar::Maths(native) => self.in_double(native, operands),
             _ => unreachable!("{op:?} does not give a real"),
         };
-        self.tainted(result, doubtful)
+        self.tainted(result, may_be_errors)
     }
 
     fn unary(&mut self, op: UnaryOp, operand: Var) -> Var {
@@ -53,12 +54,13 @@ impl Code<'_, '_> {
         self.convert(result, ty)
     }
 
-    fn float(&mut self, ty: Type, value: f64) -> Var {
+    fn float_constant(&mut self, ty: Type, value: f64) -> Var {
         self.constant(ty, if ty == Type::F32 { (value as f32).to_bits().into() } else { value.to_bits() as i64 })
     }
 
-    pub(super) fn is_finite(&mut self, float: Var) -> Var {
-        let (magnitude, infinity) = (self.unary(UnaryOp::Abs, float), self.float(self.type_of(float), f64::INFINITY));
+    pub(super) fn test_finite(&mut self, float: Var) -> Var {
+        let (magnitude, infinity) =
+            (self.unary(UnaryOp::Abs, float), self.float_constant(self.type_of(float), f64::INFINITY));
         self.compare(Condition::Lt, magnitude, infinity)
     }
 
@@ -66,12 +68,13 @@ impl Code<'_, '_> {
     pub(super) fn rounded(&mut self, float: Var, rounding: Rounding, failed: BlockId) -> Var {
         let mut exact = self.convert(float, Type::F64);
         if rounding == Rounding::Nearest {
-            let half = self.float(Type::F64, 0.5);
+            let half = self.float_constant(Type::F64, 0.5);
             exact = self.add(exact, half);
         }
         let whole =
             self.unary(if rounding == Rounding::TowardsZero { UnaryOp::Truncate } else { UnaryOp::Floor }, exact);
-        let (magnitude, largest) = (self.unary(UnaryOp::Abs, whole), self.float(Type::F64, LARGEST as f64));
+        let (magnitude, largest) =
+            (self.unary(UnaryOp::Abs, whole), self.float_constant(Type::F64, LARGEST_INTEGER as f64));
         self.require(magnitude, Condition::Le, largest, failed);
         self.convert(whole, Type::I32)
     }

@@ -6,15 +6,16 @@ use svm_bytecode::Condition::{Eq, Ge, Gt, GtU, Le, LeU, Lt, Ne};
 use svm_bytecode::{BinaryOp, Type};
 use svm_frontend_ir::{BlockId, Var};
 
-use super::code::{Code, Flow, Slots};
-use super::slots::{INTEGER_ERROR, LARGEST};
+use super::code::{Code, Slots};
+use super::flow::Flow;
+use super::slots::{INTEGER_ERROR, LARGEST_INTEGER};
 use crate::graph::Scalar;
 
 impl Code<'_, '_> {
-    /// The integer that the `I64` `wide` is.
+    /// The `I64` `wide` as an integer, if it fits.
     pub(super) fn narrowed(&mut self, wide: Var, failed: BlockId) -> Var {
-        let above_least = self.add(wide, LARGEST);
-        self.require(above_least, LeU, 2 * LARGEST, failed);
+        let above_least = self.add(wide, LARGEST_INTEGER);
+        self.require(above_least, LeU, 2 * LARGEST_INTEGER, failed);
         self.convert(wide, Type::I32)
     }
 
@@ -32,18 +33,18 @@ impl Code<'_, '_> {
         result
     }
 
-    /// `a` may be an error.
+    /// `a + step`. The test for overflow also catches an `a` that is an error.
     pub(super) fn plus_constant(&mut self, a: Var, step: i64, failed: BlockId) -> Var {
-        self.require(a, Ge, -LARGEST - step.min(0), failed);
+        self.require(a, Ge, -LARGEST_INTEGER - step.min(0), failed);
         if step > 0 {
-            self.require(a, Le, LARGEST - step, failed);
+            self.require(a, Le, LARGEST_INTEGER - step, failed);
         }
         self.add(a, step)
     }
 
-    /// `a` may be an error.
+    /// `a * factor`. The test for overflow also catches an `a` that is an error.
     pub(super) fn times_constant(&mut self, a: Var, factor: i64, failed: BlockId) -> Var {
-        let limit = LARGEST / factor.abs().max(1);
+        let limit = LARGEST_INTEGER / factor.abs().max(1);
         self.require(a, Ge, -limit, failed);
         self.require(a, Le, limit, failed);
         self.calculate(BinaryOp::Mul, a, factor)
@@ -64,10 +65,11 @@ impl Code<'_, '_> {
         )[0]
     }
 
+    /// How many integers there are from `low` to `high`.
     pub(super) fn extent(&mut self, low: Var, high: Var, failed: BlockId) -> Var {
         let [low, high] = [low, high].map(|bound| self.convert(bound, Type::I64));
         let distance = self.subtract(high, low);
-        self.require(distance, Lt, LARGEST, failed);
+        self.require(distance, Lt, LARGEST_INTEGER, failed);
         let count = self.add(distance, 1);
         let count = self.limited(count, Ge, 0);
         self.convert(count, Type::I32)
@@ -97,7 +99,7 @@ impl Code<'_, '_> {
             code.when(exponent, Lt, 0, |code| {
                 code.require(base, Ne, 0, failed);
                 let (from_least, zero) = (code.add(base, 1), code.int(0));
-                code.when(from_least, GtU, 2, |code| code.give(&[zero]));
+                code.when(from_least, GtU, 2, |code| code.return_early(&[zero]));
                 let is_odd = code.calculate(BinaryOp::And, exponent, 1);
                 code.set(exponent, is_odd);
             });

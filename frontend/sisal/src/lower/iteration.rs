@@ -1,25 +1,27 @@
 //! `Loop`. Where it can, it has one test before the first cycle and one after each.
 //!
-//! What the body has just decided then reaches the test directly. And between the first test and the body is the place
-//! to copy a shared array that the body is sure to update, so that the body need not look at its mark.
+//! That has two gains. The optimiser can lead a branch of the body straight to the outcome of the test. And a shared
+//! array that the body is sure to update is copied once, after the first test, so the body need not look at its mark.
 
 use svm_bytecode::Condition;
 use svm_frontend_ir::Var;
 
 use super::arrays::Array;
 use super::body::Body;
-use super::code::{Flow, Slots};
+use super::code::Slots;
+use super::flow::Flow;
 use super::slots::with_positions;
 use crate::graph::{Node, Op, Region, Value};
-use crate::types::Kind;
+use crate::types::LeafKind;
 
+/// The test is written twice only if it has no more nodes than this.
 const MOST_COPIED_NODES: usize = 24;
 
 impl<'p> Body<'_, 'p> {
     pub(super) fn iteration(&mut self, node: &'p Node) -> Slots {
         let (head, again, exits) = (&node.regions[0], &node.regions[1], &node.regions[2..]);
         let first = self.leaves(&node.inputs);
-        let (state, done, failed) = (self.variables(&first), self.block(), self.block());
+        let (state, done, failed) = (self.mutable_copies(&first), self.block(), self.block());
         let test = |body: &mut Self| {
             let passed = body.block();
             body.nodes(head, &state);
@@ -29,7 +31,7 @@ impl<'p> Body<'_, 'p> {
         let tests_last = self.is_only_a_test(head, &node.regions[1..]);
         if tests_last {
             test(self);
-            self.claim_arrays(head, again, &state);
+            self.unshare_updated_arrays(head, again, &state);
         }
         self.repeat_with_detours(&[head, again], |body| {
             if !tests_last {
@@ -52,7 +54,7 @@ impl<'p> Body<'_, 'p> {
     }
 
     /// Makes exclusive each array of the state that every cycle replaces elements of, and never shares.
-    fn claim_arrays(&mut self, head: &Region, again: &Region, state: &[Var]) {
+    fn unshare_updated_arrays(&mut self, head: &Region, again: &Region, state: &[Var]) {
         let kinds = self.plan.graph.kinds(&head.params);
         for ((&param, &next), (kind, first)) in head.params.iter().zip(&again.results).zip(with_positions(&kinds)) {
             let replaced =
@@ -60,7 +62,7 @@ impl<'p> Body<'_, 'p> {
             let versions: Vec<Value> = std::iter::successors(Some(next), replaced).collect();
             let is_kept =
                 next != param && versions.last() == Some(&param) && !versions.iter().any(|&it| self.plan.shares(it));
-            if let (true, Kind::Array(element)) = (is_kept, kind) {
+            if let (true, LeafKind::Array(element)) = (is_kept, kind) {
                 let slots = &state[first..first + Array::SLOTS];
                 let array = Array::new(element, slots);
                 self.when(array.count, Condition::Gt, 0, |body| {

@@ -1,7 +1,14 @@
 //! From dataflow graphs to the IR. It starts from the entry point or the exports, and makes what those reach.
 //!
-//! [`slots`] tells how values are held, errors included.
+//! Read [`slots`] first: it tells how values are held, errors included. The work is done in three layers:
+//!
+//! | Layer | Knows | For example in |
+//! | --- | --- | --- |
+//! | [`Lowering`] | the program, and what is still to be made | this one, [`slots`], [`host_types`] |
+//! | [`Code`] | one IR function, and operations on its variables | [`arrays`], [`integers`], [`fibre`] |
+//! | [`Body`](body::Body) | the graph, and which variables hold each value | [`body`], [`scalars`], [`each`] |
 
+mod array_nodes;
 mod arrays;
 mod body;
 mod boxes;
@@ -13,9 +20,13 @@ mod each;
 mod exports;
 mod fibre;
 mod floats;
+mod flow;
+mod host_types;
 mod integers;
 mod iteration;
+mod marks;
 mod plan;
+mod reductions;
 mod resizing;
 mod runtime_calls;
 mod scalars;
@@ -34,10 +45,10 @@ use svm_frontend_ir::{Function, Program, Tables};
 
 use super::check::Checked;
 use super::graph::{FunctionId, Scalar};
-use super::runtime::{Needs, Runtime};
+use super::runtime::{NeededParts, Runtime};
 use super::syntax::Files;
 use super::syntax::tree::Order;
-use super::types::{Kind, TypeId};
+use super::types::{LeafKind, TypeId};
 use code::Code;
 use cost::Costs;
 
@@ -50,14 +61,14 @@ pub(super) fn lower(
     standard: &StandardLibrary,
 ) -> Result<Program, Diagnostics> {
     let costs = Costs::of(&program.graphs);
-    let needs = Needs { fibre: entry.is_some(), loops: costs.has_parallel_loop(&program.graphs) };
+    let needs = NeededParts { fibre: entry.is_some(), loops: costs.has_parallel_loop(&program.graphs) };
     let (runtime, support) = Runtime::compile(standard, needs)?;
     let tables = Tables::extending(support);
     let (classes, box_layouts, queue) = Default::default();
     let mut lowering = Lowering { program, files, costs, runtime, tables, classes, box_layouts, queue };
     lowering.tables.program.entry = entry.map(|entry| lowering.request(Task::Entry(entry)));
     if is_library {
-        lowering.export_offered();
+        lowering.export_public();
     }
     while let Some((id, task)) = lowering.queue.pop_newest() {
         let function = lowering.perform(task);
@@ -67,6 +78,7 @@ pub(super) fn lower(
     Ok(lowering.tables.finish(&files.sources))
 }
 
+/// The program that is being made.
 struct Lowering<'p> {
     program: &'p Checked,
     files: &'p Files,
@@ -74,8 +86,8 @@ struct Lowering<'p> {
     runtime: Runtime,
     tables: Tables,
     /// Those of arrays and boxes.
-    classes: ClassTable<Kind>,
-    box_layouts: FxHashMap<TypeId, Rc<slots::BoxLayout>>,
+    classes: ClassTable<LeafKind>,
+    box_layouts: FxHashMap<TypeId, Rc<boxes::BoxLayout>>,
     queue: FunctionQueue<Task>,
 }
 

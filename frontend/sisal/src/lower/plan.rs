@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::{Constant, Graph, Measure, Node, Op, Region, Scalar, Value};
-use crate::types::{Kind, TypeId};
+use crate::types::{LeafKind, TypeId};
 
 /// Bounds the recursion over an expression.
 const DEEPEST_EXPRESSION: usize = 32;
@@ -14,18 +14,20 @@ const DEEPEST_EXPRESSION: usize = 32;
 pub(super) struct Plan<'p> {
     pub graph: &'p Graph,
     definers: Vec<Option<&'p Node>>,
-    uses: Vec<u32>,
+    use_counts: Vec<u32>,
     is_deferred: Vec<bool>,
     /// The kinds of array to which the function adds elements.
-    extended: FxHashSet<Kind>,
+    extended: FxHashSet<LeafKind>,
     shared: FxHashSet<Value>,
 }
 
-/// Where a value is needed in a region.
+/// Where a value is used in a region.
 #[derive(Clone, Copy)]
-struct Site {
-    /// Of the first node on the way out through the expression that is not deferred, or that has a region.
+struct Use {
+    /// That of the node at which it would be computed: its user, or the root of the expression that its user is
+    /// deferred to. The operands of `And` and `Or` go no further than that node.
     position: usize,
+    /// How deep it would lie in that expression.
     depth: usize,
 }
 
@@ -35,7 +37,7 @@ impl<'p> Plan<'p> {
         let mut plan = Self {
             graph,
             definers: vec![None; count],
-            uses: vec![0; count],
+            use_counts: vec![0; count],
             is_deferred: vec![false; count],
             extended,
             shared,
@@ -47,34 +49,35 @@ impl<'p> Plan<'p> {
                 plan.extended.extend(matches!(node.op, Op::AddLow | Op::AddHigh).then(|| graph.kind(node.inputs[0])));
             }
             let used = region.nodes.iter().flat_map(|node| &node.inputs).chain(&region.results);
-            used.for_each(|value| plan.uses[value.index()] += 1);
+            used.for_each(|value| plan.use_counts[value.index()] += 1);
         });
         graph.body.walk(&mut |region| plan.defer_in(region));
         plan
     }
 
     fn defer_in(&mut self, region: &Region) {
-        let at_end = Site { position: region.nodes.len(), depth: 0 };
-        let mut sites: FxHashMap<Value, Site> = region.results.iter().map(|&result| (result, at_end)).collect();
+        let at_end = Use { position: region.nodes.len(), depth: 0 };
+        let mut uses: FxHashMap<Value, Use> = region.results.iter().map(|&result| (result, at_end)).collect();
         let mut next_barrier = region.nodes.len();
         for (position, node) in region.nodes.iter().enumerate().rev() {
-            let only_use = node.outputs.first().filter(|it| self.uses[it.index()] == 1).and_then(|it| sites.get(it));
+            let only_use =
+                node.outputs.first().filter(|it| self.use_counts[it.index()] == 1).and_then(|it| uses.get(it));
             let deferred_to =
-                only_use.copied().filter(|site| site.depth < DEEPEST_EXPRESSION).filter(|site| match node.op {
+                only_use.copied().filter(|used| used.depth < DEEPEST_EXPRESSION).filter(|used| match node.op {
                     // Its region may look at arrays, so it must not pass what may update them.
-                    Op::And | Op::Or => site.position <= next_barrier,
+                    Op::And | Op::Or => used.position <= next_barrier,
                     _ => is_expression(node),
                 });
-            let mut site = Site { position, depth: 0 };
+            let mut used = Use { position, depth: 0 };
             if let Some(outer) = deferred_to {
                 self.is_deferred[node.outputs[0].index()] = true;
-                site = Site {
+                used = Use {
                     position: if node.regions.is_empty() { outer.position } else { position },
                     depth: outer.depth + 1,
                 };
             }
-            sites.extend(node.inputs.iter().map(|&input| (input, site)));
-            if !is_expression(node) && !matches!(node.op, Op::Select | Op::Item | Op::Open(_)) {
+            uses.extend(node.inputs.iter().map(|&input| (input, used)));
+            if !is_expression(node) && !matches!(node.op, Op::AtIndex | Op::AtOffset | Op::Open(_)) {
                 next_barrier = position;
             }
         }
@@ -89,7 +92,7 @@ impl<'p> Plan<'p> {
     }
 
     pub fn is_used(&self, value: Value) -> bool {
-        self.uses[value.index()] > 0
+        self.use_counts[value.index()] > 0
     }
 
     /// Whether the function ever marks `value` as shared.
@@ -99,13 +102,13 @@ impl<'p> Plan<'p> {
 
     /// How many elements to leave room for at each end of what a loop builds, since adding a border is common.
     pub fn room_around(&self, element: TypeId) -> i32 {
-        self.extended.contains(&Kind::Array(element)).into()
+        self.extended.contains(&LeafKind::Array(element)).into()
     }
 
     pub fn is_never_error(&self, value: Value) -> bool {
         let op = self.definer(value).map(|node| &node.op);
         matches!(self.graph.constant(value), Some(Constant::Bits(_)))
-            || matches!(op, Some(Op::Scalar(Scalar::Offset | Scalar::IsError)))
+            || matches!(op, Some(Op::Scalar(Scalar::ProperSum | Scalar::IsError)))
             || matches!(op, Some(Op::Measure(Measure::PrefixSize | Measure::IsCut | Measure::IsError)))
     }
 }

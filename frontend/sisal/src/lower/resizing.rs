@@ -4,10 +4,11 @@ use svm_bytecode::Condition::{Eq, Ge, Gt, Le, Lt, Ne};
 use svm_bytecode::{PartIndex, Type};
 use svm_frontend_ir::{Op, Var};
 
-use super::arrays::{ADRIFT, Array, End};
-use super::code::{Code, Flow, Slots};
-use super::slots::{INTEGER_ERROR, LARGEST, with_positions};
-use crate::types::{Kind, TypeId};
+use super::arrays::{Array, End, LOW_BOUND_ERROR};
+use super::code::{Code, Slots};
+use super::flow::Flow;
+use super::slots::{INTEGER_ERROR, LARGEST_INTEGER, with_positions};
+use crate::types::{LeafKind, TypeId};
 
 /// Buffers double until they have this much room to spare.
 const MOST_SPARE: i64 = 1 << 27;
@@ -17,7 +18,7 @@ impl Code<'_, '_> {
     /// in those elements is shared from now on.
     fn copy_elements(&mut self, element: TypeId, [to, to_start]: [Var; 2], [from, from_start]: [Var; 2], count: Var) {
         self.emit(Op::CopyElements, &[to, to_start, from, from_start, count], &[]);
-        let types = &self.module.program.types;
+        let types = &self.lowering.program.types;
         let owned: Vec<_> = with_positions(&types.leaves(element)).filter(|&(kind, _)| types.is_owned(kind)).collect();
         if owned.is_empty() {
             return;
@@ -26,9 +27,9 @@ impl Code<'_, '_> {
             code.require(count, Gt, 0, end);
             let (mark, past_last) = (code.mark_of(from), code.add(to_start, count));
             code.require(mark, Ne, 0, end);
-            code.count(to_start, past_last, |code, position| {
+            code.for_range(to_start, past_last, |code, position| {
                 for (kind, part) in owned {
-                    let ty = code.module.reference(kind);
+                    let ty = code.lowering.reference_type(kind);
                     let object = code.compute(Op::GetElement(PartIndex(part as u16)), &[to, position], ty);
                     code.share(object);
                 }
@@ -40,7 +41,7 @@ impl Code<'_, '_> {
     ///
     /// A shared array gets no more, since it is likely to be shared again. Any other is being grown step by step.
     pub(super) fn relocation(&mut self, element: TypeId) -> Slots {
-        let ty = self.module.reference(Kind::Array(element));
+        let ty = self.lowering.reference_type(LeafKind::Array(element));
         let buffer = self.param(ty);
         let [start, count, below, above] = [Type::I32; 4].map(|ty| self.param(ty));
         self.skippable(|code, exact| {
@@ -72,12 +73,12 @@ impl Code<'_, '_> {
             let [lost, kept] = [code.subtract(lost, 1), b.count].map(|count| code.convert(count, Type::I64));
             let lost = code.add(lost, kept);
             let cut = code.with_lost(a.cut, lost);
-            code.give(&Array { cut, ..a }.slots());
+            code.return_early(&Array { cut, ..a }.slots());
         });
         let count = self.add(a.count, b.count);
         let joined = |kept: Array| Array { low: a.low, count, cut: b.cut, ..kept }.slots();
-        self.when(b.count, Eq, 0, |code| code.give(&joined(a)));
-        self.when(a.count, Eq, 0, |code| code.give(&joined(b)));
+        self.when(b.count, Eq, 0, |code| code.return_early(&joined(a)));
+        self.when(a.count, Eq, 0, |code| code.return_early(&joined(b)));
         self.skippable(|code, grow_first| {
             code.require(a.count, Lt, b.count, grow_first);
             let mark = code.mark_of(b.buffer);
@@ -85,7 +86,7 @@ impl Code<'_, '_> {
             let b = code.writable(b, Some((End::Low, a.count)));
             let start = code.subtract(b.start, a.count);
             code.copy_elements(element, [b.buffer, start], [a.buffer, a.start], a.count);
-            code.give(&joined(Array { start, ..b }));
+            code.return_early(&joined(Array { start, ..b }));
         });
         let a = self.writable(a, Some((End::High, b.count)));
         let end = self.add(a.start, a.count);
@@ -99,7 +100,7 @@ impl Code<'_, '_> {
         self.attempt(
             |code, failed| {
                 bounds.iter().for_each(|&bound| code.require(bound, Ne, INTEGER_ERROR, failed));
-                code.require(array.low, Ne, ADRIFT, failed);
+                code.require(array.low, Ne, LOW_BOUND_ERROR, failed);
                 let [low, high, count] = [bounds[0], bounds[1], array.count].map(|it| code.convert(it, Type::I64));
                 // From here on, places are counted from the old low bound.
                 let (first, last, cut) = (code.subtract(low, array.low), code.subtract(high, array.low), code.int(0));
@@ -112,10 +113,10 @@ impl Code<'_, '_> {
                     code.set(cut, 1);
                 });
                 let size = code.subtract(end, first);
-                code.require(size, Le, LARGEST, failed);
+                code.require(size, Le, LARGEST_INTEGER, failed);
                 code.when(size, Le, 0, |code| {
                     let empty = code.empty_array(element);
-                    code.give(&Array { low, cut, ..empty }.slots());
+                    code.return_early(&Array { low, cut, ..empty }.slots());
                 });
                 let size = code.convert(size, Type::I32);
                 Array { low, cut, ..code.window(array, [first, end, count], size) }.slots()
@@ -135,8 +136,8 @@ impl Code<'_, '_> {
             },
             |code| {
                 let padded = code.new_array(array.element, size, 0);
-                let errors = code.errors(&code.module.program.types.leaves(array.element));
-                code.count(0, size, |code, position| code.store(padded.buffer, position, &errors));
+                let errors = code.errors(&code.lowering.program.types.leaves(array.element));
+                code.for_range(0, size, |code, position| code.store(padded.buffer, position, &errors));
                 let (from, to) = (code.limited(first, Ge, 0), code.limited(end, Le, count));
                 code.when(from, Lt, to, |code| {
                     let wide = [from, code.subtract(from, first), code.subtract(to, from)];

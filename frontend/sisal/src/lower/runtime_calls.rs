@@ -19,13 +19,13 @@ impl Code<'_, '_> {
     }
 
     pub(super) fn runtime_signature(&self, routine: RoutineId) -> Signature {
-        self.module.tables.program.functions[routine.index()].signature()
+        self.lowering.tables.program.functions[routine.index()].signature()
     }
 
     /// A `STR`, whose class is that of the argument of `FIBRE_OUTPUT::text`.
     pub(super) fn string(&mut self, text: &str) -> Var {
-        let ty = self.runtime_signature(self.module.runtime.output().text).params[1];
-        let constant = self.module.tables.constant(text.as_bytes());
+        let ty = self.runtime_signature(self.lowering.runtime.output().text).params[1];
+        let constant = self.lowering.tables.constant(text.as_bytes());
         self.compute(Op::Bytes(constant), &[], ty)
     }
 }

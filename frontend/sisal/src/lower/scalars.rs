@@ -8,57 +8,55 @@ use svm_frontend_ir::{BlockId, Var};
 
 use super::Task;
 use super::body::Body;
-use super::code::{Code, Flow, Slots};
+use super::code::{Code, Slots};
+use super::flow::Flow;
 use super::plan::is_expression;
 use super::slots::{BYTE_ERROR, INTEGER_ERROR};
 use crate::graph::{Node, Op, Rounding, Scalar, Value};
-use crate::syntax::tree::Order;
-use crate::types::{Kind, TypeId};
+use crate::types::LeafKind;
 
 const LARGEST_CHARACTER: i64 = 127;
-
-fn is_float(kind: Kind) -> bool {
-    matches!(kind, Kind::Real | Kind::Double)
-}
 
 impl<'p> Body<'_, 'p> {
     /// The output of `node`, which may be an error.
     pub(super) fn expression(&mut self, node: &'p Node) -> Slots {
         let kind = self.kind(node.outputs[0]);
         match node.op {
-            Op::Scalar(op) if is_float(kind) && node.inputs.iter().all(|&input| is_float(self.kind(input))) => {
+            Op::Scalar(op) if kind.is_float() && node.inputs.iter().all(|&input| self.kind(input).is_float()) => {
                 let operands = self.leaves(&node.inputs);
-                Slots::from_elem(self.float(op, node, &operands), 1)
+                Slots::from_elem(self.float_expression(op, node, &operands), 1)
             }
-            _ => self
-                .attempt(|body, failed| Slots::from_elem(body.compute(node, failed), 1), |body| body.errors(&[kind])),
+            _ => self.attempt(
+                |body, failed| Slots::from_elem(body.compute_or_fail(node, failed), 1),
+                |body| body.errors(&[kind]),
+            ),
         }
     }
 
-    /// A value that is not an error.
+    /// The variable of `value`. If that is an error, control goes to `failed`.
     pub(super) fn proper(&mut self, value: Value, failed: BlockId) -> Var {
         let kind = self.kind(value);
-        if let Some(node) = self.plan.deferred(value).filter(|node| is_expression(node) && !is_float(kind)) {
-            return self.compute(node, failed);
+        if let Some(node) = self.plan.deferred(value).filter(|node| is_expression(node) && !kind.is_float()) {
+            return self.compute_or_fail(node, failed);
         }
         let var = self.leaf(value)[0];
         if !self.plan.is_never_error(value) && !self.proven.contains(&value) {
-            let is_proper = self.is_proper(kind, var);
+            let is_proper = self.test_proper(kind, var);
             self.continue_if(is_proper, failed);
         }
         var
     }
 
-    /// An integer for a user that tests it anyway. It may be an error.
+    /// As [`Self::proper`], but the integer may still be an error. It is for a user whose own test catches that.
     pub(super) fn integer_or_fail(&mut self, value: Value, failed: BlockId) -> Var {
         match self.plan.deferred(value) {
-            Some(node) => self.compute(node, failed),
+            Some(node) => self.compute_or_fail(node, failed),
             None => self.leaf(value)[0],
         }
     }
 
     /// The output of `node`. It is proper, unless it is a float.
-    fn compute(&mut self, node: &'p Node, failed: BlockId) -> Var {
+    fn compute_or_fail(&mut self, node: &'p Node, failed: BlockId) -> Var {
         let (input, output) = (node.inputs[0], node.outputs[0]);
         match node.op {
             Op::Measure(measure) => {
@@ -67,16 +65,16 @@ impl<'p> Body<'_, 'p> {
             }
             Op::Scalar(Scalar::IsError) => {
                 let (kind, var) = (self.kind(input), self.leaf(input)[0]);
-                let is_proper = self.is_proper(kind, var);
+                let is_proper = self.test_proper(kind, var);
                 self.test(is_proper, Eq, 0)
             }
             Op::Scalar(Scalar::Convert(rounding)) => self.conversion(input, self.kind(output), rounding, failed),
-            Op::Scalar(Scalar::Power) if is_float(self.kind(output)) => {
+            Op::Scalar(Scalar::Power) if self.kind(output).is_float() => {
                 let operands = [self.leaf(input)[0], self.proper(node.inputs[1], failed)];
-                self.float(Scalar::Power, node, &operands)
+                self.float_expression(Scalar::Power, node, &operands)
             }
-            Op::Scalar(op @ (Scalar::Offset | Scalar::Add | Scalar::Subtract))
-                if op == Scalar::Offset || self.proven.contains(&output) =>
+            Op::Scalar(op @ (Scalar::ProperSum | Scalar::Add | Scalar::Subtract))
+                if op == Scalar::ProperSum || self.proven.contains(&output) =>
             {
                 let operands = self.leaves(&node.inputs);
                 self.binary(
@@ -96,24 +94,24 @@ impl<'p> Body<'_, 'p> {
         }
     }
 
-    fn float(&mut self, op: Scalar, node: &Node, operands: &[Var]) -> Var {
+    fn float_expression(&mut self, op: Scalar, node: &Node, operands: &[Var]) -> Var {
         if let Scalar::Convert(_) = op {
-            let to = if self.kind(node.outputs[0]) == Kind::Real { Type::F32 } else { Type::F64 };
+            let to = if self.kind(node.outputs[0]) == LeafKind::Real { Type::F32 } else { Type::F64 };
             return self.convert(operands[0], to);
         }
-        let is_doubtful = |value: Value| is_float(self.kind(value)) && !self.plan.is_never_error(value);
-        let doubtful: Slots =
-            node.inputs.iter().zip(operands).filter(|it| is_doubtful(*it.0)).map(|it| *it.1).collect();
-        self.float_operation(op, operands, &doubtful)
+        let may_be_error = |value: Value| self.kind(value).is_float() && !self.plan.is_never_error(value);
+        let may_be_errors: Slots =
+            node.inputs.iter().zip(operands).filter(|it| may_be_error(*it.0)).map(|it| *it.1).collect();
+        self.float_operation(op, operands, &may_be_errors)
     }
 
-    fn conversion(&mut self, value: Value, to: Kind, rounding: Rounding, failed: BlockId) -> Var {
-        if is_float(self.kind(value)) {
+    fn conversion(&mut self, value: Value, to: LeafKind, rounding: Rounding, failed: BlockId) -> Var {
+        if self.kind(value).is_float() {
             let float = self.leaf(value)[0];
             return self.rounded(float, rounding, failed);
         }
-        let (number, ty) = (self.proper(value, failed), self.module.slot_types(&[to])[0]);
-        if to == Kind::Byte {
+        let (number, ty) = (self.proper(value, failed), self.lowering.slot_types(&[to])[0]);
+        if to == LeafKind::Byte {
             self.require(number, LeU, LARGEST_CHARACTER, failed);
         }
         self.convert(number, ty)
@@ -135,13 +133,13 @@ impl<'p> Body<'_, 'p> {
 }
 
 impl Code<'_, '_> {
-    /// Whether a scalar or a box is not an error.
-    pub(super) fn is_proper(&mut self, kind: Kind, var: Var) -> Var {
+    /// A boolean that tells whether a scalar or a box is not an error.
+    pub(super) fn test_proper(&mut self, kind: LeafKind, var: Var) -> Var {
         match kind {
-            Kind::Byte => self.test(var, Ne, BYTE_ERROR),
-            Kind::Integer => self.test(var, Ne, INTEGER_ERROR),
-            Kind::Real | Kind::Double => self.is_finite(var),
-            Kind::Array(_) | Kind::Box(_) => self.test(var, Ne, 0),
+            LeafKind::Byte => self.test(var, Ne, BYTE_ERROR),
+            LeafKind::Integer => self.test(var, Ne, INTEGER_ERROR),
+            LeafKind::Real | LeafKind::Double => self.test_finite(var),
+            LeafKind::Array(_) | LeafKind::Box(_) => self.test(var, Ne, 0),
         }
     }
 
@@ -169,44 +167,5 @@ impl Code<'_, '_> {
             }
             _ => unreachable!("{op:?} has been dealt with"),
         }
-    }
-
-    /// The routine for a `right` or a `tree` reduction. It keeps its partial results in the array.
-    pub(super) fn reduction(&mut self, ty: TypeId, op: Scalar, order: Order) -> Slots {
-        let (array, kind) = (self.array_param(ty), self.module.program.types.leaves(ty)[0]);
-        let combine = |code: &mut Self, offsets: [Var; 2], to: Var| {
-            let [a, b] = offsets.map(|offset| code.load_at_offset(array, offset)[0]);
-            let combined = |code: &mut Self, failed| {
-                if is_float(kind) {
-                    return Slots::from_elem(code.float_operation(op, &[a, b], &[]), 1);
-                }
-                [a, b].into_iter().for_each(|operand| code.require(operand, Ne, INTEGER_ERROR, failed));
-                Slots::from_elem(code.checked(op, a, b, failed), 1)
-            };
-            let result = code.attempt(combined, |code| code.errors(&[kind]));
-            code.store_at_offset(array, to, &result);
-        };
-        self.repeat(|code, done| {
-            code.require(array.count, Gt, 1, done);
-            let last = code.subtract(array.count, 1);
-            if order == Order::Right {
-                let before = code.subtract(last, 1);
-                combine(code, [before, last], before);
-                return code.set(array.count, last);
-            }
-            let (pairs, odd_one) =
-                (code.calculate(BinaryOp::ShiftRight, array.count, 1), code.load_at_offset(array, last));
-            code.count(0, pairs, |code, pair| {
-                let left = code.add(pair, pair);
-                let right = code.add(left, 1);
-                combine(code, [left, right], pair);
-            });
-            // If the count is even, this lands just beyond the next level.
-            code.store_at_offset(array, pairs, &odd_one);
-            let next = code.subtract(array.count, pairs);
-            code.set(array.count, next);
-        });
-        let first = self.int(0);
-        self.load_at_offset(array, first)
     }
 }

@@ -9,19 +9,20 @@ use svm_frontend_ir::{Op, Var};
 
 use super::arrays::Array;
 use super::body::Body;
-use super::code::{Code, Flow, Slots};
-use super::each::Product;
+use super::code::{Code, Slots};
+use super::each::ProductLoop;
+use super::flow::Flow;
 use crate::graph::Value;
-use crate::types::Kind;
+use crate::types::LeafKind;
 
-/// How many cycles are run before they are folded. It keeps the scratch array in the cache.
+/// The cycles are run in *waves* of this many, and folded after each. That keeps the scratch array in the cache.
 const WAVE: i64 = 1 << 16;
 
 /// The job's field for the first cycle of the wave. The scratch array, the new buffers and the captured values follow.
 const WAVE_FIELD: usize = 0;
 
 impl<'p> Body<'_, 'p> {
-    pub(super) fn spread(&mut self, product: &Product<'p>) {
+    pub(super) fn spread(&mut self, product: &ProductLoop<'p>) {
         let (graph, folding) = (self.plan.graph, &product.node.regions[1]);
         let offered = graph.kinds(&folding.params[folding.results.len()..]);
         let wave = if offered.is_empty() { product.count } else { self.limited(product.count, Condition::Le, WAVE) };
@@ -32,18 +33,18 @@ impl<'p> Body<'_, 'p> {
         held.extend(product.built.iter().map(|array| array.buffer));
         held.extend(self.leaves(&captured));
         let class = self.job_class(product, &captured, &held);
-        let (job, site) = (self.compute(Op::New, &[], Type::Ref(class)), self.site());
+        let (job, record) = (self.compute(Op::New, &[], Type::Ref(class)), self.loop_record());
         held.iter().enumerate().for_each(|(field, &slot)| self.set_field(job, field, slot));
 
-        let run = self.module.runtime.loops().run;
+        let run = self.lowering.runtime.loops().run;
         self.repeat(|body, done| {
             body.require(first, Condition::Lt, product.count, done);
             let left = body.subtract(product.count, first);
             let size = body.limited(left, Condition::Le, wave);
             body.set_field(job, WAVE_FIELD, first);
-            body.call_runtime_on(run, site, &[job, first, size]);
+            body.call_runtime_on(run, record, &[job, first, size]);
             if !offered.is_empty() {
-                body.count(0, size, |body, position| {
+                body.for_range(0, size, |body, position| {
                     let slots = body.load(scratch, position, &offered, |_| true);
                     body.fold(product, &slots);
                 });
@@ -54,34 +55,34 @@ impl<'p> Body<'_, 'p> {
     }
 
     /// An array of `length` elements with these `leaves`, or void if there are none.
-    fn scratch(&mut self, leaves: &[Kind], length: Var) -> Var {
-        let (is_needed, parts) = (!leaves.is_empty(), self.module.storages(leaves));
+    fn scratch(&mut self, leaves: &[LeafKind], length: Var) -> Var {
+        let (is_needed, parts) = (!leaves.is_empty(), self.lowering.storages(leaves));
         let class = Class { name: "<offers>".to_owned(), element: Some(parts), ..Class::default() };
-        let ty = Type::Ref(self.module.tables.add_class(class));
+        let ty = Type::Ref(self.lowering.tables.add_class(class));
         if is_needed { self.compute(Op::NewArray, &[length], ty) } else { self.zero(ty) }
     }
 
     /// The `SISAL_LOOP` that remembers how long this loop takes. Threads that race to make it only lose a timing.
-    fn site(&mut self) -> Var {
-        let create = self.module.runtime.loops().create;
+    fn loop_record(&mut self) -> Var {
+        let create = self.lowering.runtime.loops().create;
         let ty = self.runtime_signature(create).results[0];
-        let global = self.module.tables.add_global(ty);
-        let site = self.compute(Op::GetGlobal(global), &[], ty);
-        self.when(site, Condition::Eq, 0, |body| {
+        let global = self.lowering.tables.add_global(ty);
+        let record = self.compute(Op::GetGlobal(global), &[], ty);
+        self.when(record, Condition::Eq, 0, |body| {
             let new = body.call_runtime(create, &[])[0];
             body.emit(Op::SetGlobal(global), &[new], &[]);
-            body.set(site, new);
+            body.set(record, new);
         });
-        site
+        record
     }
 
     /// A class with a field for each of `held`, whose method runs a chunk of `product`.
-    fn job_class(&mut self, product: &Product<'p>, captured: &[Value], held: &[Var]) -> ClassId {
+    fn job_class(&mut self, product: &ProductLoop<'p>, captured: &[Value], held: &[Var]) -> ClassId {
         let (types, name) = (self.function.types_of(held), format!("{} (cycles)", self.function.name));
         let fields = types.iter().copied().map(Storage::Full).collect();
-        let class = self.module.tables.add_class(Class { name: "<job>".to_owned(), fields, ..Class::default() });
+        let class = self.lowering.tables.add_class(Class { name: "<job>".to_owned(), fields, ..Class::default() });
 
-        let mut chunk = Body::new(Code::new(self.code.module, name), self.plan, self.routine);
+        let mut chunk = Body::new(Code::new(self.code.lowering, name), self.plan, self.routine);
         chunk.locate(product.node.span);
         let (job, range) = (chunk.param(Type::Ref(class)), [Type::I32; 2].map(|ty| chunk.param(ty)));
         let fields: Slots = types.iter().enumerate().map(|(field, &ty)| chunk.field(job, field, ty)).collect();
@@ -100,8 +101,9 @@ impl<'p> Body<'_, 'p> {
         });
         let function = chunk.code.finish(&[]);
 
-        let (selector, routine) = (self.module.runtime.loops().run_cycles, self.module.tables.add_function(function));
-        self.module.tables.add_method(class, selector, routine);
+        let (selector, routine) =
+            (self.lowering.runtime.loops().run_cycles, self.lowering.tables.add_function(function));
+        self.lowering.tables.add_method(class, selector, routine);
         class
     }
 }

@@ -10,7 +10,7 @@ use svm_frontend_ir::{BlockId, Var};
 
 use super::arrays::Array;
 use super::body::Body;
-use super::code::Flow;
+use super::flow::Flow;
 use crate::graph::{Graph, Node, Op, Region, Scalar, Value};
 
 const MOST_COPIED_NODES: usize = 200;
@@ -95,7 +95,7 @@ impl<'p> Body<'_, 'p> {
             });
             sums().for_each(|sum| _ = body.proven.remove(&sum));
         });
-        self.count(counter, end, |body, cycle| run_group(body, cycle, 1, &[]));
+        self.for_range(counter, end, |body, cycle| run_group(body, cycle, 1, &[]));
     }
 
     /// Runs `group`, which is made from `region`, for every `step` cycles until `counter` has reached `end`.
@@ -140,17 +140,19 @@ impl<'p> Body<'_, 'p> {
                 let sum = self.plan.definer(index).filter(|_| varying.contains(&index) && sums.len() < MOST_TERMS)?;
                 let other;
                 (index, other) = match (&sum.op, &sum.inputs[..]) {
-                    (Op::Scalar(Scalar::Add | Scalar::Offset | Scalar::Subtract), &[a, b]) if !varying.contains(&b) => {
+                    (Op::Scalar(Scalar::Add | Scalar::ProperSum | Scalar::Subtract), &[a, b])
+                        if !varying.contains(&b) =>
+                    {
                         (a, b)
                     }
-                    (Op::Scalar(Scalar::Add | Scalar::Offset), &[a, b]) if !varying.contains(&a) => (b, a),
+                    (Op::Scalar(Scalar::Add | Scalar::ProperSum), &[a, b]) if !varying.contains(&a) => (b, a),
                     _ => return None,
                 };
                 sums.insert(0, (sum, other));
             }
             Some(Stride { node, sums })
         };
-        let subscripts = region.nodes.iter().filter(|node| matches!(node.op, Op::Select | Op::Item));
+        let subscripts = region.nodes.iter().filter(|node| matches!(node.op, Op::AtIndex | Op::AtOffset));
         subscripts.filter(|node| !varying.contains(&node.inputs[0])).filter_map(stride).collect()
     }
 

@@ -9,20 +9,21 @@
 //!
 //! | Module | Finds |
 //! | --- | --- |
+//! | [`loans`] | The container of each borrowed value |
 //! | [`modes`] | The parameters that each function takes. Any other is only read, and never marked |
 //! | [`schedule`] | An order in which the readers of a value come before the node that takes it |
 //! | [`sharing`] | Where `Share` is needed |
 
+mod loans;
 mod modes;
 mod schedule;
 mod sharing;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
-
 use super::graph::{Graph, Node, Op, Region, Value};
 use super::types::Types;
+use loans::{Loan, Loans, Place};
 use modes::Modes;
 
 pub(super) fn place_shares(graphs: &mut [Graph], types: &Types) {
@@ -37,6 +38,7 @@ pub(super) fn place_shares(graphs: &mut [Graph], types: &Types) {
     }
 }
 
+/// What is known about the function that is being worked on.
 #[derive(Clone, Copy)]
 struct Facts<'f> {
     graph: &'f Graph,
@@ -52,68 +54,11 @@ impl Facts<'_> {
     }
 }
 
-/// Where a borrowed value lies.
-#[derive(Clone, Copy)]
-struct Loan {
-    container: Value,
-    place: Place,
-    /// Which leaf of the element or the box it is.
-    leaf: usize,
-    /// The container that is not itself borrowed.
-    root: Value,
-    depth: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
-    InBox,
-    AtIndex(Value),
-    AtOffset,
-}
-
-/// The borrowed values of a function.
-#[derive(Default)]
-struct Loans(FxHashMap<Value, Loan>);
-
-impl Loans {
-    fn of(graph: &Graph, types: &Types) -> Self {
-        let mut loans = Self::default();
-        graph.body.walk(&mut |region: &Region| {
-            for node in &region.nodes {
-                let place = match node.op {
-                    Op::Open(_) => Place::InBox,
-                    Op::Select => Place::AtIndex(node.inputs[1]),
-                    Op::Item => Place::AtOffset,
-                    _ => continue,
-                };
-                let container = node.inputs[0];
-                let (root, depth) = loans.get(container).map_or((container, 1), |loan| (loan.root, loan.depth + 1));
-                let owned = node.outputs.iter().enumerate().filter(|&(_, &output)| types.is_owned(graph.kind(output)));
-                loans.0.extend(owned.map(|(leaf, &output)| (output, Loan { container, place, leaf, root, depth })));
-            }
-        });
-        loans
-    }
-
-    fn get(&self, value: Value) -> Option<Loan> {
-        self.0.get(&value).copied()
-    }
-
-    fn root(&self, value: Value) -> Value {
-        self.get(value).map_or(value, |loan| loan.root)
-    }
-
-    /// The loan of `value`, then that of its container, and so on.
-    fn chain(&self, value: Value) -> impl Iterator<Item = Loan> {
-        std::iter::successors(self.get(value), |loan| self.get(loan.container))
-    }
-}
-
 /// Whether `node` takes its input at `position`, should that be tracked.
 fn takes_input(node: &Node, position: usize, modes: &Modes) -> bool {
     match node.op {
         Op::Call(callee) => modes.of(callee.0)[position],
-        Op::Scalar(_) | Op::Measure(_) | Op::Select | Op::Item | Op::Variant | Op::Open(_) | Op::Share => false,
+        Op::Scalar(_) | Op::Measure(_) | Op::AtIndex | Op::AtOffset | Op::Variant | Op::Open(_) | Op::Share => false,
         _ => true,
     }
 }

@@ -30,8 +30,8 @@ impl Modes {
         &self.0[function]
     }
 
-    /// To take the contents of a box is to take the box. But a function that gives one row must not cost its caller
-    /// the whole matrix.
+    /// A function that takes the contents of a box takes the box. One that takes an element does not take the array:
+    /// its caller would have to share a whole matrix for the sake of one row.
     fn taken_params(&self, graph: &Graph, loans: &Loans) -> Vec<bool> {
         let mut taken = FxHashSet::default();
         for_each_taken_in(&graph.body, self, &mut |value| {

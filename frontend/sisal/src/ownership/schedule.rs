@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Facts, for_each_taken};
 use crate::graph::{Node, Op, Region, Value};
 
-/// How many nodes may be visited for each one that is placed in its turn. This keeps the pass linear.
-const PATIENCE: usize = 500;
+/// How many nodes may be visited in order to place one. This keeps the pass linear.
+const MOST_VISITS: usize = 500;
 
 pub(super) fn put_readers_first(region: &mut Region, facts: Facts) {
     for inner in region.nodes.iter_mut().flat_map(|node| &mut node.regions) {
@@ -16,8 +16,8 @@ pub(super) fn put_readers_first(region: &mut Region, facts: Facts) {
     }
     let mut schedule = Schedule::new(&region.nodes, facts);
     for node in 0..region.nodes.len() {
-        schedule.patience = PATIENCE;
-        schedule.place(node);
+        schedule.visits_left = MOST_VISITS;
+        schedule.try_place(node);
     }
     let mut nodes: Vec<Option<Node>> = region.nodes.drain(..).map(Some).collect();
     region.nodes = schedule.order.into_iter().filter_map(|node| nodes[node].take()).collect();
@@ -40,14 +40,14 @@ struct Schedule {
     readers: FxHashMap<Value, Vec<usize>>,
     states: Vec<State>,
     order: Vec<usize>,
-    patience: usize,
+    visits_left: usize,
 }
 
 impl Schedule {
     fn new(nodes: &[Node], facts: Facts) -> Self {
         let (dependencies, taken, readers, order) = Default::default();
         let states = vec![State::Waiting; nodes.len()];
-        let mut schedule = Self { dependencies, taken, readers, states, order, patience: 0 };
+        let mut schedule = Self { dependencies, taken, readers, states, order, visits_left: 0 };
         let mut definers = FxHashMap::default();
         for (position, node) in nodes.iter().enumerate() {
             let mut used = facts.graph.captured_by(&node.regions);
@@ -71,21 +71,23 @@ impl Schedule {
         schedule
     }
 
-    /// Gives whether `node` has been placed. It has not if it depends on one that is being placed.
-    fn place(&mut self, node: usize) -> bool {
-        if self.states[node] != State::Waiting || self.patience == 0 {
+    /// Places `node` after its dependencies, and after the readers of what it takes. Gives false if it cannot yet,
+    /// because it depends on a node that is being placed.
+    fn try_place(&mut self, node: usize) -> bool {
+        if self.states[node] != State::Waiting || self.visits_left == 0 {
             return self.states[node] == State::Placed;
         }
-        self.patience -= 1;
+        self.visits_left -= 1;
         self.states[node] = State::BeingPlaced;
-        let is_ready = (0..self.dependencies[node].len()).all(|position| self.place(self.dependencies[node][position]));
+        let is_ready =
+            (0..self.dependencies[node].len()).all(|position| self.try_place(self.dependencies[node][position]));
         if !is_ready {
             self.states[node] = State::Waiting;
             return false;
         }
         for root in std::mem::take(&mut self.taken[node]) {
             let mut readers = self.readers.remove(&root).unwrap_or_default();
-            readers.retain(|&reader| !self.place(reader));
+            readers.retain(|&reader| !self.try_place(reader));
             self.readers.insert(root, readers);
         }
         self.states[node] = State::Placed;

@@ -6,7 +6,7 @@ use svm_frontend_base::source::Span;
 use super::{Facts, Loan, Place, takes_input};
 use crate::graph::{Node, Op, Region, Value, Values};
 
-/// A value is not moved out of more containers than this, nor told apart from its neighbours.
+/// A value that lies within more containers than this is always shared, never moved out of them.
 const DEEPEST_MOVE: usize = 8;
 
 /// How much of a value the code that follows needs.
@@ -156,7 +156,7 @@ impl Sharing<'_> {
         })
     }
 
-    /// Notes the borrowed values that are still needed, and may be `moved`, lie within it or hold it.
+    /// Notes the borrowed values that are still needed and may overlap `moved`: be the same, lie within it or hold it.
     fn protect_borrowers(&mut self, moved: Value, needs: &Needs, is_taken_too: impl Fn(Value) -> bool) {
         let loans = self.facts.loans;
         let lies_in = |inner, outer| loans.chain(inner).take(DEEPEST_MOVE).any(|loan| loan.container == outer);

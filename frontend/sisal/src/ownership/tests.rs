@@ -18,8 +18,8 @@ fn readers_come_before_the_update() {
     let swap = graph("function f(a : Row; i, j : integer returns Row) a[i: a[j]][j: a[i]] end function");
     insta::assert_snapshot!(swap, @r"
     take (v0, v1, v2)
-    (v3) := Select (v0, v2)
-    (v6) := Select (v0, v1)
+    (v3) := AtIndex (v0, v2)
+    (v6) := AtIndex (v0, v1)
     (v5) := Replace (v0, v1, v3)
     (v7) := Replace (v5, v2, v6)
     give (v7)
@@ -31,7 +31,7 @@ fn a_row_is_moved_out_unless_its_matrix_is_shared() {
     let update = graph("function f(a : array[Row]; i : integer returns array[Row]) a[i, i: i] end function");
     insta::assert_snapshot!(update, @r"
     take (v0, v1)
-    (v2) := Select (v0, v1)
+    (v2) := AtIndex (v0, v1)
     () := Share (v2, v0)
     (v4) := Replace (v2, v1, v1)
     (v5) := Replace (v0, v1, v4)
@@ -59,8 +59,8 @@ fn a_small_reader_shares_its_row_with_the_update_that_it_feeds() {
     );
     insta::assert_snapshot!(update, @r"
     take (v0, v1, v2)
-    (v3) := Select (v0, v1)
-    (v4) := Select (v3, v2)
+    (v3) := AtIndex (v0, v1)
+    (v4) := AtIndex (v3, v2)
     () := Share (v3, v0)
     (v6) := Replace (v3, v1, v4)
     (v7) := Replace (v0, v1, v6)

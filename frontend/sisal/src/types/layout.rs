@@ -15,7 +15,7 @@ const MOST_FLAT_LEAVES: usize = 32;
 
 /// What a leaf holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Kind {
+pub(crate) enum LeafKind {
     /// A null, a boolean or a character.
     Byte,
     Integer,
@@ -27,7 +27,11 @@ pub(crate) enum Kind {
     Box(TypeId),
 }
 
-impl Kind {
+impl LeafKind {
+    pub fn is_float(self) -> bool {
+        matches!(self, Self::Real | Self::Double)
+    }
+
     pub fn is_scalar(self) -> bool {
         !matches!(self, Self::Array(_) | Self::Box(_))
     }
@@ -36,40 +40,40 @@ impl Kind {
 #[derive(Default)]
 pub(super) struct Layouts {
     /// `None` while the fields of a record are being laid out.
-    records: RefCell<FxHashMap<TypeId, Option<Rc<[Kind]>>>>,
+    records: RefCell<FxHashMap<TypeId, Option<Rc<[LeafKind]>>>>,
     holds_arrays: RefCell<FxHashMap<TypeId, bool>>,
 }
 
 impl Types {
-    pub fn leaves(&self, ty: TypeId) -> Rc<[Kind]> {
+    pub fn leaves(&self, ty: TypeId) -> Rc<[LeafKind]> {
         Rc::new([match *self.shape(ty) {
-            Shape::Basic(Basic::Null | Basic::Boolean | Basic::Character) => Kind::Byte,
-            Shape::Basic(Basic::Integer) => Kind::Integer,
-            Shape::Basic(Basic::Real) => Kind::Real,
-            Shape::Basic(Basic::Double) => Kind::Double,
-            Shape::Array(element) | Shape::Stream(element) => Kind::Array(element),
-            Shape::Union(_) => Kind::Box(ty),
+            Shape::Basic(Basic::Null | Basic::Boolean | Basic::Character) => LeafKind::Byte,
+            Shape::Basic(Basic::Integer) => LeafKind::Integer,
+            Shape::Basic(Basic::Real) => LeafKind::Real,
+            Shape::Basic(Basic::Double) => LeafKind::Double,
+            Shape::Array(element) | Shape::Stream(element) => LeafKind::Array(element),
+            Shape::Union(_) => LeafKind::Box(ty),
             Shape::Record(_) => return self.record_leaves(ty),
         }])
     }
 
-    fn record_leaves(&self, ty: TypeId) -> Rc<[Kind]> {
-        let (records, boxed) = (&self.layouts.records, || Rc::from([Kind::Box(ty)]));
+    fn record_leaves(&self, ty: TypeId) -> Rc<[LeafKind]> {
+        let (records, boxed) = (&self.layouts.records, || Rc::from([LeafKind::Box(ty)]));
         if let Some(known) = records.borrow_mut().get_mut(&ty) {
             return known.get_or_insert_with(boxed).clone();
         }
         records.borrow_mut().insert(ty, None);
-        let flat: Rc<[Kind]> = [Kind::Byte].into_iter().chain(self.contents(ty, 0)).collect();
+        let flat: Rc<[LeafKind]> = [LeafKind::Byte].into_iter().chain(self.contents(ty, 0)).collect();
         let leaves = if flat.len() <= MOST_FLAT_LEAVES { flat } else { boxed() };
         records.borrow_mut().entry(ty).or_default().get_or_insert(leaves).clone()
     }
 
     pub fn is_boxed(&self, ty: TypeId) -> bool {
-        matches!(*self.leaves(ty), [Kind::Box(_)])
+        matches!(*self.leaves(ty), [LeafKind::Box(_)])
     }
 
     /// The leaves of one tag of a union, or with `variant` 0 of all the fields of a record.
-    pub fn contents(&self, ty: TypeId, variant: usize) -> Vec<Kind> {
+    pub fn contents(&self, ty: TypeId, variant: usize) -> Vec<LeafKind> {
         match self.shape(ty) {
             Shape::Union(tags) => self.leaves(tags[variant].1).to_vec(),
             other => other.parts().into_iter().flat_map(|field| self.leaves(field).to_vec()).collect(),
@@ -81,10 +85,10 @@ impl Types {
     }
 
     /// Whether it matters who else holds a leaf of this kind: whether anything within it can be updated in place.
-    pub fn is_owned(&self, kind: Kind) -> bool {
+    pub fn is_owned(&self, kind: LeafKind) -> bool {
         match kind {
-            Kind::Array(_) => true,
-            Kind::Box(ty) => {
+            LeafKind::Array(_) => true,
+            LeafKind::Box(ty) => {
                 *self.layouts.holds_arrays.borrow_mut().entry(ty).or_insert_with(|| self.reaches_array(ty))
             }
             _ => false,

@@ -1,16 +1,16 @@
 //! Types, which match by structure. Equal types have one [`TypeId`], even if they are recursive or from other units.
 
+mod describe;
 mod layout;
 mod recursion;
 
 use std::rc::Rc;
 
-use lasso::Rodeo;
 use rustc_hash::FxHashMap;
 
 use super::syntax::Symbol;
 pub(super) use super::syntax::tree::Basic;
-pub(super) use layout::Kind;
+pub(super) use layout::LeafKind;
 pub(super) use recursion::TooIntricate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,7 +97,7 @@ impl Types {
             return known;
         }
         let id = self.draft(shape.clone());
-        self.matching.offer(&shape, id);
+        self.matching.add_candidate(&shape, id);
         self.ids.insert(shape, id);
         id
     }
@@ -113,50 +113,5 @@ impl Types {
 
     pub fn is_stream(&self, ty: TypeId) -> bool {
         matches!(self.shape(ty), Shape::Stream(_))
-    }
-
-    pub fn christen(&mut self, ty: TypeId, name: String) {
-        if matches!(self.shape(ty), Shape::Record(_) | Shape::Union(_)) {
-            self.names.entry(ty).or_insert(name);
-        }
-    }
-
-    /// The type as a message shows it: a record or a union by its name if it has one, and only a few levels deep.
-    pub fn describe(&self, ty: TypeId, names: &Rodeo) -> String {
-        self.names.get(&ty).cloned().unwrap_or_else(|| self.spell_out(ty, names))
-    }
-
-    /// The same, but with the structure of `ty` itself shown.
-    pub fn spell_out(&self, ty: TypeId, names: &Rodeo) -> String {
-        const LONGEST: usize = 160;
-        let mut text = String::new();
-        self.spell(ty, names, &mut text, LONGEST);
-        text
-    }
-
-    fn spell(&self, ty: TypeId, names: &Rodeo, text: &mut String, longest: usize) {
-        let labelled = |members: &Members| members.iter().map(|&(name, ty)| (Some(name), ty)).collect();
-        let (word, parts): (_, Vec<_>) = match self.shape(ty) {
-            Shape::Basic(Basic::Double) => return text.push_str("double_real"),
-            Shape::Basic(basic) => return text.push_str(&format!("{basic:?}").to_ascii_lowercase()),
-            Shape::Array(element) => ("array[", vec![(None, *element)]),
-            Shape::Stream(element) => ("stream[", vec![(None, *element)]),
-            Shape::Record(fields) => ("record[", labelled(fields)),
-            Shape::Union(tags) => ("union[", labelled(tags)),
-        };
-        text.push_str(word);
-        for (position, (label, part)) in parts.into_iter().enumerate() {
-            text.push_str(if position > 0 { "; " } else { "" });
-            if text.len() > longest {
-                text.push_str("...");
-                break;
-            }
-            text.extend(label.map(|label| format!("{}: ", names.resolve(&label))));
-            match self.names.get(&part) {
-                Some(name) => text.push_str(name),
-                None => self.spell(part, names, text, longest),
-            }
-        }
-        text.push(']');
     }
 }

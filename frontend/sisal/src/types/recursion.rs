@@ -12,6 +12,7 @@ const MOST_COMPARISONS: usize = 5_000_000;
 /// Bounds the recursion through the fields of records.
 const MOST_TYPES: usize = 50_000;
 
+/// The program has too many types, or needs too many compared.
 pub(crate) struct TooIntricate;
 
 #[derive(Default)]
@@ -22,11 +23,13 @@ pub(super) struct Matching {
 }
 
 impl Matching {
-    pub fn offer(&mut self, shape: &Shape, id: TypeId) {
+    /// Lets later drafts be matched against the type `id`.
+    pub fn add_candidate(&mut self, shape: &Shape, id: TypeId) {
         self.candidates.entry(outline(shape)).or_default().push(id);
     }
 }
 
+/// `shape` without the types of its parts.
 fn outline(shape: &Shape) -> Shape {
     shape.with_parts(|_| TypeId::NULL)
 }
@@ -97,7 +100,7 @@ impl Types {
                 return Ok(candidate);
             }
         }
-        self.matching.offer(&shape, draft);
+        self.matching.add_candidate(&shape, draft);
         Ok(draft)
     }
 }
