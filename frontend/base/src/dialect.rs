@@ -22,7 +22,7 @@ impl Dialect {
     const ALL: [Self; 5] = [Self::Sather12, Self::Sather10, Self::Sather01, Self::SatherK, Self::Sisal];
 
     /// What a library module calls it. Changing the meaning of any token needs a new name.
-    pub fn stored_name(self) -> &'static str {
+    pub(crate) fn stored_name(self) -> &'static str {
         match self {
             Self::Sather12 => "sather-1.2",
             Self::Sather10 => "sather-1.0",

@@ -1,7 +1,7 @@
 //! The library modules of a compilation: taking their files in, and packing the program's own into a new one.
 //!
 //! Once parsed, a library's classes are classes of the program, with one difference: their text sees only the classes
-//! that it saw when the library was built. A client that defines its own `LIST{T}` does not change what a library means.
+//! that it saw when the library was built. So a client's own `LIST{T}` does not change what a library means.
 //!
 //! A front end parses the files that [`Libraries::open`] gives, and [declares](Libraries::declare) their classes.
 
@@ -43,7 +43,7 @@ impl Libraries {
         let files = files_of(input)?;
         let mut opened = Opened { module: input.clone(), classes: Vec::new(), visible: FxHashMap::default() };
         for (name, count) in library.dependencies.iter().flat_map(|dependency| &dependency.classes) {
-            opened.show(name, *count as usize);
+            opened.make_visible(name, *count as usize);
         }
         self.opened.push(opened);
         Ok(files)
@@ -62,7 +62,7 @@ impl Libraries {
         };
         let heading = Heading { name: name.to_owned(), parameters: parameters.map(str::to_owned).collect() };
         self.owners.insert(file, owner);
-        self.opened[owner].show(name, heading.parameters.len());
+        self.opened[owner].make_visible(name, heading.parameters.len());
         self.opened[owner].classes.push(heading);
     }
 
@@ -120,7 +120,7 @@ impl Libraries {
 
 impl Opened {
     /// Lets the library's text see the class `name` with `count` type parameters.
-    fn show(&mut self, name: &str, count: usize) {
+    fn make_visible(&mut self, name: &str, count: usize) {
         self.visible.entry(name.to_owned()).or_default().push(count);
     }
 }

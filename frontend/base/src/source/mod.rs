@@ -1,12 +1,19 @@
 //! Source files, and positions in them.
 
-use std::ops::Range;
+mod encoding;
+mod lines;
+mod map;
+
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use svm_bytecode::Library;
 
 use crate::Dialect;
+pub use encoding::decode;
+use encoding::normalize;
+use lines::LineIndex;
+pub use map::{SourceId, SourceMap, Span};
 
 /// An input of the compiler: a source file, or the classes of a library module.
 #[derive(Clone, Debug)]
@@ -38,18 +45,11 @@ enum Form {
     },
 }
 
-#[derive(Debug)]
-struct LineIndex {
-    starts: Vec<u32>,
-    /// The offsets of the bytes that go on with a UTF-8 character, and so take no column.
-    continuations: Vec<u32>,
-}
-
 impl Source {
     /// A file that messages and backtraces call `name`.
     ///
-    /// The text may be ASCII, UTF-8, Latin-1, or UTF-16, with or without a byte-order mark, and may end its lines with LF, CRLF
-    /// or CR. String literals keep their bytes, except that UTF-16 becomes UTF-8.
+    /// The text may be ASCII, UTF-8, Latin-1, or UTF-16, with or without a byte-order mark, and may end its lines
+    /// with LF, CRLF or CR. String literals keep their bytes, except that UTF-16 becomes UTF-8.
     pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self::with_form(name.into(), normalize(bytes.into()), Form::Text)
     }
@@ -156,21 +156,7 @@ impl Source {
         if self.is_stripped() {
             return (0, 0);
         }
-        let lines = self.contents.lines.get_or_init(|| LineIndex::new(self.bytes()));
-        let line = lines.starts.partition_point(|&start| start <= offset);
-        let characters_before = |end: u32| end - lines.continuations.partition_point(|&at| at < end) as u32;
-        (line as u32, characters_before(offset) - characters_before(lines.starts[line - 1]) + 1)
-    }
-}
-
-impl LineIndex {
-    fn new(bytes: &[u8]) -> Self {
-        let offsets =
-            |wanted: fn(u8) -> bool| (0..).zip(bytes).filter(move |&(_, &byte)| wanted(byte)).map(|(at, _)| at);
-        let starts = std::iter::once(0).chain(offsets(|byte| byte == b'\n').map(|at: u32| at + 1)).collect();
-        let is_multibyte = !bytes.is_ascii() && str::from_utf8(bytes).is_ok();
-        let continuations = if is_multibyte { offsets(|byte| byte & 0xc0 == 0x80).collect() } else { Vec::new() };
-        Self { starts, continuations }
+        self.contents.lines.get_or_init(|| LineIndex::new(self.bytes())).position(offset)
     }
 }
 
@@ -184,105 +170,4 @@ pub fn distinct(inputs: &[Source]) -> impl Iterator<Item = &Source> {
         libraries.extend(is_new.then(|| input.as_library()));
         is_new
     })
-}
-
-/// Removes a byte-order mark, recodes UTF-16, and makes every line end in LF.
-fn normalize(bytes: Vec<u8>) -> Vec<u8> {
-    let from_utf16 = |text: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = text.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16_lossy(&units).into_bytes()
-    };
-    let mut bytes = match bytes.as_slice() {
-        [0xef, 0xbb, 0xbf, text @ ..] => text.to_vec(),
-        [0xff, 0xfe, text @ ..] => from_utf16(text, u16::from_le_bytes),
-        [0xfe, 0xff, text @ ..] => from_utf16(text, u16::from_be_bytes),
-        // Without a mark, UTF-16 shows in the zero halves of its first two characters.
-        [1..=255, 0, 1..=255, 0, ..] => from_utf16(&bytes, u16::from_le_bytes),
-        [0, 1..=255, 0, 1..=255, ..] => from_utf16(&bytes, u16::from_be_bytes),
-        _ => bytes,
-    };
-    // DOS ended text files with Control-Z.
-    bytes.pop_if(|last| *last == 0x1a);
-    // In a file that has line feeds, a lone return is a blank or part of a literal.
-    if !bytes.contains(&b'\n') {
-        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-    }
-    bytes
-}
-
-/// Text as it is shown to people: UTF-8 if it is that, and otherwise Latin-1.
-pub fn decode(bytes: &[u8]) -> String {
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
-}
-
-/// An entry of a [`SourceMap`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SourceId(pub u32);
-
-/// A range of bytes in a source file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    pub source: SourceId,
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    /// For code that the compiler makes up, and that no message or backtrace points to.
-    pub const NOWHERE: Span = Span { source: SourceId(0), start: 0, end: 0 };
-
-    pub fn new(source: SourceId, bytes: Range<usize>) -> Self {
-        Self { source, start: bytes.start as u32, end: bytes.end as u32 }
-    }
-
-    /// The offsets, to index the file's text with.
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-
-    /// From the start of this span to the end of `last`, unless an include has put that in another file.
-    pub fn to(self, last: Span) -> Span {
-        if last.source == self.source { Span { end: last.end.max(self.start), ..self } } else { self }
-    }
-}
-
-/// The files of one compilation.
-#[derive(Clone, Debug, Default)]
-pub struct SourceMap {
-    sources: Vec<Source>,
-}
-
-impl SourceMap {
-    pub fn add(&mut self, source: Source) -> SourceId {
-        self.sources.push(source);
-        SourceId(self.sources.len() as u32 - 1)
-    }
-
-    pub fn get(&self, id: SourceId) -> &Source {
-        &self.sources[id.0 as usize]
-    }
-
-    fn iter(&self) -> impl Iterator<Item = &Source> {
-        self.sources.iter()
-    }
-
-    /// The files that did not come from a library module.
-    pub fn own(&self) -> impl Iterator<Item = &Source> {
-        self.iter().filter(|source| !source.is_precompiled())
-    }
-
-    /// What a module calls each file.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.iter().map(Source::stored_name)
-    }
-
-    pub fn bytes(&self, span: Span) -> &[u8] {
-        &self.get(span.source).bytes()[span.range()]
-    }
-
-    /// The text of `span`, on one line.
-    pub fn excerpt(&self, span: Span) -> String {
-        let text = decode(self.bytes(span));
-        text.lines().map(str::trim).collect::<Vec<_>>().join(" ")
-    }
 }
