@@ -46,14 +46,15 @@ impl Checks {
     pub fn element_base(
         &mut self,
         code: &mut Emitter,
-        failures: &mut Failures,
+        activation: &mut Activation,
         stride: u32,
-        array: Value,
-        index: Value,
+        array: Reg,
+        index: Reg,
     ) -> Value {
+        let (array, index) = (activation.registers.get(code, array), activation.registers.get(code, index));
         let length = self.length(code, array);
         let is_outside = code.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
-        let branch = failures.trap_if(code, is_outside, Check::Access, Some(array), Some(index));
+        let branch = activation.failures.trap_if(code, is_outside, Check::Access, Some(array), Some(index));
         self.assume_object(code, array);
         let (wide_index, step) = (code.ins().uextend(POINTER, index), code.word(stride as usize));
         let distance = numbers::multiply(code, wide_index, step);

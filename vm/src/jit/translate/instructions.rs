@@ -69,8 +69,8 @@ impl Translator<'_, '_> {
                 (dst, checks.length(code, array))
             }
             I::GetElement { dst, array, index, part } => {
-                let (layout, array, index) = (layout_of(array), registers.get(code, array), registers.get(code, index));
-                let base = checks.element_base(code, failures, layout.stride, array, index);
+                let layout = layout_of(array);
+                let base = checks.element_base(code, current, layout.stride, array, index);
                 (dst, Place::part(layout, base, part).load(code))
             }
             I::GetGlobal { dst, global } => (dst, Place::global(code, instance, global).load(code)),
@@ -115,8 +115,9 @@ impl Translator<'_, '_> {
                 self.store_in_object(Place::field(layout, object, field), object, None, src)?;
             }
             I::SetElement { array, index, part, src } => {
-                let (layout, array, index) = (layout_of(array), registers.get(code, array), registers.get(code, index));
-                let base = checks.element_base(code, failures, layout.stride, array, index);
+                let layout = layout_of(array);
+                let base = checks.element_base(code, current, layout.stride, array, index);
+                let (array, index) = (current.registers.get(code, array), current.registers.get(code, index));
                 self.store_in_object(Place::part(layout, base, part), array, Some(index), src)?;
             }
             I::CopyElements { to, to_index, from, from_index, count } => {
