@@ -73,9 +73,10 @@ impl Access<'_> {
     pub unsafe fn read_elements<T>(self, array: Object, layout: &Layout, items: &mut Vec<T>) {
         let count = array.length() as usize;
         items.reserve_exact(count);
+        let room = items.spare_capacity_mut().as_mut_ptr();
         // SAFETY: there is room for the elements, and any bits are a number.
         unsafe {
-            self.copy_elements(items.as_mut_ptr_range().end.cast(), array.element(layout, 0), count, layout);
+            self.copy_elements(room.cast(), array.element(layout, 0), count, layout);
             items.set_len(items.len() + count);
         }
     }
@@ -180,6 +181,9 @@ pub(crate) unsafe extern "C" fn copy_shared(to: *mut u8, from: *const u8, bytes:
 }
 
 /// What `copy_shared` means, and what it does on a processor for which there is nothing faster.
+///
+/// # Safety
+/// As for [`copy_shared`].
 #[cfg(any(test, not(target_arch = "x86_64")))]
 unsafe fn copy_cell_by_cell(to: *mut u8, from: *const u8, bytes: usize, layout: &Layout) {
     let stride = layout.stride as usize;
@@ -191,6 +195,9 @@ unsafe fn copy_cell_by_cell(to: *mut u8, from: *const u8, bytes: usize, layout: 
 }
 
 /// Copies `count` cells that are `stride` bytes apart.
+///
+/// # Safety
+/// Each address must be that of the first of so many cells of that kind.
 #[cfg(any(test, not(target_arch = "x86_64")))]
 unsafe fn copy_column(to: *mut u8, from: *const u8, count: usize, stride: usize, storage: Storage) {
     // SAFETY: the caller vouches for the cells.
