@@ -92,8 +92,8 @@ pub(super) mod thread {
 
     pub const STACK_LIMIT: Slot = word_at(offset_of!(Thread, stack_limit));
     /// The address of the first [run](super::run) of the thread's allocator.
-    pub const ALLOCATOR: Slot = word_at(offset_of!(Thread, allocator));
-    pub const SIGNALS: Slot = word_at(offset_of!(Thread, signals));
+    pub const ALLOCATOR: Slot = word_at(Thread::ALLOCATOR_OFFSET);
+    pub const SIGNALS: Slot = word_at(Thread::SIGNALS_OFFSET);
     pub const EXCEPTION: Slot = word_at(offset_of!(Thread, exception));
     pub const HELPER_RESULT: Slot = word_at(offset_of!(Thread, helper_result));
 }

@@ -241,8 +241,9 @@ impl Carrier<'_> {
         };
         let (bounds, scheduler, task) = (stack.bounds(), Arc::as_ptr(scheduler), Arc::as_ptr(task));
         Some(TaskCoroutine::with_stack(stack, move |yielder, worker| {
-            // SAFETY: both come from an `Arc`, and whoever resumes the coroutine holds one of each.
-            unsafe { TaskLink::new(scheduler, task, yielder, worker) }.run(bounds, entry);
+            // SAFETY: both come from an `Arc`, and whoever resumes the coroutine holds one of each. The bounds are
+            // those of its stack.
+            unsafe { TaskLink::new(scheduler, task, yielder, worker).run(bounds, entry) };
         }))
     }
 

@@ -41,9 +41,12 @@ impl TaskLink {
     }
 
     /// The whole life of the task.
-    pub(super) fn run(&self, bounds: StackBounds, entry: TaskEntry) {
+    ///
+    /// # Safety
+    /// Only the task's own coroutine may call this, with the bounds of its stack.
+    pub(super) unsafe fn run(&self, bounds: StackBounds, entry: TaskEntry) {
         let Scheduler { runtime, engine, .. } = &**self.scheduler;
-        // SAFETY: `sched::run` demands the right engine. This is the task's stack, and the worker is running the task.
+        // SAFETY: `sched::run` demands the right engine. The caller vouches for the stack, and has the worker.
         let thread = unsafe { Thread::new(runtime, &**engine, bounds, Some(self)) };
         let current = CurrentTask::new(self, &thread).uninterruptible();
         let mut result = 0;

@@ -13,6 +13,7 @@ mod stack;
 mod unwind;
 
 use std::cell::{Cell, RefCell};
+use std::mem::offset_of;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
@@ -35,9 +36,10 @@ pub(crate) struct Thread<'vm> {
     pub runtime: &'vm Runtime,
     /// A native frame below this address is too deep.
     pub stack_limit: Cell<usize>,
-    /// This and the next point into the runtime, at the parts of the worker that is running the thread.
-    pub allocator: Cell<NonNull<AllocatorCell>>,
-    pub signals: Cell<NonNull<WorkerSignals>>,
+    /// This and the next point into the runtime, at the parts of the worker that is running the thread. Only
+    /// [`Self::run_on`] changes them.
+    allocator: Cell<NonNull<AllocatorCell>>,
+    signals: Cell<NonNull<WorkerSignals>>,
     /// What is being raised. While this is `None`, unwinding is for `stop`, and no handler may take it.
     pub exception: Cell<Option<Object>>,
     /// The result of the latest helper that compiled code called in a way that cannot return one.
@@ -54,6 +56,10 @@ pub(crate) struct Thread<'vm> {
 }
 
 impl<'vm> Thread<'vm> {
+    /// Where compiled code finds two private fields.
+    pub const ALLOCATOR_OFFSET: usize = offset_of!(Thread, allocator);
+    pub const SIGNALS_OFFSET: usize = offset_of!(Thread, signals);
+
     /// A thread that has `link` to its task in a parallel program, or else the only one of a serial program.
     ///
     /// # Safety
