@@ -24,10 +24,10 @@ enum Route<'a> {
     Remote(Sender<Callback>),
 }
 
-type Action<'a> = &'a mut (dyn FnMut(&Thread) + Send);
+type CallbackAction<'a> = &'a mut (dyn FnMut(&Thread) + Send);
 
 struct Callback {
-    action: Action<'static>,
+    action: CallbackAction<'static>,
     /// Its sender waits until this is dropped.
     _done: Sender<()>,
 }
@@ -68,9 +68,9 @@ impl Enter for Caller<'_> {
             Route::Remote(callbacks) => callbacks,
         };
         let (mut run, mut outcome, (done, answer)) = (Some(run), None, mpsc::channel());
-        let action: Action<'_> = &mut |thread| outcome = run.take().map(|run| run(thread));
+        let action: CallbackAction<'_> = &mut |thread| outcome = run.take().map(|run| run(thread));
         // SAFETY: only the lifetime changes, and this waits until the callback has been dropped.
-        let action = unsafe { std::mem::transmute::<Action<'_>, Action<'static>>(action) };
+        let action = unsafe { std::mem::transmute::<CallbackAction<'_>, CallbackAction<'static>>(action) };
         drop(callbacks.send(Callback { action, _done: done }));
         answer.iter().for_each(drop);
         outcome.unwrap_or_else(|| Err(cancelled()))

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use svm_bytecode::{Callback, Foreign, ForeignId, ForeignImport, ForeignType, RoutineId, Storage};
 
 use super::glue::{Glue, NewGlue, Trampoline};
-use super::stacks::StackPool;
+use super::stacks::CStacks;
 use super::{callbacks, search, shim};
 use crate::heap::Layout;
 
@@ -22,7 +22,7 @@ pub(super) struct Linked {
     targets: Box<[Option<Target>]>,
     /// The routine behind each of the process's entries that this module defines.
     pub callbacks: FxHashMap<usize, RoutineId>,
-    pub stacks: StackPool,
+    pub stacks: CStacks,
     _glue: Box<dyn Glue>,
     _libraries: Vec<Library>,
 }
@@ -68,7 +68,7 @@ impl Linked {
         if !problems.is_empty() {
             return Err(problems.join("\n"));
         }
-        Ok(Self { targets, callbacks, stacks: StackPool::default(), _glue: glue, _libraries: libraries })
+        Ok(Self { targets, callbacks, stacks: CStacks::default(), _glue: glue, _libraries: libraries })
     }
 
     pub fn target(&self, id: ForeignId) -> Option<Target> {

@@ -10,7 +10,7 @@ const MOST_IN_USE: usize = 10_000;
 const MOST_SPARE: usize = 16;
 
 #[derive(Default)]
-pub(super) struct StackPool(Mutex<State>);
+pub(super) struct CStacks(Mutex<State>);
 
 #[derive(Default)]
 struct State {
@@ -21,7 +21,7 @@ struct State {
 // SAFETY: a spare stack is memory that nothing refers to, and the lock guards the list.
 unsafe impl Send for State {}
 
-impl StackPool {
+impl CStacks {
     pub fn take(&self) -> Option<DefaultStack> {
         let state = &mut *self.0.lock();
         let stack =

@@ -29,19 +29,19 @@ const ERRORS: i32 = 2;
 const FLUSH_PATIENCE: Duration = Duration::from_millis(500);
 
 /// Each stream has its own lock, so that a thread that waits for input holds up no other. `None` has been closed.
-type Slot = Mutex<Option<Stream>>;
+type LockedStream = Mutex<Option<Stream>>;
 
 pub(super) struct StreamTable {
     of_host: [Option<HostStream>; 3],
     /// Whether the module calls C, with which it then shares standard output.
     calls_c: bool,
-    standard: [OnceLock<Slot>; 3],
+    standard: [OnceLock<LockedStream>; 3],
     files: Mutex<Files>,
     has_output: AtomicBool,
 }
 
 struct Files {
-    open: BTreeMap<i32, Arc<Slot>>,
+    open: BTreeMap<i32, Arc<LockedStream>>,
     /// Handles are never used again, so that a closed file cannot come to mean another.
     last_handle: i32,
 }
@@ -53,7 +53,7 @@ impl StreamTable {
     }
 
     /// Opens a standard stream at its first use, so that an idle VM holds no descriptor and no buffer.
-    fn standard(&self, handle: i32) -> &Slot {
+    fn standard(&self, handle: i32) -> &LockedStream {
         self.standard[handle as usize].get_or_init(|| {
             let name = ["standard input", "standard output", "standard error"][handle as usize];
             let channel = self.of_host[handle as usize].clone().map(Channel::Host);

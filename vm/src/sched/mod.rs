@@ -63,7 +63,7 @@ struct Scheduler {
     stranded: AtomicUsize,
     /// Every task is to unwind at its next chance.
     is_stopping: AtomicBool,
-    outcome: Mutex<Outcome>,
+    outcome: Mutex<RunOutcome>,
 }
 
 #[derive(Default)]
@@ -77,7 +77,7 @@ struct Cluster {
 
 /// How the run has gone so far.
 #[derive(Default)]
-struct Outcome {
+struct RunOutcome {
     /// What `main` has returned.
     status: Option<i32>,
     /// What has stopped the program early. The first cause wins.
@@ -112,7 +112,7 @@ pub(crate) unsafe fn run(runtime: &Arc<Runtime>, engine: Arc<dyn Engine>, main: 
     scheduler.send(task);
     watchdog::watch(&scheduler);
 
-    let Outcome { status, stop, blocked } = std::mem::take(&mut *scheduler.outcome.lock());
+    let RunOutcome { status, stop, blocked } = std::mem::take(&mut *scheduler.outcome.lock());
     stop.unwrap_or_else(|| blocked.into_error().map_or(Ok(status.unwrap_or(0)), Err))
 }
 

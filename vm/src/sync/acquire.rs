@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::claim::Setbacks;
-use super::lines::Place;
+use super::lines::PlaceInLine;
 use super::state::{Demand, State};
 use super::{CurrentThread, Interrupted, Monitor, MutexGuard};
 
@@ -112,7 +112,7 @@ struct Wait<'r, 'a, C: CurrentThread> {
     current: &'r C,
     requests: &'r [LockRequest<'a, C::Handle>],
     /// For each request, once the thread has joined the lines.
-    places: SmallVec<[Place; 2]>,
+    places: SmallVec<[PlaceInLine; 2]>,
     setbacks: Setbacks,
 }
 

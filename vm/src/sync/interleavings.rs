@@ -29,7 +29,7 @@ struct World {
     inside: [AtomicUsize; 3],
     is_done: AtomicBool,
     clock: AtomicU64,
-    parties: AtomicUsize,
+    actors: AtomicUsize,
 }
 
 struct Actor {
@@ -86,12 +86,12 @@ impl Actor {
             inside: Default::default(),
             is_done: AtomicBool::new(false),
             clock: AtomicU64::new(0),
-            parties: AtomicUsize::new(0),
+            actors: AtomicUsize::new(0),
         }))
     }
 
     fn new(world: Arc<World>) -> Self {
-        let id = ThreadId(world.parties.fetch_add(1, Relaxed));
+        let id = ThreadId(world.actors.fetch_add(1, Relaxed));
         Self { id, signals: Arc::default(), world, membership: OnceLock::new() }
     }
 

@@ -8,7 +8,7 @@ use super::Demand;
 pub(super) type Line = Option<Demand>;
 
 /// A waiter's line, and its turn in it.
-pub(super) type Place = (Line, u64);
+pub(super) type PlaceInLine = (Line, u64);
 
 pub(super) struct Waiter<H> {
     pub thread: H,
@@ -18,13 +18,13 @@ pub(super) struct Waiter<H> {
 
 /// Most monitors never have two waiters, and so never allocate.
 pub(super) enum Lines<H> {
-    Few(Option<(Place, Waiter<H>)>),
-    Many(BTreeMap<Place, Waiter<H>>),
+    Few(Option<(PlaceInLine, Waiter<H>)>),
+    Many(BTreeMap<PlaceInLine, Waiter<H>>),
 }
 
 impl<H> Lines<H> {
     #[inline]
-    pub fn insert(&mut self, place: Place, waiter: Waiter<H>) {
+    pub fn insert(&mut self, place: PlaceInLine, waiter: Waiter<H>) {
         match self {
             Lines::Few(only @ None) => *only = Some((place, waiter)),
             Lines::Few(only) => *self = Lines::Many(only.take().into_iter().chain([(place, waiter)]).collect()),
@@ -33,7 +33,7 @@ impl<H> Lines<H> {
     }
 
     #[inline]
-    pub fn remove(&mut self, place: Place) {
+    pub fn remove(&mut self, place: PlaceInLine) {
         match self {
             Lines::Few(only) => *only = None,
             Lines::Many(waiters) => _ = waiters.remove(&place),

@@ -5,7 +5,7 @@
 
 use super::claim::Claim;
 use super::gate::Gate;
-use super::lines::{Lines, Place, Waiter};
+use super::lines::{Lines, PlaceInLine, Waiter};
 use super::{CurrentThread, ThreadId};
 
 /// What a thread wants of a monitor.
@@ -105,14 +105,14 @@ impl<H> State<H> {
     }
 
     /// Puts the running thread at the back of its line.
-    pub fn join_line(&mut self, demand: Demand, current: &impl CurrentThread<Handle = H>) -> Place {
+    pub fn join_line(&mut self, demand: Demand, current: &impl CurrentThread<Handle = H>) -> PlaceInLine {
         self.turns += 1;
         let place = (Some(demand).filter(|_| !self.is_held_by(current.id())), self.turns);
         self.waiters.insert(place, Waiter { thread: current.handle(), seen: self.changes });
         place
     }
 
-    pub fn leave_line(&mut self, place: Place) {
+    pub fn leave_line(&mut self, place: PlaceInLine) {
         self.waiters.remove(place);
     }
 

@@ -196,7 +196,7 @@ impl Translator<'_, '_> {
         Ok(())
     }
 
-    fn take_outcome(&mut self, outcome: natives::Outcome, results: &[Reg]) {
+    fn take_outcome(&mut self, outcome: natives::CallOutcome, results: &[Reg]) {
         if outcome.may_enter_runtime {
             self.forget_recent_events();
         }

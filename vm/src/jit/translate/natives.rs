@@ -12,7 +12,7 @@ use crate::jit::abi::{self, C_STACK, POINTER};
 use crate::jit::foreign::Marshal;
 use crate::jit::helpers::Helper;
 
-pub(super) struct Outcome {
+pub(super) struct CallOutcome {
     pub results: Vec<Value>,
     pub may_enter_runtime: bool,
 }
@@ -24,14 +24,14 @@ pub(super) fn call_native(
     activation: &mut Activation,
     id: NativeId,
     args: &[Reg],
-) -> Outcome {
+) -> CallOutcome {
     let Some(address) = instance.maths_address(id) else {
         let types = &instance.program().module.natives[id.index()].signature.results;
         let words = [instance.natives_address(), id.index()];
         return call_through_runtime(code, activation, Helper::CallNative, &words, args, types);
     };
     let (function, args) = (code.word(address), activation.registers.get_all(code, args));
-    Outcome { results: code.call_c(function, &args, &[types::F64]), may_enter_runtime: false }
+    CallOutcome { results: code.call_c(function, &args, &[types::F64]), may_enter_runtime: false }
 }
 
 /// C is called directly if no other thread and no callback can run meanwhile, and the stack has room for it.
@@ -41,14 +41,14 @@ pub(super) fn call_foreign(
     activation: &mut Activation,
     id: ForeignId,
     args: &[Reg],
-) -> Outcome {
+) -> CallOutcome {
     let (program, words) = (instance.program(), [instance.imports_address(), id.index()]);
     let import = &program.module.foreign.imports[id.index()];
     let types = import.signature().results;
     let is_alone = !program.mode.is_parallel && !instance.has_callbacks();
     let allocates = |prototype: &Prototype| matches!(prototype.result, Some(ForeignType::Array(_)));
     let (address, prototype) = match (instance.c_address(id), &import.function) {
-        (Some(address), None) => return Outcome { results: vec![code.word(address)], may_enter_runtime: false },
+        (Some(address), None) => return CallOutcome { results: vec![code.word(address)], may_enter_runtime: false },
         (Some(address), Some(prototype)) if is_alone && !allocates(prototype) => (address, prototype),
         _ => return call_through_runtime(code, activation, Helper::CallForeign, &words, args, &types),
     };
@@ -62,7 +62,7 @@ pub(super) fn call_foreign(
     let results = marshal.call(prototype, address, &args, |class| program.layout(class).elements);
     code.jump(done, &results);
     code.enter(done);
-    Outcome { results: code.block_params(done).to_vec(), may_enter_runtime: true }
+    CallOutcome { results: code.block_params(done).to_vec(), may_enter_runtime: true }
 }
 
 fn is_stack_too_short_for_c(code: &mut Emitter) -> Value {
@@ -79,7 +79,7 @@ fn call_through_runtime(
     words: &[usize],
     args: &[Reg],
     result_types: &[Type],
-) -> Outcome {
+) -> CallOutcome {
     let cells = activation.call_on_cells(code, helper, words, args, result_types.len());
-    Outcome { results: abi::load_cells(code, cells, result_types), may_enter_runtime: true }
+    CallOutcome { results: abi::load_cells(code, cells, result_types), may_enter_runtime: true }
 }

@@ -77,18 +77,18 @@ struct Neighbour {
 }
 
 /// An array, and an index as a value plus a constant.
-type Access = (Value, Value, i32);
+type Subscript = (Value, Value, i32);
 
 impl Neighbours {
     /// The checked index below `access`, if there is one on each side.
-    fn below(&self, (array, base, offset): Access, block: Block, dominators: &DominatorTree) -> Option<Neighbour> {
+    fn below(&self, (array, base, offset): Subscript, block: Block, dominators: &DominatorTree) -> Option<Neighbour> {
         let known = self.0.get(&(array, base))?;
         let recent = &known[known.len().saturating_sub(MOST_CANDIDATES)..];
         let mut checked = recent.iter().copied().filter(|earlier| dominators.block_dominates(earlier.block, block));
         checked.clone().find(|below| below.offset <= offset).filter(|_| checked.any(|above| offset <= above.offset))
     }
 
-    fn add(&mut self, (array, base, offset): Access, element: Element, block: Block) {
+    fn add(&mut self, (array, base, offset): Subscript, element: Element, block: Block) {
         self.0.entry((array, base)).or_default().push(Neighbour { offset, element, block });
     }
 }
@@ -115,7 +115,7 @@ pub(super) fn remove(context: &mut Context, notes: &CheckNotes) -> Facts {
         let Some(block) = func.layout.inst_block(branch) else { continue };
         let ir::InstructionData::Brif { blocks: [_, passed], .. } = func.dfg.insts[branch] else { continue };
         let passed = passed.block(&func.dfg.value_lists);
-        let (fact, access) = (fact.resolved(func), fact.resolved(func).as_access(func).zip(element));
+        let (fact, access) = (fact.resolved(func), fact.resolved(func).as_subscript(func).zip(element));
         if let Some((access @ (.., offset), element)) = access
             && let Some(neighbour) = neighbours.below(access, block, domtree)
         {
@@ -142,7 +142,7 @@ fn as_sum(graph: &ir::DataFlowGraph, value: Value) -> Option<(Value, i16)> {
 }
 
 impl Fact {
-    fn as_access(self, function: &ir::Function) -> Option<Access> {
+    fn as_subscript(self, function: &ir::Function) -> Option<Subscript> {
         let Fact::HasIndex(array, index) = self else { return None };
         let unwrap = |&(base, offset): &(Value, i32)| {
             as_sum(&function.dfg, base).map(|(base, addend)| (base, offset + i32::from(addend)))
