@@ -83,13 +83,15 @@ impl Config {
         self
     }
 
-    /// Measures the time in each routine, for [`Stats::profile`](crate::Stats::profile). It slows compiled code a little.
+    /// Measures the time in each routine, for [`Stats::profile`](crate::Stats::profile). It slows compiled code a
+    /// little.
     pub fn profile(mut self, enabled: bool) -> Self {
         self.profiles = enabled;
         self
     }
 
-    /// Collects at nearly every allocation, verifies the heap and overwrites what is freed, to expose faults in svm itself.
+    /// Collects at nearly every allocation, verifies the heap and overwrites what is freed, to expose faults in svm
+    /// itself.
     pub fn gc_stress(mut self, enabled: bool) -> Self {
         self.gc_stress = enabled;
         self
@@ -125,8 +127,8 @@ impl Config {
         self
     }
 
-    /// Supplies `CLASS::name`, a routine that an external class declares with no body. Its types are checked when a VM is
-    /// made, by the rules at [`IntoVm`]. It replaces any earlier function of that name.
+    /// Supplies `CLASS::name`, a routine that an external class declares with no body. Its types are checked when a VM
+    /// is made, by the rules at [`IntoVm`]. It replaces any earlier function of that name.
     ///
     /// An error or a panic fails the host's call that has led here.
     pub fn function<P: FromVm, R: IntoVm>(

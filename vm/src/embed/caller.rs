@@ -104,7 +104,7 @@ pub(super) fn with_caller<T: Send + 'static>(
 
 /// Runs callbacks until the host function returns.
 fn serve(thread: &Thread, mut callbacks: mpsc::Receiver<Callback>, is_stopping: impl Fn() -> bool + Sync) {
-    // Once the program is ending, the thread may never get a worker again, so callbacks are refused from outside.
+    // Once the program is ending, the thread may never get a worker again, so callbacks are refused without one.
     let next = |callbacks: &mut mpsc::Receiver<Callback>| {
         let is_stopping = &is_stopping;
         thread.blocking(move || callbacks.iter().find(|_| !is_stopping()))

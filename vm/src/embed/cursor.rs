@@ -6,8 +6,7 @@ use super::Object;
 use super::convert::{Put, Take};
 use super::object::holds_class;
 use crate::error::ErrorKind;
-use crate::heap;
-use crate::heap::{Layout, holds_reference};
+use crate::heap::{self, Layout, holds_reference};
 use crate::thread::{Stop, Thread, Unwinding};
 
 /// Runs `action` on `count` cells of the thread's stack, where the collector sees them. They start out as anything.

@@ -125,7 +125,8 @@ struct BoundFunction {
 
 impl HostImport for BoundFunction {
     unsafe fn call(&self, thread: &Thread, cells: *mut u64) -> Result<(), Unwinding> {
-        // SAFETY: the types stand for the import's registers, and the adapter takes all arguments before it puts a result.
+        // SAFETY: the types stand for the import's registers, and the adapter takes all arguments before it puts a
+        // result.
         let (mut args, mut results) =
             unsafe { (Cursor::new(thread, &self.types, cells), Cursor::new(thread, &self.types, cells)) };
         (self.function.adapter)(thread, self, &mut args, &mut results)

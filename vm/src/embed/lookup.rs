@@ -12,7 +12,8 @@ use crate::program::Module;
 impl Module {
     /// Finds the exported routine `CLASS::name` that takes `P` and gives `R`, for any VM of this module to call.
     ///
-    /// [`IntoVm`] has the rules. Where several overloads suit, add the types of the one meant: `CLASS::name(POINT,INT)`.
+    /// [`IntoVm`] has the rules. Where several overloads suit, add the types of the one meant:
+    /// `CLASS::name(POINT,INT)`.
     pub fn routine<P: IntoVm, R: FromVm>(&self, name: &str) -> Result<Routine<P, R>, RunError> {
         in_class(self, name, false)
     }

@@ -13,7 +13,8 @@ pub struct MemoryOutput {
 }
 
 impl MemoryOutput {
-    /// One that holds up to `capacity` bytes. A call that writes more fails with [`ErrorKind::Output`](crate::ErrorKind).
+    /// One that holds up to `capacity` bytes. A call that writes more fails with
+    /// [`ErrorKind::Output`](crate::ErrorKind).
     pub fn new(capacity: usize) -> Self {
         Self { bytes: Arc::default(), capacity }
     }

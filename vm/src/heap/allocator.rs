@@ -2,11 +2,10 @@
 
 use std::mem::offset_of;
 
-use super::Layout;
 use super::barrier::RememberedSet;
 use super::block::Block;
 use super::size_class::{SIZE_CLASSES, SizeClass};
-use super::{ClusterId, Object};
+use super::{ClusterId, Layout, Object};
 
 /// Runs are zeroed just before use, in pieces that stay in the first-level cache.
 const LONGEST_RUN: usize = 8 << 10;

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use super::Layout;
 use super::block::Block;
 use super::mark::{MarkHelpers, Marker};
 use super::pacing::{Depth, Survey};
 use super::space::Space;
-use super::{Allocator, ClusterId, Heap, MarkPool, Object, Spaces, WORD, verify};
+use super::{Allocator, Heap, Layout, MarkPool, Object, Spaces, WORD, verify};
+use crate::topology::ClusterId;
 
 type Visitor<'a> = &'a mut dyn FnMut(Object);
 

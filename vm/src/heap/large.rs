@@ -7,9 +7,8 @@ use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Layout;
 use super::object::flag;
-use super::{ClusterId, Object, POISON, WORD};
+use super::{ClusterId, Layout, Object, POISON, WORD};
 
 /// The write barrier remembers stores into a large array by groups of this many elements.
 pub(super) const ELEMENTS_PER_CARD: u32 = 128;

@@ -3,11 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Layout;
 use super::block::Block;
 use super::large::Prefix;
 use super::object::flag;
-use super::{HEADER_SIZE, MarkPool, Object, WORD};
+use super::{HEADER_SIZE, Layout, MarkPool, Object, WORD};
 
 /// A long array is scanned this many elements at a time, which keeps the stack of work short.
 const ELEMENTS_PER_STEP: u32 = 512;

@@ -7,11 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use rustc_hash::FxHashSet;
 use svm_bytecode::{Storage, Type};
 
-use super::Layout;
 use super::block::Block;
 use super::large::{ELEMENTS_PER_CARD, Prefix};
 use super::object::flag;
-use super::{HEADER_SIZE, Object, Spaces, WORD};
+use super::{HEADER_SIZE, Layout, Object, Spaces, WORD};
 
 /// A heap of more objects than this is checked only at some collections, which keeps stress affordable.
 pub(super) const OBJECTS_PER_COLLECTION: usize = 128;

@@ -10,7 +10,7 @@ use crate::program::Program;
 use crate::sync::{Demand, Monitor};
 use crate::thread::{Thread, Unwinding};
 
-pub(crate) type TaskMonitor = Monitor<Arc<Task>>;
+type TaskMonitor = Monitor<Arc<Task>>;
 
 /// An object of the VM's own class, whose body is a monitor. A program can only hold it as `Any`.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -49,7 +49,8 @@ impl Vm {
     pub fn new(module: impl TryInto<Module, Error: Into<LoadError>>, config: &Config) -> Result<Self, LoadError> {
         let module = module.try_into().map_err(Into::into)?;
         let initialization = module.bytecode().initializer.map_or(Initialization::Done, Initialization::Due);
-        let ((runtime, engine), is_interruptible) = (assembly::assemble(module, config)?, config.is_interruptible);
+        let (runtime, engine) = assembly::assemble(module, config)?;
+        let is_interruptible = config.is_interruptible;
         Ok(Self { timer: None, engine, runtime, serial: None, is_interruptible, initialization })
     }
 
