@@ -6,6 +6,7 @@ use svm_bytecode::{LocationId, Signature, Type};
 use super::{Block, BlockId, Function, Inst, Op, Terminator, Var};
 
 impl Var {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -14,6 +15,7 @@ impl Var {
 impl BlockId {
     pub const ENTRY: Self = Self(0);
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -21,6 +23,7 @@ impl BlockId {
 
 impl Inst {
     /// An instruction without a source position.
+    #[inline]
     pub fn new(op: Op, args: &[Var], results: &[Var]) -> Self {
         Self {
             op,
@@ -44,6 +47,7 @@ impl Inst {
     }
 
     /// Whether a handler could be entered from here.
+    #[inline]
     pub fn may_raise(&self) -> bool {
         matches!(self.op, Op::Call(_) | Op::CallNative(_) | Op::CallForeign(_) | Op::StepIterator(_))
     }
@@ -51,6 +55,7 @@ impl Inst {
 
 impl Block {
     /// A block without a handler or a source position.
+    #[inline]
     pub fn new(insts: Vec<Inst>, terminator: Terminator) -> Self {
         Self { insts, terminator, end_at: None, handler: None }
     }
@@ -60,6 +65,7 @@ impl Block {
         self.terminator.targets().chain(self.handler.map(|handler| handler.target))
     }
 
+    #[inline]
     pub fn for_each_successor_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {
         self.terminator.for_each_target_mut(&mut visit);
         if let Some(handler) = &mut self.handler {
@@ -73,6 +79,7 @@ impl Block {
     }
 
     /// Visits every variable that the block reads or writes.
+    #[inline]
     pub fn for_each_var_mut(&mut self, mut visit: impl FnMut(&mut Var)) {
         for inst in &mut self.insts {
             inst.args.iter_mut().chain(&mut inst.results).for_each(&mut visit);
@@ -139,6 +146,7 @@ impl Terminator {
     }
 
     /// The variables that it reads.
+    #[inline]
     pub fn args(&self) -> &[Var] {
         match self {
             Self::Branch { test: var, .. }
@@ -150,6 +158,7 @@ impl Terminator {
         }
     }
 
+    #[inline]
     pub fn args_mut(&mut self) -> &mut [Var] {
         match self {
             Self::Branch { test: var, .. }
@@ -173,12 +182,14 @@ impl Terminator {
     }
 
     /// Whether a handler could be entered from here.
+    #[inline]
     pub fn may_raise(&self) -> bool {
         matches!(self, Self::Raise(_) | Self::Reraise(_) | Self::Resume { .. })
     }
 }
 
 impl Function {
+    #[inline]
     pub fn add_var(&mut self, ty: Type) -> Var {
         self.vars.push(ty);
         Var(self.vars.len() as u32 - 1)
@@ -189,6 +200,7 @@ impl Function {
         BlockId(self.blocks.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn type_of(&self, var: Var) -> Type {
         self.vars[var.index()]
     }

@@ -73,6 +73,7 @@ impl Cfg {
     }
 
     /// The reachable blocks that lead to `block`, each once, in order.
+    #[inline]
     pub fn predecessors(&self, block: BlockId) -> &[BlockId] {
         let (start, end) = self.spans[block.index()];
         &self.sources[start as usize..end as usize]
@@ -84,6 +85,7 @@ impl Cfg {
     }
 
     /// Whether an edge that closes a cycle ends at `block`.
+    #[inline]
     pub fn starts_cycle(&self, block: BlockId) -> bool {
         self.predecessors(block).last().is_some_and(|&last| self.is_retreating(last, block))
     }

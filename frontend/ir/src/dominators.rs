@@ -36,6 +36,7 @@ impl Dominators {
     }
 
     /// Whether every path to `block` passes `dominator`, which may be the same block.
+    #[inline]
     pub fn dominates(&self, dominator: BlockId, block: BlockId) -> bool {
         let (start, end) = self.subtree[dominator.index()];
         (start..end).contains(&self.subtree[block.index()].0)

@@ -30,6 +30,7 @@ impl Span {
     }
 
     /// From the start of this span to the end of `last`, unless an include has put that in another file.
+    #[inline]
     pub fn to(self, last: Span) -> Span {
         if last.source == self.source { Span { end: last.end.max(self.start), ..self } } else { self }
     }
@@ -47,6 +48,7 @@ impl SourceMap {
         SourceId(self.sources.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn get(&self, id: SourceId) -> &Source {
         &self.sources[id.0 as usize]
     }
@@ -65,6 +67,7 @@ impl SourceMap {
         self.iter().map(Source::stored_name)
     }
 
+    #[inline]
     pub fn bytes(&self, span: Span) -> &[u8] {
         &self.get(span.source).bytes()[span.range()]
     }
