@@ -1,7 +1,7 @@
 //! Decides which bodies are checked, and traces an error in a template back to the program's own code.
 //!
-//! While a program is correct, lowering asks for exactly the bodies that can run. After an error, [`Bodies::check_reached`]
-//! follows the remaining calls without lowering, so that one run reports every error.
+//! While a program is correct, lowering asks for exactly the bodies that can run. After an error,
+//! [`Bodies::check_reached`] follows the remaining calls without lowering, so that one run reports every error.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use svm_frontend_base::Checks;

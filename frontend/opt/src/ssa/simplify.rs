@@ -134,7 +134,8 @@ impl Simplifier<'_> {
         self.visit_terminator();
     }
 
-    /// A parameter that is always given the same value is that value, and two that are always given equal values are one.
+    /// A parameter that is always given the same value is that value, and two that are always given equal values are
+    /// one.
     fn replace_redundant_params(&mut self) {
         let (cfg, block) = (&self.ssa.cfg, self.block);
         let params = &self.ssa.params[block.index()];

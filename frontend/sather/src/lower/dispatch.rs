@@ -49,7 +49,8 @@ impl<'a> ProgramLowering<'a, '_> {
         class
     }
 
-    /// Lets a `from` stand, unchanged, as its supertype `to`, and admits its class. Gives false if it must be converted.
+    /// Lets a `from` stand, unchanged, as its supertype `to`, and admits its class. Gives false if it must be
+    /// converted.
     pub(super) fn try_widen_in_place(&mut self, from: TypeId, to: TypeId) -> bool {
         from == to
             || match self.universe.category(from) {

@@ -24,6 +24,7 @@ impl FunctionLowering<'_, '_, '_> {
         value
     }
 
+    /// The same for an object whose fields can change.
     pub(super) fn read_mutable_fields(&mut self, object: Var, offset: usize, ty: TypeId) -> Value {
         let value = self.variables(ty);
         self.code.access_value(|code| get_fields(code, object, offset, &value));
