@@ -66,15 +66,25 @@ impl<'a> Checker<'a, '_> {
             // An object keeps its class, so to see it as a supertype is to see it polymorphically.
             if !self.universe.is_polymorphic(to) && self.universe.is_subtype(class, to) {
                 to = self.universe.polymorphic(to);
+            } else {
+                let message = format!("`{}` cannot be coerced to `{}`", self.name_of(value.ty), self.name_of(to));
+                let error = self.explain_mismatch(Diagnostic::error(value.span, message), &value, to);
+                self.refuse(error);
+                return Expr::new(ExprKind::Blank, to, span);
             }
         }
         Expr { span, type_bound: None, ..self.coerce(value, to) }
     }
 
     pub(super) fn mismatch(&mut self, value: &Expr<'a>, to: TypeId) -> Diagnostic {
+        let message = format!("expected `{}`, found `{}`", self.name_of(to), self.name_of(value.ty));
+        self.explain_mismatch(Diagnostic::error(value.span, message), value, to)
+    }
+
+    /// Adds advice to `error`, which says that `value` is no `to`, or gives a more exact error in its place.
+    fn explain_mismatch(&mut self, error: Diagnostic, value: &Expr<'a>, to: TypeId) -> Diagnostic {
         let (universe, from) = (&mut *self.universe, value.ty);
-        let [found, wanted] = [from, to].map(|ty| universe.type_name(ty));
-        let error = Diagnostic::error(value.span, format!("expected `{wanted}`, found `{found}`"));
+        let wanted = universe.type_name(to);
         let [from_class, to_class] = [from, to].map(|ty| universe.base(ty));
         match (&value.kind, universe.number(from), universe.number(to)) {
             (ExprKind::Universal(_), Some(from), Some(to)) if !from.is_float() || to.is_float() => {

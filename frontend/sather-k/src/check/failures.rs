@@ -59,10 +59,8 @@ impl<'a> Checker<'a, '_> {
         let (member, class) = (self.universe.member(id), self.name_of(ty));
         let message = match (target.receiver.type_bound, self.universe.undispatched(id).kind) {
             (Some(bound), _) if !member.is_private => {
-                let error = Diagnostic::error(
-                    span,
-                    format!("the bound `{}` has no such feature `{text}`", self.name_of(bound)),
-                );
+                let error =
+                    Diagnostic::error(span, format!("the bound `{}` has no feature `{text}`", self.name_of(bound)));
                 return Some(error.note("a value of a class parameter has only the features of its bound"));
             }
             (_, MemberKind::Writer(_)) if !visible.is_empty() => format!("`{text}` is readonly outside `{class}`"),
@@ -116,7 +114,7 @@ impl<'a> Checker<'a, '_> {
             && let Some(error) = operands
                 .iter()
                 .zip(member.signature.parameters)
-                .find_map(|(operand, &it)| self.unsuitable_operand(operand, it))
+                .find_map(|(operand, &it)| self.unsuitable_operand(operand, it, kind))
         {
             return error.note(format!("the call is of `{}`", self.universe.member_text(&member)));
         }
@@ -133,7 +131,13 @@ impl<'a> Checker<'a, '_> {
         self.with_candidates(Diagnostic::error(span, format!("there is no `{text}` that takes {given}")), visible)
     }
 
-    fn unsuitable_operand(&mut self, operand: &Operand<'a>, parameter: Parameter) -> Option<Diagnostic> {
+    /// `kind` is absent for a `bind`.
+    fn unsuitable_operand(
+        &mut self,
+        operand: &Operand<'a>,
+        parameter: Parameter,
+        kind: Option<CallKind>,
+    ) -> Option<Diagnostic> {
         let Parameter { mode, ty } = parameter;
         let (written, value) = match operand {
             _ if self.operand_fit(operand, parameter).is_some() => return None,
@@ -145,6 +149,8 @@ impl<'a> Checker<'a, '_> {
         let [wanted, found] = [ty, value.ty].map(|ty| self.name_of(ty));
         let message = match mode {
             Mode::In | Mode::Const => "this parameter takes a value, so its argument has no `&`".to_owned(),
+            Mode::Out if kind.is_none() => "an out parameter cannot be bound, and must be left open".to_owned(),
+            Mode::Inout if kind.is_none() => "an inout parameter cannot be bound, and must be left open".to_owned(),
             _ if written != mode => format!("this argument must be a variable, marked with `{}`", mode.prefix().trim()),
             Mode::Out => format!("this has the type `{found}`, which cannot hold the `{wanted}` that comes out"),
             Mode::Inout => format!("an inout argument must have exactly the type `{wanted}`, and this has `{found}`"),

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
-use super::failures::FailedCall;
+use super::failures::{FailedCall, value_for_plain_gate};
 use super::overloads::{Form, Operand, Request, Usage};
 use super::typed::{Argument, Call, Expr, ExprKind, LocalId};
 use super::{Checker, invalid, void};
@@ -46,7 +46,10 @@ impl<'a> Checker<'a, '_> {
             }
             _ => {
                 if self.value(expr).ty != TypeId::ERROR {
-                    self.universe.reports.error(expr.span, "the value of this expression is not used");
+                    self.universe.reports.add(match usage {
+                        Usage::Attachment => value_for_plain_gate(expr.span),
+                        _ => Diagnostic::error(expr.span, "the value of this expression is not used"),
+                    });
                 }
                 None
             }

@@ -12,6 +12,12 @@ use crate::syntax::tree::{ExprKind as Syntax, VariableKind};
 
 const MOST_CANDIDATES_SHOWN: usize = 8;
 
+/// The error for `gate :- value`, where the gate has no queue of values.
+pub(super) fn value_for_plain_gate(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "a plain `GATE` takes no value")
+        .help("use a `GATE{T}` to collect results, or attach a call that has none")
+}
+
 /// A call that fits no member, or several, and what surrounds it.
 pub(super) struct FailedCall<'a, 'c> {
     pub universe: &'c mut Universe<'a>,
@@ -80,6 +86,11 @@ impl FailedCall<'_, '_> {
     fn nothing_fits(&mut self, members: &[Member]) -> Diagnostic {
         let mut misfit = |member| self.request.misfit(self.universe, member, Strictness::AsWritten);
         let mut misfits: Vec<(Misfit, &Member)> = members.iter().filter_map(|it| Some((misfit(*it)?, it))).collect();
+        // The caller more likely means a public member and forgot its result, than one that it cannot see.
+        let drops_result = |&(misfit, member): &(Misfit, &Member)| misfit == Misfit::Result && !member.is_private;
+        if matches!(self.request.usage, Usage::Statement | Usage::Attachment) && misfits.iter().any(drops_result) {
+            misfits.retain(|&(misfit, _)| misfit != Misfit::Private);
+        }
         misfits.sort_by_key(|&(misfit, _)| std::cmp::Reverse(misfit));
         if let Some(error) = misfits.first().and_then(|&(misfit, member)| self.near_miss(member, misfit)) {
             return error;
@@ -134,6 +145,7 @@ impl FailedCall<'_, '_> {
                 ))
                 .help(format!("assign a changed copy instead: `v := v.{writer}(...)`"))
             }
+            (Misfit::Result, Usage::Attachment) => value_for_plain_gate(self.span),
             (Misfit::Result, _) => {
                 error(format!("the result of `{name}` is not used")).help(self.unused_result_advice(member))
             }

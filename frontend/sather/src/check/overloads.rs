@@ -15,6 +15,8 @@ pub(super) enum Usage {
     Statement,
     /// A statement that was written with `:=`.
     Assignment,
+    /// A statement that stands right of `:-`, with a plain `GATE` on the left.
+    Attachment,
     /// A `bind` that nothing tells whether to have a result.
     Open,
 }

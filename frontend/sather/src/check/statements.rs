@@ -76,7 +76,7 @@ impl<'a> Checker<'a, '_> {
                 self.warn(Diagnostic::warning(span, "this statement does nothing"));
                 return None;
             }
-            StmtKind::Expr(expr) => self.call_statement(expr),
+            StmtKind::Expr(expr) => self.call_statement(expr, Usage::Statement),
             StmtKind::If(branches, otherwise) => {
                 let branches: Vec<_> =
                     branches.iter().map(|it| (self.condition(it.test), self.block(it.body))).collect();

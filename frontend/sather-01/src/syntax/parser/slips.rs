@@ -23,7 +23,6 @@ impl Parser<'_, '_> {
             (b"include" | b"inherit", Kind::Identifier) => "a class is inherited by its name alone",
             (b"while", _) => "a loop is written `until test loop ... end`",
             (b"case", _) => "write `switch`",
-            (b"return", _) if !self.starts_line() => "assign the result to `res`; `return` takes no value",
             (_, Kind::Identifier) if previous == Kind::Number && is_exponent(self.word(self.span())) => EXPONENT_ADVICE,
             (_, Kind::Assign) if previous != Kind::Assign => "`:=` makes a statement; `=` compares",
             _ => return None,

@@ -25,10 +25,7 @@ impl<'a> Parser<'a, '_> {
                 |parser: &mut Self| Ok(Statement::Debug { key: parser.key()?, body: parser.block(&[Kind::End])? })
             }
             Kind::Break => return Ok(Statement::Break(self.advance())),
-            Kind::Return => {
-                self.advance();
-                return Ok(Statement::Return);
-            }
+            Kind::Return => return self.return_statement(),
             Kind::Not => return self.assignment_or_call(),
             kind if kind.is_reserved_word() => return self.expected("a statement"),
             _ => return self.assignment_or_call(),
@@ -37,6 +34,19 @@ impl<'a> Parser<'a, '_> {
         let statement = rest(self)?;
         self.close(opener)?;
         Ok(statement)
+    }
+
+    fn return_statement(&mut self) -> Parsed<Statement<'a>> {
+        self.advance();
+        let has_value = match self.peek() {
+            Kind::Semicolon | Kind::EndOfFile => false,
+            next => !self.starts_line() && (next == Kind::Not || !next.is_reserved_word()),
+        };
+        if has_value {
+            let error = Diagnostic::error(self.span(), "`return` takes no value");
+            return self.fail(error.help("assign the result to `res`"));
+        }
+        Ok(Statement::Return)
     }
 
     fn block(&mut self, closers: &[Kind]) -> Parsed<Block<'a>> {

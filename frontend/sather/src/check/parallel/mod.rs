@@ -45,7 +45,7 @@ impl<'a> Checker<'a, '_> {
 
     /// A call for which [`Self::is_parallel_word`] holds.
     pub(super) fn parallel_word(&mut self, call: tree::Call<'a>, usage: Usage) -> Option<&'a Call<'a>> {
-        if self.text(call.name) == "unlock" && matches!(usage, Usage::Statement) {
+        if self.text(call.name) == "unlock" && matches!(usage, Usage::Statement | Usage::Attachment) {
             return self.unlock(&call.arguments[0].value, call.name.span);
         }
         let (runtime, operands) = (self.runtime(call.name.span), self.operands(call.arguments));

@@ -52,10 +52,12 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// A call as a statement, with any number of places.
-    pub(in crate::check) fn call_statement(&mut self, call: &'a tree::Expr<'a>) -> Stmt<'a> {
+    pub(in crate::check) fn call_statement(&mut self, call: &'a tree::Expr<'a>, usage: Usage) -> Stmt<'a> {
         match call.kind {
-            tree::ExprKind::At(call, place) => Stmt::Sequence(self.at(place, |checker| checker.call_statement(call))),
-            _ => self.invocation(call, Usage::Statement).map_or(Stmt::Invalid, Stmt::Call),
+            tree::ExprKind::At(call, place) => {
+                Stmt::Sequence(self.at(place, |checker| checker.call_statement(call, usage)))
+            }
+            _ => self.invocation(call, usage).map_or(Stmt::Invalid, Stmt::Call),
         }
     }
 

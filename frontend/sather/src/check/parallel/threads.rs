@@ -3,6 +3,7 @@
 use svm_frontend_base::diagnostics::Diagnostic;
 use svm_frontend_base::source::Span;
 
+use crate::check::overloads::Usage;
 use crate::check::typed::{Block, Expr, ExprKind, LocalId, Stmt, Thread};
 use crate::check::{Checker, Construct, invalid};
 use crate::classes::TypeId;
@@ -79,7 +80,7 @@ impl<'a> Checker<'a, '_> {
                     Some(checker.locals.read(result, span))
                 }
                 None => {
-                    statements.push(checker.call_statement(value));
+                    statements.push(checker.call_statement(value, Usage::Attachment));
                     None
                 }
             };
