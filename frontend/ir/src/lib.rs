@@ -22,6 +22,7 @@
 //! ```
 
 mod access;
+mod brackets;
 mod builder;
 mod cfg;
 mod dominators;
@@ -36,6 +37,7 @@ mod program;
 mod tidy;
 mod validate;
 
+pub use brackets::Bracket;
 pub use builder::Builder;
 pub use cfg::Cfg;
 pub use dominators::Dominators;

@@ -1,7 +1,7 @@
 //! What an operation may do to memory, with calls summarised over the call graph.
 
 use svm_bytecode::{Class, NativeImport, Type};
-use svm_frontend_ir::{Block, Function, Inst, Op, Program, Terminator};
+use svm_frontend_ir::{Block, Bracket, Function, Inst, Op, Program, Terminator};
 
 use super::call_graph::CallGraph;
 
@@ -15,6 +15,8 @@ pub(super) struct Effects {
     first_part: Vec<usize>,
     first_global: usize,
     pure_natives: Vec<bool>,
+    /// By native.
+    brackets: Vec<Option<Bracket>>,
     pub graph: CallGraph,
     /// By node of the graph.
     summaries: Vec<Summary>,
@@ -41,6 +43,7 @@ impl Effects {
             first_part,
             first_global: next,
             pure_natives: program.natives.iter().map(is_mathematics).collect(),
+            brackets: program.natives.iter().map(Bracket::of).collect(),
             summaries: vec![Summary::default(); graph.node_count()],
             graph,
         };
@@ -108,6 +111,10 @@ impl Effects {
             Op::CallNative(_) => !self.is_pure_call(inst),
             _ => false,
         }
+    }
+
+    pub fn bracket(&self, inst: &Inst) -> Option<Bracket> {
+        if let Op::CallNative(native) = inst.op { self.brackets[native.index()] } else { None }
     }
 
     /// Whether it calls a native whose result depends only on its arguments, and which does nothing else.

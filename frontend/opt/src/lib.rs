@@ -44,6 +44,7 @@ mod splice;
 mod ssa;
 #[cfg(test)]
 mod tests;
+mod unbracket;
 mod waves;
 
 use svm_frontend_ir as ir;

@@ -10,7 +10,7 @@ use super::inline::{self, Caller, Candidate};
 use super::splice::Template;
 use super::ssa::{self, Context};
 use super::waves::{self, Locations};
-use super::{base_case, escape, jump_threading, peel};
+use super::{base_case, escape, jump_threading, peel, unbracket};
 
 /// Each round exposes less than the one before.
 const MAX_ROUNDS: usize = 4;
@@ -95,6 +95,7 @@ fn improve(function: &mut Function, context: Context, mut inline: impl FnMut(&mu
             break;
         }
         let mut again = escape::replace_local_objects(function, context.classes) || findings.devirtualized;
+        again |= unbracket::drop_needless_brackets(function, context.effects);
         // Peeling waits for a second look, since the first one often frees the way for hoisting.
         if round > 1 && !has_peeled {
             has_peeled = peel::peel_loops(function, &findings.loops_to_peel);

@@ -1,5 +1,6 @@
 //! Tests of the compiler through its API. What programs do when they run is tested in `conformance/`.
 
+mod brackets;
 mod checking;
 mod diagnostics;
 mod dialects;

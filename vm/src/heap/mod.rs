@@ -20,7 +20,6 @@ mod pacing;
 mod size_class;
 mod space;
 mod verify;
-mod versions;
 
 use std::sync::{Arc, OnceLock};
 
@@ -41,7 +40,6 @@ pub(crate) use self::pacing::Depth;
 use self::pacing::Pacer;
 pub(crate) use self::size_class::{CLASS_BY_WORDS, LARGEST_CELL, SizeClass};
 use self::space::Space;
-pub(crate) use self::versions::Versions;
 use crate::stats::{ClusterStats, Stats};
 use crate::topology::{ClusterId, Topology};
 

@@ -14,7 +14,7 @@ use svm_bytecode::{ClassId, Signature, Storage, Type};
 pub(super) use crate::ffi::C_STACK;
 pub(super) use crate::heap::WORD;
 use crate::heap::{self, CLASS_BY_WORDS, LARGEST_CELL, Object, Run, SizeClass, Slot};
-use crate::runtime::WorkerSignals;
+use crate::runtime::{WorkerSignals, leases};
 use crate::thread::Thread;
 
 pub(super) const POINTER: ir::Type = types::I64;
@@ -94,6 +94,7 @@ pub(super) mod thread {
     /// The address of the first [run](super::run) of the thread's allocator.
     pub const ALLOCATOR: Slot = word_at(Thread::ALLOCATOR_OFFSET);
     pub const SIGNALS: Slot = word_at(Thread::SIGNALS_OFFSET);
+    pub const TERM: Slot = Slot { offset: offset_of!(Thread, term) as u32, storage: Storage::Full(Type::I32) };
     pub const EXCEPTION: Slot = word_at(offset_of!(Thread, exception));
     pub const HELPER_RESULT: Slot = word_at(offset_of!(Thread, helper_result));
 }
@@ -129,6 +130,18 @@ pub(super) mod run {
     pub fn for_size(bytes: usize) -> Option<(usize, usize)> {
         SizeClass::of(bytes).map(|size_class| (size_class.index() * SIZE, size_class.cell_size()))
     }
+}
+
+/// A stripe of the [`Leases`](leases::Leases).
+pub(super) mod stripe {
+    use super::*;
+
+    pub const WHOLE: Slot = word_at(0);
+    pub const VERSION: Slot = Slot { offset: 0, storage: Storage::Full(Type::I32) };
+    pub const HOLDER: Slot = Slot { offset: leases::HOLDER_OFFSET as u32, storage: Storage::Full(Type::I32) };
+    /// The number of a value's stripe is `(object + index) >> SHIFT & MASK`.
+    pub const SHIFT: i64 = leases::STRIPE_WIDTH.ilog2() as i64;
+    pub const MASK: i64 = leases::STRIPES as i64 - 1;
 }
 
 /// The header of an [`Object`].

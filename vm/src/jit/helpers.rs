@@ -10,16 +10,20 @@ use crate::backtrace::Position;
 use crate::ffi::Imports;
 use crate::heap::Object;
 use crate::native::Natives;
+use crate::runtime::leases::Stripe;
 use crate::thread::{Thread, Trap, Unwinding};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Helper {
     Allocate,
+    AwaitReading,
+    AwaitWriting,
     CallForeign,
     CallMethod,
     CallNative,
     CallRoutine,
     CopyElements,
+    EndWrite,
     ExhaustStack,
     Poll,
     Raise,
@@ -32,11 +36,14 @@ impl Helper {
     pub fn address(self) -> usize {
         (match self {
             Helper::Allocate => allocate as *const (),
+            Helper::AwaitReading => await_reading as *const (),
+            Helper::AwaitWriting => await_writing as *const (),
             Helper::CallForeign => call_foreign as *const (),
             Helper::CallMethod => call_method as *const (),
             Helper::CallNative => call_native as *const (),
             Helper::CallRoutine => call_routine as *const (),
             Helper::CopyElements => copy_elements as *const (),
+            Helper::EndWrite => end_write as *const (),
             Helper::ExhaustStack => exhaust_stack as *const (),
             Helper::Poll => poll as *const (),
             Helper::Raise => raise as *const (),
@@ -84,6 +91,30 @@ extern "C" fn allocate(thread: &Thread, class: u64, length: u64) {
 /// Leaves its status in the thread likewise.
 extern "C" fn poll(thread: &Thread) {
     thread.helper_result.set(status(thread.poll()).into());
+}
+
+/// The stripe that compiled code has left in the thread for one of the next three.
+fn given_stripe(thread: &Thread) -> Stripe {
+    Stripe(thread.helper_result.get() as usize)
+}
+
+/// Follows a read of a value that has failed. It polls, and leaves the status of that.
+extern "C" fn await_reading(thread: &Thread) {
+    thread.runtime.leases.make_readable(given_stripe(thread), thread.term.get());
+    poll(thread);
+}
+
+/// Polls until the thread may write the value, or a poll fails.
+extern "C" fn await_writing(thread: &Thread) {
+    let (stripe, mut outcome) = (given_stripe(thread), Ok(()));
+    while outcome.is_ok() && !thread.runtime.leases.begin_write(stripe, thread.term.get()) {
+        outcome = thread.poll();
+    }
+    thread.helper_result.set(status(outcome).into());
+}
+
+extern "C" fn end_write(thread: &Thread) {
+    thread.runtime.leases.end_write(given_stripe(thread), thread.term.get());
 }
 
 extern "C" fn remember(thread: &Thread, object: Object, index: u64) {

@@ -7,7 +7,7 @@ use svm_bytecode::{ClassId, ConstantId, ForeignId, GlobalId, NativeId, RoutineId
 use crate::backtrace::Position;
 use crate::ffi::Imports;
 use crate::interp::{Expansions, TieredEngine};
-use crate::native::{Body, Natives};
+use crate::native::{Body, Bracket, Natives};
 use crate::program::Program;
 use crate::runtime::Runtime;
 use crate::tiering::RoutineState;
@@ -57,6 +57,16 @@ impl Instance {
             Body::Binary(function) => Some(function as usize),
             Body::General { .. } => None,
         }
+    }
+
+    /// Which bracket of a value's access the native is, if it is one that can be done in line. Only x86-64 keeps plain
+    /// loads and stores in the order that they need.
+    pub(super) fn bracket(&self, native: NativeId) -> Option<Bracket> {
+        self.natives.bracket(native).filter(|_| cfg!(target_arch = "x86_64"))
+    }
+
+    pub(super) fn stripes_address(&self) -> Option<usize> {
+        self.program().mode.can_race.then(|| self.runtime.leases.address())
     }
 
     /// For `Helper::CallForeign`.

@@ -30,6 +30,7 @@ use svm_bytecode::{NativeId, NativeImport};
 pub(crate) use self::channel::HostStream;
 pub(crate) use self::definition::{Body, Native, NativeResult};
 pub(crate) use self::host::{Host, HostSettings};
+pub(crate) use self::parallel::Bracket;
 use self::values::NativeFrame;
 use crate::error::LoadError;
 use crate::heap::Layout;
@@ -95,6 +96,10 @@ impl Natives {
     #[inline]
     pub fn body(&self, id: NativeId) -> Body {
         self.bindings.0[id.index()].body
+    }
+
+    pub fn bracket(&self, id: NativeId) -> Option<Bracket> {
+        Bracket::named(self.bindings.0[id.index()].name)
     }
 
     /// Calls a native with the arguments in `cells`, and leaves its results there.

@@ -30,6 +30,8 @@ pub(crate) struct Program {
 pub(crate) struct Mode {
     /// Whether it runs under the scheduler.
     pub is_parallel: bool,
+    /// Whether two of its threads can run at the same moment.
+    pub can_race: bool,
     /// Whether its compiled loops and calls answer calls for attention, from the scheduler or from the host.
     pub polls: bool,
     /// Whether its code says what it is doing.

@@ -7,6 +7,7 @@ mod counts;
 mod globals;
 mod handles;
 mod interruption;
+pub(crate) mod leases;
 mod limits;
 mod literals;
 mod profiler;
@@ -22,13 +23,14 @@ use self::counts::WorkerCounts;
 use self::globals::Globals;
 pub(crate) use self::handles::{Handle, Handles, wrong_vm};
 use self::interruption::Interruption;
+use self::leases::{Leases, Term};
 pub(crate) use self::limits::Limits;
 use self::literals::Literals;
 pub(crate) use self::profiler::Activity;
 use self::profiler::Profiler;
 pub(crate) use self::signals::WorkerSignals;
 use crate::error::LoadError;
-use crate::heap::{Depth, Heap, HeapSettings, MarkHelpers, Object, Roots, Versions};
+use crate::heap::{Depth, Heap, HeapSettings, MarkHelpers, Object, Roots};
 use crate::program::Program;
 use crate::stats::Stats;
 use crate::topology::{ClusterId, Topology};
@@ -39,7 +41,7 @@ pub(crate) struct Runtime {
     pub globals: Globals,
     pub literals: Literals,
     pub handles: Arc<Handles>,
-    pub versions: Versions,
+    pub leases: Leases,
     pub interruption: Interruption,
     pub limits: Limits,
     pub topology: Topology,
@@ -53,13 +55,13 @@ pub(crate) struct Runtime {
 impl Runtime {
     pub fn new(program: Program, topology: Topology, heap: HeapSettings, limits: Limits) -> Result<Self, LoadError> {
         let heap = Heap::new(Arc::clone(&program.layouts), topology, heap);
-        let signals: Arc<[_]> = (0..topology.workers()).map(|_| WorkerSignals::default()).collect();
+        let signals: Arc<[_]> = (0..topology.workers()).map(WorkerSignals::new).collect();
         Ok(Self {
             globals: Globals::new(&program.module),
             // SAFETY: the heap is new, and nothing else has seen it.
             literals: unsafe { Literals::create(&program, &heap) }.ok_or(LoadError::HeapTooSmall)?,
             handles: Handles::new(program.verified.clone()),
-            versions: Versions::new(program.mode.is_parallel),
+            leases: Leases::new(program.mode.is_parallel, Arc::clone(&signals)),
             interruption: Interruption::default(),
             counts: (0..topology.workers()).map(|_| WorkerCounts::new(topology.clusters())).collect(),
             profiler: program.mode.profiles.then(|| Profiler::start(Arc::clone(&signals))),

@@ -1,13 +1,35 @@
 //! The words through which a worker and the rest of the VM signal to each other.
 
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
+use super::Term;
+
 /// What other threads may see of a worker. Compiled code has a pointer to it.
-#[derive(Default)]
 #[repr(C, align(128))]
 pub(crate) struct WorkerSignals {
     /// Set when the thread that the worker is running should stop at its next loop or call, and ask why.
     pub attention: AtomicBool,
     /// The [`Activity`](super::Activity) that the profiler samples.
     pub activity: AtomicU32,
+    term: AtomicU32,
+}
+
+impl WorkerSignals {
+    pub(super) fn new(worker: usize) -> Self {
+        Self { attention: AtomicBool::new(false), activity: AtomicU32::new(0), term: Term::first_of(worker).0.into() }
+    }
+
+    #[inline]
+    pub fn term(&self) -> Term {
+        Term(self.term.load(Acquire))
+    }
+
+    /// For the thread that the worker is running: gives up all its leases, and gives the next term.
+    #[inline]
+    pub fn end_term(&self) -> Term {
+        let next = Term(self.term.load(Relaxed)).next();
+        self.term.store(next.0, Release);
+        next
+    }
 }

@@ -90,6 +90,7 @@ impl<'a> CurrentTask<'a> {
     pub(super) fn suspend(&self, suspension: Suspension) {
         let collects = matches!(suspension, Suspension::Collect(_));
         let before = self.thread.begin(if collects { Activity::COLLECTING } else { Activity::IDLE });
+        self.thread.end_term();
         self.with_roots_visible(|| self.switch(suspension));
         self.thread.begin(before);
     }
@@ -108,6 +109,7 @@ impl<'a> CurrentTask<'a> {
     /// # Safety
     /// `action` must neither use the thread nor write a reference into the heap: a collection may be under way.
     pub unsafe fn without_worker<T>(&self, action: impl FnOnce() -> T) -> T {
+        self.thread.end_term();
         let worker = self.worker();
         let call = worker.local.native_calls.get() + 1;
         worker.local.native_calls.set(call);

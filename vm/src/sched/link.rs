@@ -68,6 +68,7 @@ impl TaskLink {
                 Ending::Cancelled { waiting_for } => self.scheduler.note_cancelled(waiting_for, || thread.backtrace()),
             }
         }
+        thread.end_term();
         let holds = self.task.local.holdings.borrow_mut().leave_all();
         current.release(&holds);
         if let Some((gate, membership)) = self.task.local.attachment.take() {

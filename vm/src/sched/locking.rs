@@ -76,6 +76,7 @@ impl CurrentTask<'_> {
     }
 
     pub(super) fn release(&self, holds: &[Hold]) {
+        self.thread.end_term();
         holds.iter().for_each(|hold| hold.lock.monitor().release(self, hold.demand));
     }
 }

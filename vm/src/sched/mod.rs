@@ -92,7 +92,6 @@ struct RunOutcome {
 /// `engine` must have been made for `runtime`, and nothing else may use their heap meanwhile.
 pub(crate) unsafe fn run(runtime: &Arc<Runtime>, engine: Arc<dyn Engine>, main: Main) -> Result<i32, RunError> {
     let topology = runtime.topology;
-    runtime.versions.reset();
     runtime.limits.forget_threads();
     let scheduler = Arc::new(Scheduler {
         engine,

@@ -11,6 +11,7 @@ mod memory;
 mod sampler;
 mod stack;
 mod unwind;
+mod whole_copy;
 
 use std::cell::{Cell, RefCell};
 use std::mem::offset_of;
@@ -27,6 +28,7 @@ pub(crate) use self::unwind::{Stop, Unwinding};
 use crate::backtrace::Trace;
 use crate::heap::{AllocatorCell, Object};
 use crate::program::Program;
+use crate::runtime::leases::Term;
 use crate::runtime::{Activity, Runtime, WorkerSignals};
 use crate::sched::{CurrentTask, TaskLink};
 use crate::topology::ClusterId;
@@ -40,9 +42,12 @@ pub(crate) struct Thread<'vm> {
     /// [`Self::run_on`] changes them.
     allocator: Cell<NonNull<AllocatorCell>>,
     signals: Cell<NonNull<WorkerSignals>>,
+    /// A copy of the worker's, one step nearer.
+    pub term: Cell<Term>,
     /// What is being raised. While this is `None`, unwinding is for `stop`, and no handler may take it.
     pub exception: Cell<Option<Object>>,
-    /// The result of the latest helper that compiled code called in a way that cannot return one.
+    /// The result of the latest helper that compiled code called in a way that cannot return one. A few
+    /// helpers find their operand here too.
     pub helper_result: Cell<u64>,
     pub sampler: Sampler,
     /// The end of the innermost interpreter frame.
@@ -79,6 +84,7 @@ impl<'vm> Thread<'vm> {
             stack_limit: Cell::new(stack.lowest),
             allocator: Cell::new(runtime.heap.allocator(worker, cluster).into()),
             signals: Cell::new(NonNull::from(&runtime.signals[worker])),
+            term: Cell::new(runtime.signals[worker].term()),
             exception: Cell::new(None),
             helper_result: Cell::new(0),
             sampler: Sampler::new(),
@@ -99,6 +105,7 @@ impl<'vm> Thread<'vm> {
     pub unsafe fn run_on(&self, worker: usize, cluster: ClusterId) {
         self.allocator.set(self.runtime.heap.allocator(worker, cluster).into());
         self.signals.set(NonNull::from(&self.runtime.signals[worker]));
+        self.term.set(self.signals().term());
     }
 
     #[inline]
@@ -114,6 +121,12 @@ impl<'vm> Thread<'vm> {
         let before = word.load(Relaxed);
         word.store(activity.0, Relaxed);
         Activity(before)
+    }
+
+    /// Gives up the thread's leases. It must do so before it leaves its worker, and should when it synchronises.
+    #[inline]
+    pub fn end_term(&self) {
+        self.term.set(self.signals().end_term());
     }
 
     /// The thread as a task, if the program is parallel.

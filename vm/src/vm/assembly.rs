@@ -19,20 +19,21 @@ use crate::tiering::{RoutineState, Tiering};
 use crate::topology::Topology;
 
 pub(super) fn assemble(module: Module, config: &Config) -> Result<(Arc<Runtime>, Arc<TieredEngine>), LoadError> {
-    let program = program(module, config);
+    let is_parallel = module.bytecode().natives.iter().any(native::needs_scheduler);
+    let topology = if is_parallel { Topology::parallel(config.workers, config.clusters) } else { Topology::SERIAL };
+    let program = Program::new(module, mode(is_parallel, topology, config), &LockObject::PAYLOAD);
     // Before the imports, so that a module that lacks a native opens no library.
     let bindings = Bindings::of(&program)?;
     let imports = imports(&program, config)?;
     let natives = Natives { bindings, host: host(&imports, config) };
-    let runtime = Arc::new(runtime(program, config)?);
+    let runtime = Arc::new(runtime(program, topology, config)?);
     let engine = engine(&runtime, natives, imports, config);
     Ok((runtime, Arc::new(engine)))
 }
 
-fn program(module: Module, config: &Config) -> Program {
-    let is_parallel = module.bytecode().natives.iter().any(native::needs_scheduler);
-    let mode = Mode { is_parallel, polls: is_parallel || config.is_interruptible, profiles: config.profiles };
-    Program::new(module, mode, &LockObject::PAYLOAD)
+fn mode(is_parallel: bool, topology: Topology, config: &Config) -> Mode {
+    let polls = is_parallel || config.is_interruptible;
+    Mode { is_parallel, can_race: topology.workers() > 1, polls, profiles: config.profiles }
 }
 
 fn imports(program: &Program, config: &Config) -> Result<Imports, LoadError> {
@@ -57,9 +58,7 @@ fn host(imports: &Imports, config: &Config) -> Host {
     })
 }
 
-fn runtime(program: Program, config: &Config) -> Result<Runtime, LoadError> {
-    let topology =
-        if program.mode.is_parallel { Topology::parallel(config.workers, config.clusters) } else { Topology::SERIAL };
+fn runtime(program: Program, topology: Topology, config: &Config) -> Result<Runtime, LoadError> {
     let heap = HeapSettings { max_bytes: config.max_heap, is_stressed: config.gc_stress };
     let runs_host_code = !config.functions.is_empty() || config.streams.iter().any(Option::is_some);
     let reserve = stack_reserve(&program.module, runs_host_code);

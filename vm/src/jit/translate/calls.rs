@@ -57,7 +57,7 @@ impl Translator<'_, '_> {
     }
 
     fn inline(&mut self, id: RoutineId, args: &[Value]) -> Result<Vec<Value>, CompileError> {
-        let (callee, returned) = self.current.callee(&mut self.code, id, self.program.routine(id));
+        let (callee, returned) = self.current.callee(&mut self.code, self.instance, id);
         let caller = std::mem::replace(&mut self.current, callee);
         self.translate_activation(args, Pc(0))?;
         let callee = std::mem::replace(&mut self.current, caller);

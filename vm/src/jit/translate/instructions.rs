@@ -4,6 +4,7 @@ use cranelift_codegen::ir::{InstBuilder, Value, types};
 use svm_bytecode::{Condition, Instruction, Pc, Reg};
 
 use super::activation::Activation;
+use super::brackets::BracketCall;
 use super::places::Place;
 use super::translator::Translator;
 use super::{barrier, copying, natives, numbers};
@@ -101,6 +102,7 @@ impl Translator<'_, '_> {
                 let rhs = registers.get(code, rhs);
                 self.branch(pc, condition, lhs, rhs, target);
             }
+            I::BranchImm { .. } if blocks.is_retry(pc) => {}
             I::BranchImm { condition, lhs, rhs, target } => {
                 let rhs = code.constant(registers.type_of(lhs), rhs.into());
                 self.branch(pc, condition, lhs, rhs, target);
@@ -131,6 +133,10 @@ impl Translator<'_, '_> {
             I::Require { src } => drop(checks.require(code, current, src)),
             I::Call { routine, ref args, ref results } => self.call(routine, args, results)?,
             I::Dispatch { selector, ref args, ref results } => self.dispatch(pc, selector, args, results)?,
+            I::CallNative { native, ref args, ref results } if let Some(bracket) = instance.bracket(native) => {
+                self.brackets.emit(code, &mut self.callees, current, BracketCall { pc, bracket, args, results })?;
+                self.forget_recent_events();
+            }
             I::CallNative { native, ref args, ref results } => {
                 let outcome = natives::call_native(code, instance, current, native, args);
                 self.take_outcome(outcome, results);

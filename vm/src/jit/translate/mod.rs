@@ -8,6 +8,7 @@
 mod activation;
 mod allocation;
 mod barrier;
+mod brackets;
 mod callees;
 mod calls;
 mod checks;
@@ -44,6 +45,6 @@ pub(super) fn translate(
     scratch: &mut FunctionBuilderContext,
 ) -> Result<(), CompileError> {
     let (instance, code) = (linker.instance, Emitter::new(&mut context.func, scratch, linker.isa()));
-    let checks = Translator::run(request, instance, code, Callees::new(linker, request, id))?;
-    passes::run(context, checks, linker.isa())
+    let notes = Translator::run(request, instance, code, Callees::new(linker, request, id))?;
+    passes::run(context, notes, linker.isa())
 }

@@ -22,6 +22,7 @@ enum Region {
     Thread,
     Allocator,
     Header,
+    Stripes,
     Field(ClassId, FieldIndex),
     Elements(ClassId),
     Global(GlobalId),
@@ -56,6 +57,10 @@ impl Place {
 
     pub fn in_allocator(base: Value, slot: Slot) -> Self {
         Self { region: Region::Allocator, base, slot }
+    }
+
+    pub fn in_stripe(stripe: Value, slot: Slot) -> Self {
+        Self { region: Region::Stripes, base: stripe, slot }
     }
 
     pub fn in_thread(code: &mut Emitter, slot: Slot) -> Self {
@@ -100,6 +105,7 @@ impl Region {
             Region::Thread => SHARED_REGIONS,
             Region::Allocator => SHARED_REGIONS + 1,
             Region::Header => SHARED_REGIONS + 2,
+            Region::Stripes => SHARED_REGIONS + 3,
             Region::Field(class, field) => (class.0 * 7 + 1 + u32::from(field.0)) % SHARED_REGIONS,
             Region::Elements(class) => class.0 * 7 % SHARED_REGIONS,
             Region::Global(global) => global.0 % SHARED_REGIONS,

@@ -28,11 +28,16 @@ pub(super) fn poll(code: &mut Emitter, callees: &mut Callees, failures: &Failure
     code.leave_if(is_called, |code| {
         let unused = code.word(0);
         code.ins().call(poll, &[unused, unused]);
-        let status = Place::in_thread(code, abi::thread::HELPER_RESULT).load(code);
-        code.leave_if(status, |code| failures.stop(code));
+        stop_if_poll_failed(code, failures);
         code.jump(done, &[]);
     });
     code.jump(done, &[]);
     code.enter(done);
     Ok(())
+}
+
+/// Follows a helper that has polled, and has left its status in the thread.
+pub(super) fn stop_if_poll_failed(code: &mut Emitter, failures: &Failures) {
+    let status = Place::in_thread(code, abi::thread::HELPER_RESULT).load(code);
+    code.leave_if(status, |code| failures.stop(code));
 }

@@ -3,13 +3,14 @@
 use cranelift_codegen::ir::Value;
 use svm_bytecode::{Instruction, Pc};
 
-use super::activation::Activation;
+use super::activation::{Activation, retries};
 use super::allocation::Allocations;
+use super::brackets::Brackets;
 use super::callees::Callees;
 use super::checks::Checks;
 use super::emitter::Emitter;
 use super::inlining::InliningBudget;
-use super::passes::CheckNotes;
+use super::passes::Notes;
 use super::polls;
 use super::profiling::ActivityReports;
 use crate::jit::{CompileError, Instance};
@@ -25,27 +26,35 @@ pub(super) struct Translator<'a, 'p> {
     pub current: Activation<'p>,
     pub checks: Checks,
     pub allocations: Allocations,
+    pub brackets: Brackets,
     pub budget: InliningBudget,
     reports: ActivityReports,
 }
 
 impl<'a, 'p> Translator<'a, 'p> {
-    /// Emits the whole function, and gives the notes that have been made of its checks.
+    /// Emits the whole function, and gives the notes for the passes.
     pub fn run(
         request: Request,
         instance: &'p Instance,
         mut code: Emitter<'a>,
         callees: Callees<'a, 'p>,
-    ) -> Result<CheckNotes, CompileError> {
+    ) -> Result<Notes, CompileError> {
         let (program, params) = (instance.program(), code.block_params(code.block()).to_vec());
+        let routine = program.routine(request.routine());
+        let mut retries = retries::find(routine, instance);
+        if let Request::Loop(_, span) = request {
+            // The branch that ends the loop must be there, to leave it by.
+            retries.remove(&span.last);
+        }
         let mut translator = Self {
-            current: Activation::new(&mut code, request.routine(), program.routine(request.routine())),
+            current: Activation::new(&mut code, request.routine(), routine, retries),
             instance,
             program,
             code,
             callees,
             checks: Checks::default(),
             allocations: Allocations::new(program.mode.is_parallel),
+            brackets: Brackets::new(instance.stripes_address()),
             budget: InliningBudget::new(),
             reports: ActivityReports::default(),
         };
@@ -56,10 +65,10 @@ impl<'a, 'p> Translator<'a, 'p> {
                 translator.translate_activation(&values, span.header)?;
             }
         }
-        let Self { mut code, current, checks, .. } = translator;
+        let Self { mut code, current, checks, brackets, .. } = translator;
         current.finish(&mut code);
         code.finish();
-        Ok(checks.into_notes())
+        Ok(Notes { checks: checks.into_notes(), stripes: brackets.lookups })
     }
 
     fn translate_routine(&mut self, params: &[Value]) -> Result<(), CompileError> {

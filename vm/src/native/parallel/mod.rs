@@ -11,6 +11,7 @@ mod whole_values;
 
 use svm_bytecode::Fault;
 
+pub(crate) use self::whole_values::Bracket;
 use super::{Native, NativeResult};
 use crate::heap::{Object, WORD};
 use crate::sched::{CurrentTask, LockObject, monitor_in};
@@ -40,6 +41,8 @@ fn waiting_for<'a, T: Default>(
     what: &'static str,
     operation: impl FnOnce(&CurrentTask<'a>) -> Result<T, Interrupted>,
 ) -> NativeResult<(T, bool)> {
+    // What the thread has written is often what another is waiting for.
+    thread.end_term();
     let task = task(thread);
     match task.check().and_then(|()| operation(&task)) {
         Ok(result) => Ok((result, false)),

@@ -1,50 +1,36 @@
-//! Turns bulk copies of elements that have several parts into calls of a loop, which can then be guarded.
+//! Has the VM keep each element whole in a bulk copy of elements that have several parts.
 
-use svm_bytecode::{BinaryOp, Condition, RoutineId, Type};
-use svm_frontend_ir::{Builder, Callee, Function, Op, Program, Terminator, Var, push};
+use rustc_hash::FxHashMap;
+use svm_bytecode::{NativeId, RoutineId, Type};
+use svm_frontend_ir::{Builder, Callee, Function, Op, Tables, Terminator, push};
 
-use crate::lower::arrays::{read_element, write_element};
+use super::import;
 
-pub(super) fn copy_element_by_element(program: &mut Program) {
-    let (mut loops, first_loop) = (Vec::new(), program.functions.len());
+pub(super) fn keep_elements_whole(tables: &mut Tables) {
+    let native = import(tables, "value_copy", &[Type::Any, Type::I32, Type::Any, Type::I32, Type::I32], &[Type::I32]);
+    let program = &mut tables.program;
+    let (mut copiers, mut known, first) = (Vec::new(), FxHashMap::default(), program.functions.len());
     for Function { blocks, vars, .. } in &mut program.functions {
         for inst in blocks.iter_mut().flat_map(|block| &mut block.insts).filter(|inst| inst.op == Op::CopyElements) {
             let arrays @ [Type::Ref(class), _] = [0, 2].map(|at| vars[inst.args[at].index()]) else { continue };
-            let parts = program.classes[class.index()].element.iter().flatten().map(|part| part.register_type());
-            let parts: Vec<Type> = parts.collect();
-            if parts.len() > 1 {
-                let routine = RoutineId::new(first_loop + push(&mut loops, copying_loop(arrays, &parts)));
-                inst.op = Op::Call(Callee::Direct(routine));
+            if program.classes[class.index()].element.as_ref().is_some_and(|parts| parts.len() > 1) {
+                let index = *known.entry(arrays).or_insert_with(|| push(&mut copiers, copier(arrays, native)));
+                inst.op = Op::Call(Callee::Direct(RoutineId::new(first + index)));
             }
         }
     }
-    program.functions.append(&mut loops);
+    program.functions.append(&mut copiers);
 }
 
-/// Does what `CopyElements` does, going in the direction that is safe for ranges that overlap.
-fn copying_loop([target, source]: [Type; 2], parts: &[Type]) -> Function {
+/// Takes the operands of `CopyElements`. What the native refuses is left to that, which has nothing to copy or faults.
+fn copier([target, source]: [Type; 2], native: NativeId) -> Function {
     let mut code = Builder::new("copy elements".to_owned());
-    let params @ [to, to_index, from, from_index, count] =
-        [target, Type::I32, source, Type::I32, Type::I32].map(|ty| code.var(ty));
-    code.function.params = params.into();
-    let [top, done] = [(); 2].map(|()| code.block());
-    let (zero, one, minus_one) = (code.int(0), code.int(1), code.int(-1));
-    let (is_upwards, last) =
-        (code.compare(Condition::Le, to_index, from_index), code.binary(BinaryOp::Sub, count, one));
-    let offset = code.compute(Op::Select, &[is_upwards, zero, last], Type::I32);
-    let step = code.compute(Op::Select, &[is_upwards, one, minus_one], Type::I32);
-    code.fall_into(top);
-    let has_more = code.compare(Condition::Gt, count, zero);
-    code.continue_if(has_more, done);
-    let [to_index, from_index] = [to_index, from_index].map(|start| code.binary(BinaryOp::Add, start, offset));
-    let value: Vec<Var> = parts.iter().map(|&ty| code.var(ty)).collect();
-    read_element(&mut code, from, from_index, &value);
-    write_element(&mut code, to, to_index, &value);
-    code.emit(Op::Binary(BinaryOp::Add), &[offset, step], &[offset]);
-    code.emit(Op::Binary(BinaryOp::Sub), &[count, one], &[count]);
-    code.end(Terminator::Jump(top), done);
-    // Nothing is left to copy, but this faults if the count was negative.
+    let params = [target, Type::I32, source, Type::I32, Type::I32].map(|ty| code.param(ty));
+    let [refused, done] = [(); 2].map(|()| code.block());
+    let is_copied = code.compute(Op::CallNative(native), &params, Type::I32);
+    code.end(Terminator::Branch { test: is_copied, yes: done, no: refused }, refused);
     code.emit(Op::CopyElements, &params, &[]);
-    code.leave(Terminator::Return(Vec::new()));
+    code.fall_into(done);
+    code.return_values(&[]);
     code.function
 }

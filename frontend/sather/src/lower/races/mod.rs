@@ -10,13 +10,13 @@ mod tests;
 use std::ops::Range;
 
 use svm_bytecode::{GlobalId, NativeId, NativeImport, Signature, Type};
-use svm_frontend_ir::{Block, BlockId, Function, Inst, Op, Tables, Terminator, Var};
+use svm_frontend_ir::{Block, BlockId, Bracket, Function, Inst, Op, Tables, Terminator, Var};
 
 pub(super) fn guard_against_races(tables: &mut Tables, invariant_flag: Option<GlobalId>) {
     if tables.program.thread_entry.is_none() {
         return;
     }
-    copying::copy_element_by_element(&mut tables.program);
+    copying::keep_elements_whole(tables);
     if let Some(flag) = invariant_flag {
         keep_in_thread(tables, flag);
     }
@@ -73,13 +73,9 @@ struct SequenceLock {
 
 impl SequenceLock {
     fn import(tables: &mut Tables) -> Self {
-        let (place, version) = ([Type::Any, Type::I32], [Type::Any, Type::I32, Type::I32]);
-        Self {
-            begin_read: import(tables, "value_begin_read", &place, &[Type::I32]),
-            end_read: import(tables, "value_end_read", &version, &[Type::I32]),
-            begin_write: import(tables, "value_begin_write", &place, &[Type::I32]),
-            end_write: import(tables, "value_end_write", &place, &[]),
-        }
+        let [begin_read, end_read, begin_write, end_write] =
+            Bracket::ALL.map(|bracket| tables.native(bracket.import()));
+        Self { begin_read, end_read, begin_write, end_write }
     }
 
     /// Works backwards through each block, so that what is split off has been dealt with.

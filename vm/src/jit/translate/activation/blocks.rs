@@ -4,6 +4,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use rustc_hash::FxHashMap;
 use svm_bytecode::{Pc, Routine};
 
+use super::retries::Retries;
 use crate::jit::translate::emitter::Emitter;
 
 /// How branches and handlers reach an instruction.
@@ -14,34 +15,43 @@ enum Arrival {
     Backwards,
 }
 
+impl Arrival {
+    fn of(from: Pc, to: Pc) -> Self {
+        if to <= from { Arrival::Backwards } else { Arrival::Forwards }
+    }
+}
+
 pub(in crate::jit::translate) struct Blocks {
     arrivals: Vec<Arrival>,
+    retries: Retries,
     made: FxHashMap<Pc, Block>,
     /// Blocks that have yet to be filled, with their first instruction.
     pending: Vec<(Block, Pc)>,
 }
 
 impl Blocks {
-    pub(super) fn of(routine: &Routine) -> Self {
+    pub(super) fn of(routine: &Routine, retries: Retries) -> Self {
         let mut arrivals = vec![Arrival::Never; routine.code.len()];
-        let mut note = |from: usize, to: Pc| {
-            let arrival = if to.index() <= from { Arrival::Backwards } else { Arrival::Forwards };
-            arrivals[to.index()] = arrivals[to.index()].max(arrival);
-        };
-        routine.handlers.iter().for_each(|handler| note(handler.end.index().saturating_sub(1), handler.target));
+        let mut note = |arrival: Arrival, to: Pc| arrivals[to.index()] = arrivals[to.index()].max(arrival);
+        for handler in &routine.handlers {
+            note(Arrival::of(Pc(handler.end.0.saturating_sub(1)), handler.target), handler.target);
+        }
         for (from, instruction) in routine.code.iter().enumerate() {
             let pc = Pc(from as u32);
             let mut goes_back = routine.handler_at(pc).is_some_and(|handler| handler.target <= pc);
-            instruction.for_each_target(|target| {
-                note(from, target);
-                goes_back |= target <= pc;
-            });
+            match retries.get(&pc) {
+                Some(&target) => note(Arrival::Forwards, target),
+                None => instruction.for_each_target(|target| {
+                    note(Arrival::of(pc, target), target);
+                    goes_back |= target <= pc;
+                }),
+            }
             // Falling out of the end of a loop leaves it too, so a block must start there.
             if goes_back && instruction.falls_through() {
-                note(from, Pc(pc.0 + 1));
+                note(Arrival::Forwards, Pc(pc.0 + 1));
             }
         }
-        Self { arrivals, made: FxHashMap::default(), pending: Vec::new() }
+        Self { arrivals, retries, made: FxHashMap::default(), pending: Vec::new() }
     }
 
     pub fn is_target(&self, pc: Pc) -> bool {
@@ -50,6 +60,16 @@ impl Blocks {
 
     pub fn is_loop_header(&self, pc: Pc) -> bool {
         self.arrivals[pc.index()] == Arrival::Backwards
+    }
+
+    /// Whether the branch at `pc` is a retry, which its bracket takes itself.
+    pub fn is_retry(&self, pc: Pc) -> bool {
+        self.retries.contains_key(&pc)
+    }
+
+    /// Where the bracket at `pc` is tried again, if a retry follows it.
+    pub fn retry_after(&self, pc: Pc) -> Option<Pc> {
+        self.retries.get(&Pc(pc.0 + 1)).copied()
     }
 
     /// The block to go to for `target`.

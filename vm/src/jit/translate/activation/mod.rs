@@ -6,6 +6,7 @@ mod knowledge;
 mod liveness;
 mod loop_frame;
 mod registers;
+pub(super) mod retries;
 
 use cranelift_codegen::ir::{self, Block, InstBuilder, Value};
 use svm_bytecode::{Pc, Reg, Routine, RoutineId};
@@ -14,11 +15,12 @@ use self::blocks::Blocks;
 pub(super) use self::failures::Failures;
 use self::loop_frame::LoopFrame;
 use self::registers::Registers;
+use self::retries::Retries;
 use super::emitter::Emitter;
 use super::places::Place;
 use crate::backtrace::Position;
-use crate::jit::abi;
 use crate::jit::helpers::Helper;
+use crate::jit::{Instance, abi};
 use crate::tiering::LoopSpan;
 
 pub(super) struct Activation<'p> {
@@ -43,8 +45,8 @@ enum Exit {
 }
 
 impl<'p> Activation<'p> {
-    pub fn new(code: &mut Emitter, id: RoutineId, routine: &'p Routine) -> Self {
-        let blocks = Blocks::of(routine);
+    pub fn new(code: &mut Emitter, id: RoutineId, routine: &'p Routine, retries: Retries) -> Self {
+        let blocks = Blocks::of(routine, retries);
         Self {
             failures: Failures::new(code, id),
             registers: Registers::declare(code, routine, &blocks),
@@ -58,8 +60,10 @@ impl<'p> Activation<'p> {
     }
 
     /// An activation to inline into this one, and the block that takes its results.
-    pub fn callee(&self, code: &mut Emitter, id: RoutineId, routine: &'p Routine) -> (Self, Block) {
-        let (callee, returned) = (Self::new(code, id, routine), code.block_taking(&routine.signature.results));
+    pub fn callee(&self, code: &mut Emitter, instance: &'p Instance, id: RoutineId) -> (Self, Block) {
+        let routine = instance.program().routine(id);
+        let callee = Self::new(code, id, routine, retries::find(routine, instance));
+        let returned = code.block_taking(&routine.signature.results);
         (Self { depth: self.depth + 1, exit: Exit::Jump(returned), ..callee }, returned)
     }
 

@@ -6,11 +6,12 @@ use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self, Block, BlockArg, Function, Inst, InstBuilder};
 
-/// The loops must have been analysed.
-pub(super) fn move_out_of_line(context: &mut Context) {
+use super::loops::HotLoops;
+
+pub(super) fn move_out_of_line(context: &mut Context, loops: &HotLoops) {
     let Context { func, domtree, loop_analysis, .. } = context;
     for &block in domtree.cfg_postorder() {
-        let Some((around, branch)) = loop_analysis.innermost_loop(block).zip(func.layout.last_inst(block)) else {
+        let Some((around, branch)) = loops.innermost(loop_analysis, block).zip(func.layout.last_inst(block)) else {
             continue;
         };
         let ir::InstructionData::Brif { blocks: edges, .. } = func.dfg.insts[branch] else { continue };

@@ -7,6 +7,7 @@ use cranelift_codegen::Context;
 use cranelift_codegen::ir::{Block, Function, Inst, Value, ValueDef};
 use rustc_hash::FxHashMap;
 
+use super::loops::HotLoops;
 use super::redundant_checks::{Fact, Facts};
 
 /// How many earlier reads are tried for each one, which keeps the pass linear.
@@ -19,8 +20,8 @@ pub(in crate::jit::translate) struct HeaderRead {
     pub insts: [Inst; 3],
 }
 
-/// `reads` must be in an order in which each comes after those that dominate it. The loops must have been analysed.
-pub(super) fn share_and_hoist(context: &mut Context, reads: &[HeaderRead], facts: &Facts) {
+/// `reads` must be in an order in which each comes after those that dominate it.
+pub(super) fn share_and_hoist(context: &mut Context, reads: &[HeaderRead], facts: &Facts, loops: &HotLoops) {
     let Context { func, domtree, loop_analysis, .. } = context;
     let mut placed: FxHashMap<(Value, u32), Vec<(Block, Value)>> = FxHashMap::default();
     for &HeaderRead { reference, offset, insts: insts @ [_, _, load] } in reads {
@@ -35,8 +36,8 @@ pub(super) fn share_and_hoist(context: &mut Context, reads: &[HeaderRead], facts
             continue;
         }
         // Only out of the innermost loop: further out, it would hold a register for longer than it pays.
-        let before_loop = loop_analysis
-            .innermost_loop(origin)
+        let before_loop = loops
+            .innermost(loop_analysis, origin)
             .and_then(|innermost| domtree.idom(loop_analysis.loop_header(innermost)))
             .filter(|&before| defining_block(func, reference).is_some_and(|it| domtree.block_dominates(it, before)));
         if let Some(end) = before_loop.and_then(|before| func.layout.last_inst(before)) {
