@@ -4,12 +4,11 @@
 //! and never crosses a compiled frame. All are unsafe for one reason: they trust their operands to be what the
 //! translator says, which is what the verifier has checked.
 
-use svm_bytecode::{ClassId, ForeignId, NativeId, Pc, RoutineId, SelectorId};
+use svm_bytecode::{ClassId, ForeignId, Pc, RoutineId, SelectorId};
 
 use crate::backtrace::Position;
 use crate::ffi::Imports;
 use crate::heap::Object;
-use crate::native::Natives;
 use crate::runtime::leases::Stripe;
 use crate::thread::{Thread, Trap, Unwinding};
 
@@ -20,7 +19,8 @@ pub(super) enum Helper {
     AwaitWriting,
     CallForeign,
     CallMethod,
-    CallNative,
+    /// The entry of a native, at this address.
+    CallNative(usize),
     CallRoutine,
     CopyElements,
     EndWrite,
@@ -40,7 +40,7 @@ impl Helper {
             Helper::AwaitWriting => await_writing as *const (),
             Helper::CallForeign => call_foreign as *const (),
             Helper::CallMethod => call_method as *const (),
-            Helper::CallNative => call_native as *const (),
+            Helper::CallNative(entry) => return entry,
             Helper::CallRoutine => call_routine as *const (),
             Helper::CopyElements => copy_elements as *const (),
             Helper::EndWrite => end_write as *const (),
@@ -137,11 +137,6 @@ unsafe extern "C" fn call_method(thread: &Thread, selector: u64, cells: *mut u64
             None => status(Err(thread.lack_method(selector, class))),
         }
     }
-}
-
-unsafe extern "C" fn call_native(thread: &Thread, natives: &Natives, id: u64, cells: *mut u64) -> u32 {
-    // SAFETY: see the top of the file.
-    status(unsafe { natives.call(thread, NativeId(id as u32), cells) })
 }
 
 unsafe extern "C" fn call_foreign(thread: &Thread, imports: &Imports, id: u64, cells: *mut u64) -> u32 {

@@ -45,18 +45,13 @@ impl Instance {
         self.runtime.literals.get(class, constant).address()
     }
 
-    /// For `Helper::CallNative`.
-    pub(super) fn natives_address(&self) -> usize {
-        Arc::as_ptr(&self.natives) as usize
+    /// For the entries of natives.
+    pub(super) fn host_address(&self) -> usize {
+        std::ptr::from_ref(&self.natives.host) as usize
     }
 
-    /// The address of a native that is a pure C function of doubles.
-    pub(super) fn maths_address(&self, native: NativeId) -> Option<usize> {
-        match self.natives.body(native) {
-            Body::Unary(function) => Some(function as usize),
-            Body::Binary(function) => Some(function as usize),
-            Body::General { .. } => None,
-        }
+    pub(super) fn native_body(&self, native: NativeId) -> Body {
+        self.natives.body(native)
     }
 
     /// Which bracket of a value's access the native is, if it is one that can be done in line. Only x86-64 keeps plain

@@ -8,10 +8,13 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::own_file::OwnFile;
 use crate::host_panic::contain_panic;
 
 pub(crate) enum Channel {
+    /// One whose offset may move behind our back: it is inherited, or open for appending.
     File(File),
+    Own(OwnFile),
     Host(HostStream),
     /// C's `stdout`, so that what a module and its C write stays in order.
     COutput,
@@ -42,13 +45,19 @@ impl From<File> for Channel {
 }
 
 impl Channel {
+    /// Whether seeking, unless from the end, needs no system call.
+    #[inline]
+    pub fn knows_offset(&self) -> bool {
+        matches!(self, Channel::Own(file) if file.knows_offset())
+    }
+
     pub fn size(&self) -> Option<u64> {
-        let Channel::File(file) = self else { return None };
+        let (Channel::File(file) | Channel::Own(OwnFile { file, .. })) = self else { return None };
         Some(file.metadata().ok()?.len())
     }
 
     pub fn close(self) -> io::Result<()> {
-        let Channel::File(file) = self else { return Ok(()) };
+        let (Channel::File(file) | Channel::Own(OwnFile { file, .. })) = self else { return Ok(()) };
         // Dropping the file would hide the error, and some file systems report a full disk only here.
         // SAFETY: the descriptor was ours alone, and has just been given up.
         let status = unsafe { libc::close(file.into_raw_fd()) };
@@ -64,6 +73,7 @@ impl Read for Channel {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Channel::File(file) => file.read(buffer),
+            Channel::Own(file) => file.read(buffer),
             // A count beyond the buffer would make our own buffering panic.
             Channel::Host(HostStream::Reader(reader)) => ask_host(|| Ok(reader.lock().read(buffer)?.min(buffer.len()))),
             Channel::Host(HostStream::Writer(_)) | Channel::COutput => Err(io::ErrorKind::Unsupported.into()),
@@ -75,6 +85,7 @@ impl Write for Channel {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Channel::File(file) => file.write(bytes),
+            Channel::Own(file) => file.write(bytes),
             // The stream has done the buffering, and calls this when the bytes are due.
             Channel::Host(HostStream::Writer(writer)) => ask_host(|| {
                 let mut writer = writer.lock();
@@ -100,6 +111,7 @@ impl Seek for Channel {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         match self {
             Channel::File(file) => file.seek(target),
+            Channel::Own(file) => file.seek(target),
             Channel::Host(_) | Channel::COutput => Err(io::ErrorKind::NotSeekable.into()),
         }
     }

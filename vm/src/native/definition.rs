@@ -20,11 +20,19 @@ pub(crate) struct Native {
     pub body: Body,
 }
 
+/// What both tiers call: it runs a native on the arguments in the cells, leaves the results there, and gives a status
+/// that is 0 unless the thread holds a failure.
+///
+/// # Safety
+/// The native's shape must admit the signature, which is the import's. The cells must be on the thread's stack, hold
+/// arguments of its types, and have room for its results.
+pub(crate) type Entry = unsafe extern "C" fn(&Thread, &Host, &Signature, *mut u64) -> u32;
+
 #[derive(Clone, Copy)]
 pub(crate) enum Body {
     General {
         shape: fn() -> Shape,
-        run: fn(&Thread, &Host, NativeFrame<'_>) -> Result<(), Unwinding>,
+        entry: Entry,
     },
     /// A pure function of one double, which compiled code calls directly.
     Unary(extern "C" fn(f64) -> f64),
@@ -46,21 +54,56 @@ impl Native {
 ///
 /// Natives that may take long are listed in `slow { ... }`. Other threads and the collector do not wait for those, so
 /// they get the [`Host`] in place of the [`Thread`], and cannot take an object.
+///
+/// One that is seldom slow is listed as `function unless shortcut`. The shortcut is tried first, with both the thread
+/// and the host. It either does all that the native would, without waiting, or changes nothing and gives `None`.
 macro_rules! natives {
-    (slow { $($name:ident: $effect:literal,)* }) => {
-        natives!(@table SlowFunction; $($name: $effect,)*);
+    (slow { $($name:ident $(unless $shortcut:path)?: $effect:literal,)* }) => {
+        natives!(@table SlowFunction; $($name $(unless $shortcut)?: $effect,)*);
     };
     ($($name:ident: $effect:literal,)*) => {
         natives!(@table QuickFunction; $($name: $effect,)*);
     };
-    (@table $kind:ident; $($name:ident: $effect:literal,)*) => {
-        pub(super) const NATIVES: &[$crate::native::Native] = &[$($crate::native::Native {
-            name: stringify!($name),
-            effect: $effect,
-            body: $crate::native::Body::General {
-                shape: || $crate::native::definition::$kind::shape(&$name),
-                run: |thread, host, frame| $crate::native::definition::$kind::run(&$name, thread, host, frame),
-            },
+    (@table $kind:ident; $($name:ident $(unless $shortcut:path)?: $effect:literal,)*) => {
+        pub(super) const NATIVES: &[$crate::native::Native] = &[$({
+            use $crate::native::definition::{Shape, $kind};
+            use $crate::native::{Body, Host, Native, NativeFrame};
+            use $crate::thread::Thread;
+            use svm_bytecode::Signature;
+
+            fn shape() -> Shape {
+                let shape = $kind::shape(&$name);
+                $(assert!(shape == $crate::native::definition::Shortcut::shape(&$shortcut));)?
+                shape
+            }
+
+            // Apart from `entry`, so that a shortcut does not pay for this one's frame.
+            #[inline(never)]
+            unsafe extern "C" fn in_full(thread: &Thread, host: &Host, signature: &Signature, cells: *mut u64) -> u32 {
+                // SAFETY: an `Entry` asks the same of its caller.
+                let frame = unsafe { NativeFrame::new(thread, cells, signature) };
+                $kind::run(&$name, thread, host, frame).is_err().into()
+            }
+
+            let _entry = in_full;
+            $(
+                unsafe extern "C" fn entry(
+                    thread: &Thread,
+                    host: &Host,
+                    signature: &Signature,
+                    cells: *mut u64,
+                ) -> u32 {
+                    // SAFETY: as above, and `shape` has checked that the shortcut takes and gives the same.
+                    let frame = unsafe { NativeFrame::new(thread, cells, signature) };
+                    match $crate::native::definition::Shortcut::attempt(&$shortcut, thread, host, frame) {
+                        Some(outcome) => outcome.is_err().into(),
+                        // SAFETY: the attempt has left the cells as they were.
+                        None => unsafe { in_full(thread, host, signature, cells) },
+                    }
+                }
+                let _entry = entry;
+            )?
+            Native { name: stringify!($name), effect: $effect, body: Body::General { shape, entry: _entry } }
         }),*];
     };
 }
@@ -68,6 +111,7 @@ macro_rules! natives {
 pub(super) use natives;
 
 /// The signature of a native, which leaves the classes of objects open.
+#[derive(PartialEq)]
 pub(crate) struct Shape {
     params: Vec<Kind>,
     results: Vec<Kind>,
@@ -100,6 +144,12 @@ pub(super) trait SlowFunction<Params> {
     fn run(&self, thread: &Thread, host: &Host, frame: NativeFrame<'_>) -> Result<(), Unwinding>;
 }
 
+/// The same for a shortcut. `None` leaves the call to the slow native.
+pub(super) trait Shortcut<Params> {
+    fn shape(&self) -> Shape;
+    fn attempt(&self, thread: &Thread, host: &Host, frame: NativeFrame<'_>) -> Option<Result<(), Unwinding>>;
+}
+
 /// A parameter that is no way into the heap of a parallel program.
 trait SlowParam: Param {}
 
@@ -126,6 +176,28 @@ macro_rules! functions {
             #[inline(always)]
             fn run(&self, thread: &Thread, _: &Host, frame: NativeFrame<'_>) -> Result<(), Unwinding> {
                 give(self(thread, $(frame.param::<$param>($index)),*), thread, frame)
+            }
+        }
+
+        impl<F, R: Results, $($param: Param),*> Shortcut<($($param,)*)> for F
+        where
+            F: Fn(&Thread, &Host, $($param),*) -> Option<R>,
+        {
+            fn shape(&self) -> Shape {
+                Shape { params: vec![$($param::KIND),*], results: R::kinds() }
+            }
+
+            #[inline(always)]
+            fn attempt(
+                &self,
+                thread: &Thread,
+                host: &Host,
+                mut frame: NativeFrame<'_>,
+            ) -> Option<Result<(), Unwinding>> {
+                if thread.is_called_for() {
+                    return None;
+                }
+                Some(self(thread, host, $(frame.param::<$param>($index)),*)?.put(&mut frame))
             }
         }
 

@@ -1,14 +1,16 @@
 //! Natives that open files and work on directories. Paths are bytes, in no particular encoding.
 
 use std::ffi::OsStr;
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, SeekFrom};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use svm_bytecode::Fault;
 
+use super::channel::Channel;
 use super::definition::natives;
+use super::own_file::OwnFile;
 use super::packed::pack_sorted;
 use super::stream::{Buffering, Stream};
 use super::values::Bytes;
@@ -49,7 +51,8 @@ fn file_open(host: &Host, path: Bytes, mode: Bytes) -> NativeResult<i32> {
     let Ok(file) = options.read(!matches!(*mode, [b'w' | b'a'])).open(path) else { return Ok(NO_STREAM) };
     // Without a buffer, writing to a file that is only open for reading sets the error flag at once.
     let buffering = if *mode == *b"r" { Buffering::None } else { Buffering::Full };
-    let mut stream = Stream::new(file, path.display().to_string(), buffering);
+    let channel = if mode[0] == b'a' { Channel::File(file) } else { Channel::Own(OwnFile::new(file)) };
+    let mut stream = Stream::new(channel, path.display().to_string(), buffering);
     if *mode == *b"a" {
         stream.seek(SeekFrom::End(0));
     }
@@ -58,8 +61,9 @@ fn file_open(host: &Host, path: Bytes, mode: Bytes) -> NativeResult<i32> {
 
 fn file_open_temporary(host: &Host) -> NativeResult<i32> {
     host.require(Capability::Files)?;
-    let add = |file: File| host.streams.add(Stream::new(file, "a temporary file".into(), Buffering::Full));
-    Ok(tempfile::tempfile().ok().and_then(add).unwrap_or(NO_STREAM))
+    let Ok(file) = tempfile::tempfile() else { return Ok(NO_STREAM) };
+    let stream = Stream::new(Channel::Own(OwnFile::new(file)), "a temporary file".into(), Buffering::Full);
+    Ok(host.streams.add(stream).unwrap_or(NO_STREAM))
 }
 
 fn file_temporary_name(host: &Host, prefix: Bytes) -> NativeResult<Option<Vec<u8>>> {

@@ -4,6 +4,8 @@ use svm_bytecode::Fault;
 
 use super::NativeResult;
 use super::definition::natives;
+use super::scaling::{Binary, Natural};
+use super::values::Text;
 use crate::error::ErrorKind;
 use crate::thread::{Stop, Thread};
 
@@ -13,9 +15,9 @@ natives! {
 }
 
 /// No double has a digit other than 0 beyond this many, in either notation.
-const EXACT_DIGITS: usize = 1100;
+const EXACT_DIGITS: i64 = 1100;
 
-fn float_text(thread: &Thread, x: f64, letter: i32, precision: i32, alternate: bool) -> NativeResult<Vec<u8>> {
+fn float_text(thread: &Thread, x: f64, letter: i32, precision: i32, alternate: bool) -> NativeResult<Text> {
     match u8::try_from(letter) {
         Ok(letter) if b"eEfgG".contains(&letter) => {
             let precision = usize::try_from(precision).unwrap_or(6);
@@ -23,82 +25,158 @@ fn float_text(thread: &Thread, x: f64, letter: i32, precision: i32, alternate: b
             if keeps_zeros && precision > thread.runtime.limits.largest_result {
                 return Err(Stop::heap_exhausted(thread.runtime.limits.largest_result));
             }
-            let text = printed(x, letter, precision, alternate);
-            text.map(String::into_bytes).ok_or_else(|| Stop::error(ErrorKind::HeapExhausted, "out of memory"))
+            printed(x, letter, precision, alternate)
+                .ok_or_else(|| Stop::error(ErrorKind::HeapExhausted, "out of memory"))
         }
         _ => Err(Stop::fault(Fault::Other, format!("{letter} is not the code of a letter that prints floats"))),
     }
 }
 
 /// `None` if there is no memory for so many digits.
-fn printed(x: f64, letter: u8, precision: usize, alternate: bool) -> Option<String> {
-    let mut text = match letter.to_ascii_lowercase() {
-        _ if x.is_nan() => if x.is_sign_negative() { "-nan" } else { "nan" }.to_owned(),
-        _ if x.is_infinite() => x.to_string(),
-        b'f' => Digits::fixed(x, precision).text(alternate)?,
-        b'e' => Digits::scientific(x, precision).text(alternate)?,
-        _ if alternate => Digits::general(x, precision).text(true)?,
-        _ => Digits::general(x, precision).trimmed().text(false)?,
-    };
+fn printed(x: f64, letter: u8, precision: usize, alternate: bool) -> Option<Text> {
+    let mut text = Text::new();
+    if x.is_sign_negative() {
+        text.push(b'-');
+    }
+    let (x, precision) = (x.abs(), i64::try_from(precision).ok()?);
+    match letter.to_ascii_lowercase() {
+        _ if x.is_nan() => text.extend_from_slice(b"nan"),
+        _ if x.is_infinite() => text.extend_from_slice(b"inf"),
+        b'f' => Digits::fixed(x, precision).write_plain(&mut text, precision, alternate)?,
+        b'e' => Digits::scientific(x, precision).write_with_exponent(&mut text, precision, alternate)?,
+        _ => {
+            let most_decimals = precision.max(1) - 1;
+            let digits = Digits::scientific(x, most_decimals);
+            let decimals = if alternate { most_decimals } else { digits.after_first_without_zeros() };
+            if (-4..=most_decimals).contains(&digits.first_place) {
+                digits.write_plain(&mut text, (decimals - digits.first_place).max(0), alternate)?;
+            } else {
+                digits.write_with_exponent(&mut text, decimals, alternate)?;
+            }
+        }
+    }
     if letter.is_ascii_uppercase() {
         text.make_ascii_uppercase();
     }
     Some(text)
 }
 
+/// A rounded magnitude. A place is a power of ten, and those that have no digit here hold zeros.
 struct Digits {
-    /// The sign, the digits, and a point if there are decimals.
-    mantissa: String,
-    /// How many zeros follow the mantissa.
-    zeros: usize,
-    exponent: Option<i32>,
+    digits: Text,
+    first_place: i64,
 }
 
 impl Digits {
-    fn fixed(x: f64, decimals: usize) -> Self {
-        let exact = decimals.min(EXACT_DIGITS);
-        Self { mantissa: format!("{x:.exact$}"), zeros: decimals - exact, exponent: None }
+    fn fixed(x: f64, decimals: i64) -> Self {
+        let decimals = decimals.min(EXACT_DIGITS) as usize;
+        Self::in_a_word(Binary::of_double(x), -(decimals as i32))
+            .unwrap_or_else(|| Self::parsed(format_args!("{x:.decimals$}")))
     }
 
-    fn scientific(x: f64, decimals: usize) -> Self {
-        let exact = decimals.min(EXACT_DIGITS);
-        let mut mantissa = format!("{x:.exact$e}");
-        let exponent = mantissa.rfind('e').and_then(|at| mantissa.split_off(at)[1..].parse().ok());
-        Self { mantissa, zeros: decimals - exact, exponent }
-    }
-
-    fn general(x: f64, significant: usize) -> Self {
-        let decimals = significant.saturating_sub(1);
-        let scientific = Self::scientific(x, decimals);
-        let exponent = scientific.exponent.filter(|&exponent| exponent >= -4);
-        match exponent.and_then(|exponent| decimals.checked_add_signed(-exponent as isize)) {
-            Some(decimals) => Self::fixed(x, decimals),
-            None => scientific,
+    fn scientific(x: f64, decimals: i64) -> Self {
+        if x == 0.0 {
+            return Self { digits: Text::new(), first_place: 0 };
         }
+        let (binary, decimals) = (Binary::of_double(x), decimals.min(EXACT_DIGITS) as usize);
+        let rounded = binary.place_above::<u128>().and_then(|top| Self::in_a_word(binary, top - 1 - decimals as i32));
+        rounded.unwrap_or_else(|| Self::parsed(format_args!("{x:.decimals$e}")))
     }
 
-    fn trimmed(mut self) -> Self {
-        if self.mantissa.contains('.') {
-            self.mantissa.truncate(self.mantissa.trim_end_matches('0').trim_end_matches('.').len());
+    /// Rounds at `place`, a tie to even, if machine words will do. Rust's own formatting is several times slower, and
+    /// far more so on round numbers.
+    fn in_a_word(x: Binary, place: i32) -> Option<Self> {
+        let (halves, is_exact) = u128::from(x.mantissa).scaled(x.exponent + 1, -place)?;
+        let halves = u64::try_from(halves).ok()?;
+        let goes_up = halves % 2 == 1 && (!is_exact || halves % 4 == 3);
+        let mut rest = halves / 2 + u64::from(goes_up);
+        let (mut digits, mut start) = ([0; 20], 20);
+        while rest > 0 {
+            start -= 1;
+            digits[start] = b'0' + (rest % 10) as u8;
+            rest /= 10;
         }
-        Self { zeros: 0, ..self }
+        let digits = Text::from_slice(&digits[start..]);
+        Some(Self { first_place: i64::from(place) + digits.len() as i64 - 1, digits })
     }
 
-    fn text(self, force_point: bool) -> Option<String> {
-        let mut text = self.mantissa;
-        text.try_reserve(self.zeros + ".e+308".len()).ok()?;
-        if force_point && !text.contains('.') {
-            text.push('.');
+    /// From Rust's text for a magnitude, with or without an exponent.
+    #[cold]
+    fn parsed(number: std::fmt::Arguments<'_>) -> Self {
+        let text = number.to_string();
+        let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+        let whole_digits = mantissa.find('.').unwrap_or(mantissa.len()) as i64;
+        let digits = mantissa.bytes().filter(u8::is_ascii_digit).collect();
+        Self { digits, first_place: exponent.parse().unwrap_or(0) + whole_digits - 1 }
+    }
+
+    fn after_first_without_zeros(&self) -> i64 {
+        self.digits.iter().rposition(|&digit| digit != b'0').unwrap_or(0) as i64
+    }
+
+    fn write_plain(&self, text: &mut Text, decimals: i64, force_point: bool) -> Option<()> {
+        self.write_around_point(text, self.first_place.max(0), 0, decimals, force_point)
+    }
+
+    fn write_with_exponent(&self, text: &mut Text, decimals: i64, force_point: bool) -> Option<()> {
+        self.write_around_point(text, self.first_place, self.first_place, decimals, force_point)?;
+        let exponent = self.first_place.unsigned_abs();
+        let digits = [exponent / 100, exponent / 10 % 10, exponent % 10].map(|digit| b'0' + digit as u8);
+        text.extend_from_slice(if self.first_place < 0 { b"e-" } else { b"e+" });
+        text.extend_from_slice(&digits[usize::from(exponent < 100)..]);
+        Some(())
+    }
+
+    /// Writes the places from `high` down to `units`, and then the decimals.
+    fn write_around_point(
+        &self,
+        text: &mut Text,
+        high: i64,
+        units: i64,
+        decimals: i64,
+        force_point: bool,
+    ) -> Option<()> {
+        text.try_reserve((high - units + decimals) as usize + "0.e+308".len()).ok()?;
+        let digits = self.digits.as_slice();
+        let digit = |place: i64| digits.get((self.first_place - place) as usize).copied().unwrap_or(b'0');
+        text.extend((units..high + 1).rev().map(digit));
+        if force_point || decimals > 0 {
+            text.push(b'.');
         }
-        text.extend(std::iter::repeat_n('0', self.zeros));
-        text.extend(self.exponent.map(|exponent| format!("e{exponent:+03}")));
-        Some(text)
+        text.extend((units - decimals..units).rev().map(digit));
+        Some(())
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::printed;
+    use std::ffi::CString;
+
+    use fastrand::Rng;
+
+    fn printed(x: f64, letter: u8, precision: usize, alternate: bool) -> Option<String> {
+        super::printed(x, letter, precision, alternate).map(|text| String::from_utf8(text.to_vec()).unwrap())
+    }
+
+    #[test]
+    fn seeded_values_print_as_in_c() {
+        let mut random = Rng::with_seed(18);
+        for _ in 0..50_000 {
+            let x = match random.u8(..4) {
+                0 => f64::from_bits(random.u64(..f64::INFINITY.to_bits())),
+                1 => f64::from(random.i32(-99_999..99_999)) / f64::from(1 << random.u8(..12)),
+                2 => f64::from_bits(10f64.powi(random.i32(-30..30)).to_bits() + random.u64(..3) - 1),
+                _ => random.f64() * 10f64.powi(random.i32(-25..25)),
+            };
+            let (letter, precision) = (random.choice(*b"eEfgG").unwrap(), random.usize(..24));
+            let format = CString::new(format!("%.{precision}{}", letter as char)).unwrap();
+            let mut expected = [0u8; 400];
+            // SAFETY: the format takes one double, and the size is the buffer's.
+            let length = unsafe { libc::snprintf(expected.as_mut_ptr().cast(), expected.len(), format.as_ptr(), x) };
+            let text = printed(x, letter, precision, false).unwrap();
+            assert_eq!(text.as_bytes(), &expected[..length as usize], "{x:e} as {format:?}");
+        }
+    }
 
     #[test]
     fn matches_printf() {

@@ -9,18 +9,24 @@ mod channel;
 mod clock;
 mod definition;
 mod files;
+mod float_digits;
 mod float_parse;
 mod float_text;
+mod handle_table;
 mod host;
 #[cfg(test)]
 mod listing;
 mod maths;
 mod memory;
 mod objects;
+mod own_file;
 mod packed;
 mod parallel;
 mod process;
+mod scaling;
 mod stream;
+mod stream_lock;
+mod stream_shortcuts;
 mod stream_table;
 mod streams;
 mod values;
@@ -41,6 +47,7 @@ const TABLES: &[&[Native]] = &[
     big_integer::NATIVES,
     clock::NATIVES,
     files::NATIVES,
+    float_digits::NATIVES,
     float_parse::NATIVES,
     float_text::NATIVES,
     maths::DIRECT_NATIVES,
@@ -108,12 +115,14 @@ impl Natives {
     /// `thread` must run the program that these were bound for. `cells` must be on its stack, hold arguments of the
     /// import's types, and have room for its results.
     pub unsafe fn call(&self, thread: &Thread, id: NativeId, cells: *mut u64) -> Result<(), Unwinding> {
-        let results = &thread.program().module.natives[id.index()].signature.results;
+        let signature = &thread.program().module.natives[id.index()].signature;
         // SAFETY: the caller vouches for the cells, and `bind` has matched the import's types with the native's.
         unsafe {
             let float = |index| f64::from_bits(cells.add(index).read());
             match self.body(id) {
-                Body::General { run, .. } => return run(thread, &self.host, NativeFrame::new(thread, cells, results)),
+                Body::General { entry, .. } => {
+                    return if entry(thread, &self.host, signature, cells) == 0 { Ok(()) } else { Err(Unwinding) };
+                }
                 Body::Unary(function) => cells.write(function(float(0)).to_bits()),
                 Body::Binary(function) => cells.write(function(float(0), float(1)).to_bits()),
             }

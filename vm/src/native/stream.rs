@@ -37,7 +37,7 @@ impl Stream {
     pub fn write(&mut self, bytes: &[u8]) {
         if !self.file.buffer().is_empty() {
             // Gives back what was read ahead. A pipe cannot, and need not: it has no position to write at.
-            let _ = self.file.stream_position().and_then(|position| self.file.seek(SeekFrom::Start(position)));
+            let _ = self.position_of_reading().and_then(|position| self.file.seek(SeekFrom::Start(position)).ok());
         }
         if self.pending.len() + bytes.len() > BUFFER_SIZE {
             self.flush();
@@ -46,10 +46,19 @@ impl Stream {
             let outcome = self.file.get_mut().write_all(bytes);
             return self.note_loss(outcome);
         }
+        self.pending.reserve_exact(BUFFER_SIZE - self.pending.len());
         self.pending.extend_from_slice(bytes);
         if self.buffering == Buffering::Lines && bytes.contains(&b'\n') {
             self.flush();
         }
+    }
+
+    /// The unwritten output, if writing `count` more bytes means no more than adding them to it. That never holds for
+    /// the first write after a flush, which may have a read to undo, and of which the stream's table must hear.
+    #[inline(always)]
+    pub fn room_for(&mut self, count: usize) -> Option<&mut Vec<u8>> {
+        let has_room = count <= self.pending.capacity() - self.pending.len();
+        (self.buffering == Buffering::Full && !self.pending.is_empty() && has_room).then_some(&mut self.pending)
     }
 
     pub fn flush(&mut self) {
@@ -69,6 +78,16 @@ impl Stream {
         }
     }
 
+    /// Whether a read or a write has failed. The program that asks has then been told of any lost output.
+    pub fn report_failure(&mut self) -> bool {
+        self.unreported_loss = None;
+        self.failed
+    }
+
+    pub fn clear_flags(&mut self) {
+        (self.at_end, self.failed) = (false, false);
+    }
+
     /// Fails if output has been lost and nobody has been told.
     pub fn close(mut self) -> io::Result<()> {
         self.flush();
@@ -78,6 +97,24 @@ impl Stream {
     /// What can be read without asking the system.
     pub fn read_ahead(&self) -> &[u8] {
         self.file.buffer()
+    }
+
+    /// Reads the start of what has been read ahead, if that is all there is to do. `take` gives the number of bytes
+    /// that it wants with its result, or `None` if there are too few.
+    #[inline(always)]
+    pub fn read_at_once<T>(&mut self, take: impl FnOnce(&[u8]) -> Option<(usize, T)>) -> Option<T> {
+        if !self.pending.is_empty() {
+            return None;
+        }
+        let (count, value) = take(self.file.buffer())?;
+        self.file.consume(count);
+        Some(value)
+    }
+
+    /// Whether `position`, and a `seek` that is not from the end, would make no system call.
+    #[inline]
+    pub fn moves_at_once(&self) -> bool {
+        self.pending.is_empty() && self.file.get_ref().knows_offset()
     }
 
     pub fn read_byte(&mut self) -> Option<u8> {
@@ -126,7 +163,13 @@ impl Stream {
 
     pub fn position(&mut self) -> Option<u64> {
         self.flush();
-        self.file.stream_position().ok()
+        self.position_of_reading()
+    }
+
+    /// `BufReader`'s own panics on a device whose offset stays at zero.
+    fn position_of_reading(&mut self) -> Option<u64> {
+        let offset = self.file.get_mut().stream_position().ok()?;
+        Some(offset.saturating_sub(self.file.buffer().len() as u64))
     }
 
     pub fn size(&mut self) -> Option<u64> {
@@ -140,9 +183,11 @@ mod tests {
     use std::fs::File;
 
     use super::*;
+    use crate::native::own_file::OwnFile;
 
     fn scratch(contents: &[u8]) -> Stream {
-        let mut stream = Stream::new(tempfile::tempfile().unwrap(), "scratch".into(), Buffering::Full);
+        let mut stream =
+            Stream::new(Channel::Own(OwnFile::new(tempfile::tempfile().unwrap())), "scratch".into(), Buffering::Full);
         stream.write(contents);
         stream.seek(SeekFrom::Start(0));
         stream
@@ -186,6 +231,38 @@ mod tests {
         assert_eq!(file.metadata().unwrap().len(), 0);
         stream.write(b"c\n");
         assert_eq!(file.metadata().unwrap().len(), 4);
+    }
+
+    #[test]
+    fn a_device_whose_offset_never_moves_has_a_position() {
+        let zeros = File::options().read(true).write(true).open("/dev/zero").unwrap();
+        let mut stream = Stream::new(Channel::Own(OwnFile::new(zeros)), "zeros".into(), Buffering::Full);
+        assert_eq!(stream.read_byte(), Some(0));
+        assert!(stream.position().is_some_and(|position| position <= 1));
+        stream.write(b"x");
+        assert!(stream.close().is_ok());
+    }
+
+    #[test]
+    fn only_one_byte_in_a_bufferful_needs_more_than_the_buffer() {
+        let (mut stream, mut slow_writes, mut slow_reads) = (scratch(b""), 0, 0);
+        let bytes = (0..10 * BUFFER_SIZE).map(|index| (index % 251) as u8);
+        for byte in bytes.clone() {
+            if stream.room_for(1).map(|pending| pending.push(byte)).is_none() {
+                stream.write(&[byte]);
+                slow_writes += 1;
+            }
+        }
+        stream.seek(SeekFrom::Start(0));
+        for (index, byte) in bytes.enumerate() {
+            assert!(stream.moves_at_once());
+            assert_eq!(stream.position(), Some(index as u64));
+            let at_once = stream.read_at_once(|ahead| Some((1, *ahead.first()?)));
+            slow_reads += usize::from(at_once.is_none());
+            assert_eq!(at_once.or_else(|| stream.read_byte()), Some(byte));
+        }
+        // Reads start small after a seek.
+        assert_eq!((slow_writes, slow_reads), (10, 12));
     }
 
     #[test]

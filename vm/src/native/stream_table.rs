@@ -3,23 +3,23 @@
 //! Lost output is never silent. On a standard stream it stops the program at once. On a file it sets the error flag,
 //! and stops the program when the file is closed or the run ends, unless the program has looked at the flag.
 
-use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
+use std::sync::Once;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use parking_lot::Mutex;
 use svm_bytecode::Fault;
 
 use super::NativeResult;
 use super::channel::{Channel, HostStream};
+use super::handle_table::HandleTable;
 use super::stream::{Buffering, Stream};
+use super::stream_lock::StreamLock;
 use crate::error::ErrorKind;
-use crate::thread::Stop;
+use crate::thread::{Stop, Thread};
 
 const INPUT: i32 = 0;
 const OUTPUT: i32 = 1;
@@ -28,47 +28,57 @@ const ERRORS: i32 = 2;
 /// How long the final flush waits for a file that a thread is still using. It may be waiting for input for ever.
 const FLUSH_PATIENCE: Duration = Duration::from_millis(500);
 
-/// Each stream has its own lock, so that a thread that waits for input holds up no other. `None` has been closed.
-type LockedStream = Mutex<Option<Stream>>;
+/// What a place in the table holds now. Other handles of the same place are those of closed files.
+#[derive(Default)]
+struct Occupant(Option<(i32, Stream)>);
+
+impl Occupant {
+    #[inline(always)]
+    fn stream(&mut self, wanted: i32) -> Option<&mut Stream> {
+        self.0.as_mut().filter(|(handle, _)| *handle == wanted).map(|(_, stream)| stream)
+    }
+}
 
 pub(super) struct StreamTable {
     of_host: [Option<HostStream>; 3],
     /// Whether the module calls C, with which it then shares standard output.
     calls_c: bool,
-    standard: [OnceLock<LockedStream>; 3],
-    files: Mutex<Files>,
+    standard_openings: [Once; 3],
+    /// Each stream has its own lock, so that a thread that waits for input holds up no other.
+    places: HandleTable<StreamLock<Occupant>>,
     has_output: AtomicBool,
-}
-
-struct Files {
-    open: BTreeMap<i32, Arc<LockedStream>>,
-    /// Handles are never used again, so that a closed file cannot come to mean another.
-    last_handle: i32,
 }
 
 impl StreamTable {
     pub fn new(of_host: [Option<HostStream>; 3], calls_c: bool) -> Self {
-        let files = Mutex::new(Files { open: BTreeMap::new(), last_handle: ERRORS });
-        Self { of_host, calls_c, standard: Default::default(), files, has_output: AtomicBool::new(false) }
+        let (standard_openings, places) = ([const { Once::new() }; 3], HandleTable::reserving(ERRORS + 1));
+        Self { of_host, calls_c, standard_openings, places, has_output: AtomicBool::new(false) }
     }
 
     /// Opens a standard stream at its first use, so that an idle VM holds no descriptor and no buffer.
-    fn standard(&self, handle: i32) -> &LockedStream {
-        self.standard[handle as usize].get_or_init(|| {
-            let name = ["standard input", "standard output", "standard error"][handle as usize];
-            let channel = self.of_host[handle as usize].clone().map(Channel::Host);
-            let of_c = (handle == OUTPUT && self.calls_c).then_some(Channel::COutput);
-            let channel = channel.or(of_c).or_else(|| of_process(handle));
-            Mutex::new(channel.map(|channel| {
-                let buffering = match (handle, &channel) {
-                    (OUTPUT, Channel::File(file)) if file.is_terminal() => Buffering::Lines,
-                    (_, Channel::COutput) => Buffering::None,
-                    (OUTPUT, _) => Buffering::Full,
-                    _ => Buffering::None,
-                };
-                Stream::new(channel, name.into(), buffering)
-            }))
-        })
+    fn place(&self, handle: i32) -> Option<&StreamLock<Occupant>> {
+        if !(INPUT..=ERRORS).contains(&handle) {
+            return self.places.get(handle);
+        }
+        let place = self.places.get_or_make(handle);
+        self.standard_openings[handle as usize].call_once(|| {
+            place.with(|occupant| occupant.0 = self.open_standard(handle).map(|stream| (handle, stream)));
+        });
+        Some(place)
+    }
+
+    fn open_standard(&self, handle: i32) -> Option<Stream> {
+        let name = ["standard input", "standard output", "standard error"][handle as usize];
+        let channel = self.of_host[handle as usize].clone().map(Channel::Host);
+        let of_c = (handle == OUTPUT && self.calls_c).then_some(Channel::COutput);
+        let channel = channel.or(of_c).or_else(|| of_process(handle))?;
+        let buffering = match (handle, &channel) {
+            (OUTPUT, Channel::File(file)) if file.is_terminal() => Buffering::Lines,
+            (_, Channel::COutput) => Buffering::None,
+            (OUTPUT, _) => Buffering::Full,
+            _ => Buffering::None,
+        };
+        Some(Stream::new(channel, name.into(), buffering))
     }
 
     /// Whether anything has been written since the last `flush_all`.
@@ -78,33 +88,33 @@ impl StreamTable {
     }
 
     pub fn write(&self, handle: i32, bytes: &[u8]) -> NativeResult<()> {
-        if !self.has_output() {
+        self.with(handle, |stream| {
+            // Under the stream's lock, so that the flag is never clear while the stream has output to add to.
             self.has_output.store(true, Relaxed);
-        }
-        self.with(handle, |stream| stream.write(bytes))
+            stream.write(bytes);
+        })
     }
 
     /// Gives the stream a handle, if any are left.
     pub fn add(&self, stream: Stream) -> Option<i32> {
-        let files = &mut *self.files.lock();
-        files.last_handle = files.last_handle.checked_add(1)?;
-        files.open.insert(files.last_handle, Arc::new(Mutex::new(Some(stream))));
-        Some(files.last_handle)
+        let handle = self.places.issue()?;
+        self.places.get_or_make(handle).with(|occupant| occupant.0 = Some((handle, stream)));
+        Some(handle)
     }
 
-    fn with_slot<T>(&self, handle: i32, action: impl FnOnce(&mut Option<Stream>) -> Option<T>) -> NativeResult<T> {
-        let value = match handle {
-            INPUT..=ERRORS => action(&mut self.standard(handle).lock()),
-            _ => {
-                let slot = self.files.lock().open.get(&handle).cloned();
-                slot.and_then(|slot| action(&mut slot.lock()))
-            }
-        };
-        value.ok_or_else(|| not_open(handle))
+    /// Runs `action`, which must not wait, unless the stream is not open or another thread is using it.
+    #[inline(always)]
+    pub fn at_once<T>(&self, thread: &Thread, handle: i32, action: impl FnOnce(&mut Stream) -> Option<T>) -> Option<T> {
+        // SAFETY: the table is that of the thread's VM, whose host uses it only between calls. No action uses it.
+        unsafe { self.places.get(handle)?.try_briefly(thread.access(), |occupant| action(occupant.stream(handle)?)) }
+    }
+
+    fn with_if_open<T>(&self, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> Option<NativeResult<T>> {
+        self.place(handle)?.with(|occupant| Some(use_stream(handle, occupant.stream(handle)?, action)))
     }
 
     pub fn with<T>(&self, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
-        self.with_slot(handle, |slot| slot.as_mut().map(|stream| use_stream(handle, stream, action)))?
+        self.with_if_open(handle, action).unwrap_or_else(|| Err(not_open(handle)))
     }
 
     /// Like `with`, but first shows any prompt if standard input may have to wait.
@@ -116,19 +126,18 @@ impl StreamTable {
         read: impl FnOnce(&mut Stream) -> T,
     ) -> NativeResult<T> {
         self.with(handle, |stream| {
-            if handle == INPUT
-                && !suffices(stream.read_ahead())
-                && let Some(output) = &mut *self.standard(OUTPUT).lock()
-            {
-                use_stream(OUTPUT, output, Stream::flush)?;
+            if handle == INPUT && !suffices(stream.read_ahead()) {
+                self.with_if_open(OUTPUT, Stream::flush).transpose()?;
             }
             Ok(read(stream))
         })?
     }
 
     pub fn close(&self, handle: i32) -> NativeResult<()> {
-        let mut stream = self.with_slot(handle, Option::take)?;
-        self.files.lock().open.remove(&handle);
+        let vacate = |occupant: &mut Occupant| occupant.0.take_if(|(open, _)| *open == handle);
+        let (_, mut stream) =
+            self.place(handle).and_then(|place| place.with(vacate)).ok_or_else(|| not_open(handle))?;
+        self.places.retire(handle);
         let name = std::mem::take(&mut stream.name);
         stream.close().map_err(|error| lost_output(&name, &error))
     }
@@ -136,14 +145,15 @@ impl StreamTable {
     /// Flushes every stream. A real loss is reported in preference to a closed pipe, which would be quiet.
     pub fn flush_all(&self) -> NativeResult<()> {
         self.has_output.store(false, Relaxed);
-        let files: Vec<_> = self.files.lock().open.values().cloned().collect();
-        let outputs = self.standard[OUTPUT as usize..].iter().filter_map(OnceLock::get).map(Mutex::lock);
-        let losses =
-            outputs.chain(files.iter().filter_map(|file| file.try_lock_for(FLUSH_PATIENCE))).filter_map(|mut slot| {
-                let stream = slot.as_mut()?;
-                stream.flush();
-                Some((stream.unreported_loss.take()?, stream.name.clone()))
-            });
+        let flush = |occupant: &mut Occupant| {
+            let (_, stream) = occupant.0.as_mut()?;
+            stream.flush();
+            Some((stream.unreported_loss.take()?, stream.name.clone()))
+        };
+        let losses = [OUTPUT, ERRORS].into_iter().chain(self.places.issued()).filter_map(|handle| {
+            let place = self.places.get(handle)?;
+            if handle <= ERRORS { place.with(flush) } else { place.with_patience(FLUSH_PATIENCE, flush)? }
+        });
         match losses.min_by_key(|(error, _)| is_closed_pipe(error)) {
             Some((error, name)) => Err(lost_output(&name, &error)),
             None => Ok(()),

@@ -6,23 +6,34 @@ use svm_bytecode::Fault;
 
 use super::definition::natives;
 use super::stream::Stream;
+use super::stream_shortcuts as shortcuts;
 use super::values::Bytes;
 use super::{Host, NativeResult};
 use crate::thread::Stop;
 
 natives! { slow {
-    stream_write: "Writes `b` to stream `a`; 0, 1 and 2 are the standard streams, and one that is not open faults",
-    stream_write_byte: "Writes the low 8 bits of `b` to stream `a`",
+    stream_write unless shortcuts::write:
+        "Writes `b` to stream `a`; 0, 1 and 2 are the standard streams, and one that is not open faults",
+    stream_write_byte unless shortcuts::write_byte:
+        "Writes the low 8 bits of `b` to stream `a`",
     stream_flush: "Passes on the buffered output of stream `a`",
     stream_close: "Closes stream `a`; stops the program if output was lost and `stream_failed` has not told it so",
-    stream_read: "At most `b` bytes from stream `a`; faults if `b` is negative",
-    stream_read_byte: "The next byte of stream `a`, or -1",
-    stream_read_through: "The bytes of stream `a` up to and including the next byte `b`, or to its end",
-    stream_at_end: "1 if a read of stream `a` has run into its end",
-    stream_failed: "1 if a read or write of stream `a` has failed",
-    stream_clear: "Resets the end and failure flags of stream `a`",
-    stream_seek: "Moves stream `a`, if it can, to `b` bytes after its start, position or end, as `c` is 0, 1 or 2",
-    stream_position: "The offset of stream `a`'s next byte, or -1 if it has none",
+    stream_read unless shortcuts::read:
+        "At most `b` bytes from stream `a`; faults if `b` is negative",
+    stream_read_byte unless shortcuts::read_byte:
+        "The next byte of stream `a`, or -1",
+    stream_read_through unless shortcuts::read_through:
+        "The bytes of stream `a` up to and including the next byte `b`, or to its end",
+    stream_at_end unless shortcuts::at_end:
+        "1 if a read of stream `a` has run into its end",
+    stream_failed unless shortcuts::failed:
+        "1 if a read or write of stream `a` has failed",
+    stream_clear unless shortcuts::clear:
+        "Resets the end and failure flags of stream `a`",
+    stream_seek unless shortcuts::seek:
+        "Moves stream `a`, if it can, to `b` bytes after its start, position or end, as `c` is 0, 1 or 2",
+    stream_position unless shortcuts::position:
+        "The offset of stream `a`'s next byte, or -1 if it has none",
     stream_size: "The length of stream `a` in bytes, or -1 if it has none",
 }}
 
@@ -76,14 +87,11 @@ fn stream_at_end(host: &Host, handle: i32) -> NativeResult<bool> {
 }
 
 fn stream_failed(host: &Host, handle: i32) -> NativeResult<bool> {
-    with_stream(host, handle, |stream| {
-        stream.unreported_loss = None;
-        stream.failed
-    })
+    with_stream(host, handle, Stream::report_failure)
 }
 
 fn stream_clear(host: &Host, handle: i32) -> NativeResult<()> {
-    with_stream(host, handle, |stream| (stream.at_end, stream.failed) = (false, false))
+    with_stream(host, handle, Stream::clear_flags)
 }
 
 fn stream_seek(host: &Host, handle: i32, offset: i64, origin: i32) -> NativeResult<()> {
@@ -104,6 +112,6 @@ fn stream_size(host: &Host, handle: i32) -> NativeResult<i64> {
     with_stream(host, handle, Stream::size).map(offset_or_minus_one)
 }
 
-fn offset_or_minus_one(offset: Option<u64>) -> i64 {
+pub(super) fn offset_or_minus_one(offset: Option<u64>) -> i64 {
     offset.and_then(|offset| i64::try_from(offset).ok()).unwrap_or(-1)
 }

@@ -6,19 +6,21 @@
 //! | `i64`, `f32`, `f64` | the same | the same |
 //! | any reference | `Option<Object>` | |
 //! | `any` | | `Option<Object>` |
-//! | a class of `u8` elements | [`Bytes`], empty for void | `Vec<u8>`; `Option<Vec<u8>>`, void for `None` |
+//! | a class of `u8` elements | [`Bytes`] or [`UnreadBytes`], empty for void | `Vec<u8>`, [`Text`] |
+//! | the same, or void for `None` | | `Option<Vec<u8>>` |
 //! | a class of `i64` elements | [`Words`], empty for void | `Vec<u64>` |
 //!
 //! Several results are a tuple, and none is `()`.
 
 use std::ops::Deref;
 
-use svm_bytecode::{Fault, Storage, Type};
+use smallvec::SmallVec;
+use svm_bytecode::{Fault, Signature, Storage, Type};
 
 use crate::heap::{Access, Layout, Object};
 use crate::thread::{Stop, Thread, Unwinding};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     I32,
     I64,
@@ -99,26 +101,55 @@ impl<T> Deref for Elements<T> {
     }
 }
 
+/// An argument that is copied only once, straight to where it is wanted.
+pub(super) struct UnreadBytes(Option<Object>);
+
+impl UnreadBytes {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.0.map_or(0, |array| array.length() as usize)
+    }
+
+    #[inline(always)]
+    pub fn append_to(&self, thread: &Thread, bytes: &mut Vec<u8>) {
+        if let Some(array) = self.0 {
+            // SAFETY: `admits` has checked that the elements are bytes.
+            unsafe { thread.access().read_elements(array, thread.program().layout(array.class()), bytes) };
+        }
+    }
+}
+
+/// A result that is usually short, and then takes no memory from the system on its way to the heap.
+pub(super) type Text = SmallVec<[u8; 96]>;
+
 /// The arguments of one call, which its results then replace.
 pub(crate) struct NativeFrame<'a> {
     thread: &'a Thread<'a>,
     cells: *mut u64,
-    result_types: &'a [Type],
+    signature: &'a Signature,
     results_put: usize,
 }
 
 impl<'a> NativeFrame<'a> {
     /// # Safety
     /// The cells must be on the thread's stack, and suit the shape of the native that gets them, as must the types.
-    pub(super) unsafe fn new(thread: &'a Thread<'a>, cells: *mut u64, result_types: &'a [Type]) -> Self {
-        Self { thread, cells, result_types, results_put: 0 }
+    #[inline(always)]
+    pub(super) unsafe fn new(thread: &'a Thread<'a>, cells: *mut u64, signature: &'a Signature) -> Self {
+        Self { thread, cells, signature, results_put: 0 }
     }
 
+    #[inline(always)]
     pub(super) fn param<P: Param>(&self, index: usize) -> P {
         // SAFETY: the native's shape was made from the parameter types that it asks for here.
-        unsafe { P::from_cell(self.thread, self.cells.add(index).read()) }
+        unsafe {
+            let cell = self.cells.add(index);
+            // Compiled code has just written only the low half of a narrow cell, and a wider load would wait for that.
+            let is_narrow = matches!(P::KIND, Kind::I32 | Kind::F32);
+            P::from_cell(self.thread, if is_narrow { cell.cast::<u32>().read().into() } else { cell.read() })
+        }
     }
 
+    #[inline(always)]
     fn put(&mut self, cell: u64) -> Result<(), Unwinding> {
         // SAFETY: there is room for the results of the native's shape, which was made from the types that it puts.
         unsafe { self.cells.add(self.results_put).write(cell) };
@@ -127,7 +158,7 @@ impl<'a> NativeFrame<'a> {
     }
 
     fn put_array<T: Copy>(&mut self, values: &[T]) -> Result<(), Unwinding> {
-        let Type::Ref(class) = self.result_types[self.results_put] else { unreachable!("`admits` wants a class") };
+        let Type::Ref(class) = self.signature.results[self.results_put] else { unreachable!("`admits` wants a class") };
         let Ok(length) = i32::try_from(values.len()) else {
             return Err(self.thread.stop(Stop::fault(Fault::Bounds, "the result is too long for an array")));
         };
@@ -157,6 +188,7 @@ macro_rules! numbers {
         impl Param for $ty {
             const KIND: Kind = Kind::$kind;
 
+            #[inline(always)]
             unsafe fn from_cell(_: &Thread, cell: u64) -> Self {
                 $from_cell(cell)
             }
@@ -167,6 +199,7 @@ macro_rules! numbers {
                 vec![Kind::$kind]
             }
 
+            #[inline(always)]
             fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
                 frame.put($to_cell(self))
             }
@@ -228,6 +261,27 @@ macro_rules! arrays {
 arrays! {
     u8: Bytes;
     u64: Words;
+}
+
+impl Param for UnreadBytes {
+    const KIND: Kind = Kind::Bytes;
+
+    #[inline(always)]
+    unsafe fn from_cell(_: &Thread, cell: u64) -> Self {
+        // SAFETY: the cell holds a reference.
+        Self(unsafe { Object::from_cell(cell) })
+    }
+}
+
+impl Results for Text {
+    fn kinds() -> Vec<Kind> {
+        vec![Kind::Bytes]
+    }
+
+    #[inline(always)]
+    fn put(self, frame: &mut NativeFrame<'_>) -> Result<(), Unwinding> {
+        frame.put_array(&self)
+    }
 }
 
 impl Results for Option<Vec<u8>> {

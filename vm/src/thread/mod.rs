@@ -157,10 +157,16 @@ impl<'vm> Thread<'vm> {
         }
     }
 
+    /// Whether [`Self::poll`] has anything to answer.
+    #[inline]
+    pub fn is_called_for(&self) -> bool {
+        self.signals().attention.load(Relaxed)
+    }
+
     /// Answers a call for attention, if there is one. Loops and calls do this, so none holds up the other threads.
     #[inline]
     pub fn poll(&self) -> Result<(), Unwinding> {
-        if !self.signals().attention.load(Relaxed) {
+        if !self.is_called_for() {
             return Ok(());
         }
         let Some(task) = self.task() else { return self.answer_host() };

@@ -4,6 +4,7 @@ mod control;
 mod errors;
 mod functions;
 mod handles;
+mod text;
 mod threads;
 mod values;
 

@@ -11,13 +11,14 @@ use crate::jit::Instance;
 use crate::jit::abi::{self, C_STACK, POINTER};
 use crate::jit::foreign::Marshal;
 use crate::jit::helpers::Helper;
+use crate::native::Body;
 
 pub(super) struct CallOutcome {
     pub results: Vec<Value>,
     pub may_enter_runtime: bool,
 }
 
-/// A function of the mathematics library is called directly.
+/// A native's entry takes cells. A function of the mathematics library takes its doubles in registers.
 pub(super) fn call_native(
     code: &mut Emitter,
     instance: &Instance,
@@ -25,10 +26,15 @@ pub(super) fn call_native(
     id: NativeId,
     args: &[Reg],
 ) -> CallOutcome {
-    let Some(address) = instance.maths_address(id) else {
-        let types = &instance.program().module.natives[id.index()].signature.results;
-        let words = [instance.natives_address(), id.index()];
-        return call_through_runtime(code, activation, Helper::CallNative, &words, args, types);
+    let address = match instance.native_body(id) {
+        Body::Unary(function) => function as usize,
+        Body::Binary(function) => function as usize,
+        Body::General { entry, .. } => {
+            let signature = &instance.program().module.natives[id.index()].signature;
+            let words = [instance.host_address(), std::ptr::from_ref(signature) as usize];
+            let helper = Helper::CallNative(entry as usize);
+            return call_through_runtime(code, activation, helper, &words, args, &signature.results);
+        }
     };
     let (function, args) = (code.word(address), activation.registers.get_all(code, args));
     CallOutcome { results: code.call_c(function, &args, &[types::F64]), may_enter_runtime: false }
