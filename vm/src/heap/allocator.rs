@@ -87,10 +87,10 @@ impl Allocator {
     }
 
     /// Replaces a used-up run with the next one of its block, if there is one. `one_cell` keeps it that short.
-    pub(super) fn advance(&mut self, size_class: SizeClass, one_cell: bool) -> bool {
+    pub(super) fn advance(&mut self, size_class: SizeClass, one_cell: bool, layouts: &[Layout]) -> bool {
         let run = &mut self.runs[size_class.index()];
         let Some(block) = run.block else { return false };
-        let Some(gap) = block.next_gap(run.limit) else {
+        let Some(gap) = block.next_gap(run.limit, layouts) else {
             block.set_filled_to(block.cells().end);
             run.block = None;
             return false;

@@ -1,5 +1,7 @@
 //! The mappings that blocks are cut from, and the blocks that are empty.
 
+use std::ops::Range;
+
 use memmap2::{MmapMut, MmapOptions, UncheckedAdvice};
 
 use super::block::{BLOCK_SIZE, Block};
@@ -26,11 +28,23 @@ pub(super) struct Chunks {
     warm: Box<[Vec<Block>]>,
     /// Empty blocks that the system has not backed, or has taken back.
     cold: Vec<Block>,
+    page_size: usize,
 }
 
 impl Chunks {
     pub fn new(workers: usize) -> Self {
-        Self { chunks: Vec::new(), warm: vec![Vec::new(); workers].into(), cold: Vec::new() }
+        // SAFETY: `sysconf` only reads its argument.
+        let page_size = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).unwrap_or(BLOCK_SIZE);
+        Self { chunks: Vec::new(), warm: vec![Vec::new(); workers].into(), cold: Vec::new(), page_size }
+    }
+
+    pub fn page_size(&self) -> usize {
+        self.page_size
+    }
+
+    /// Whether there is an empty block that takes no new memory from the system.
+    pub fn has_warm_block(&self) -> bool {
+        self.warm.iter().any(|blocks| !blocks.is_empty())
     }
 
     /// An empty block for `worker` and its serial number, unless the system has no more memory.
@@ -71,11 +85,24 @@ impl Chunks {
             self.cold.extend(blocks.drain(..(blocks.len() * surplus).div_ceil(total)));
         }
         for &block in &self.cold[already_cold..] {
-            let Some(Chunk { mapping, .. }) = self.chunk_around(block.address()) else { continue };
-            let offset = block.address() - mapping.as_ptr() as usize;
-            // SAFETY: the block is empty, and so is one that reads as zeros. If the call fails, it stays as it is.
-            let _ = unsafe { mapping.unchecked_advise_range(UncheckedAdvice::DontNeed, offset, BLOCK_SIZE) };
+            // SAFETY: the block is empty, and so is one that reads as zeros.
+            unsafe { self.release_pages_in(block.address()..block.address() + BLOCK_SIZE) };
         }
+    }
+
+    /// Returns the whole pages of `range` to the system, and gives their bytes.
+    ///
+    /// # Safety
+    /// The range must lie in one block, and nothing may mind if it comes to read as zeros.
+    pub unsafe fn release_pages_in(&self, range: Range<usize>) -> usize {
+        let pages = range.start.next_multiple_of(self.page_size)..range.end - range.end % self.page_size;
+        let Some(Chunk { mapping, .. }) = self.chunk_around(range.start).filter(|_| !pages.is_empty()) else {
+            return 0;
+        };
+        let offset = pages.start - mapping.as_ptr() as usize;
+        // SAFETY: the caller vouches for the contents. If the call fails, they stay as they are.
+        let outcome = unsafe { mapping.unchecked_advise_range(UncheckedAdvice::DontNeed, offset, pages.len()) };
+        outcome.map_or(0, |()| pages.len())
     }
 
     fn chunk_around(&self, address: usize) -> Option<&Chunk> {

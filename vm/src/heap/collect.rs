@@ -7,7 +7,7 @@ use super::block::Block;
 use super::mark::{MarkHelpers, Marker};
 use super::pacing::{Depth, Survey};
 use super::space::Space;
-use super::{Allocator, Heap, Layout, MarkPool, Object, Spaces, WORD, verify};
+use super::{Allocator, Heap, MarkPool, Object, Spaces, WORD, verify};
 use crate::topology::ClusterId;
 
 type Visitor<'a> = &'a mut dyn FnMut(Object);
@@ -45,8 +45,9 @@ impl Heap {
             spaces.objects_on(roots.stacks)
         };
         if self.is_stressed {
-            spaces.verify_if_due(&self.layouts, &on_stacks, roots);
+            spaces.verify_if_due(&on_stacks, roots);
         }
+        let (old_bytes_before, follows_minor) = (spaces.old_bytes(), spaces.pacer.last_depth() == Depth::Minor);
         let (mut remembered, mut payloads) = (Vec::new(), Vec::new());
         let drain = |allocator: &mut Allocator| {
             allocator.remembered.drain(&mut remembered);
@@ -83,7 +84,8 @@ impl Heap {
             let outside =
                 |&object: &Object| Some((self.layouts[object.class().index()].payload?.outside_bytes)(object));
             spaces.payload_bytes = spaces.old_payloads.iter().filter_map(outside).sum();
-            spaces.chunks.trim(spaces.pacer.expected_growth());
+            spaces.trim();
+            spaces.judge_major(old_bytes_before, follows_minor);
         }
         spaces.count_collection(depth, cluster, start);
     }
@@ -106,28 +108,28 @@ impl Spaces {
     /// The object that `address`, which may be any number, points at or into.
     pub(super) fn object_around(&self, address: usize) -> Option<Object> {
         match self.chunks.block_around(address) {
-            Some(block) => block.object_around(address),
+            Some(block) => block.object_around(address, &self.layouts),
             None => self.large.object_around(address),
         }
     }
 
-    fn verify_if_due(&mut self, layouts: &[Layout], on_stacks: &[Object], roots: &Roots<'_>) {
+    fn verify_if_due(&mut self, on_stacks: &[Object], roots: &Roots<'_>) {
         if let Some(fewer) = self.unverified_collections.checked_sub(1) {
             self.unverified_collections = fewer;
             return;
         }
         let mut cells: Vec<_> = on_stacks.iter().map(|object| object.to_cell()).collect();
         (roots.for_each_object)(&mut |object| cells.push(object.to_cell()));
-        let found = verify::verify(self, layouts, &cells).unwrap_or_else(|fault| panic!("the heap is broken: {fault}"));
+        let found = verify::verify(self, &cells).unwrap_or_else(|fault| panic!("the heap is broken: {fault}"));
         self.unverified_collections = found / verify::OBJECTS_PER_COLLECTION;
     }
 
     fn sweep(&mut self, poisons: bool) {
         for space in &mut self.small {
             if poisons {
-                space.poison_dead();
+                space.poison_dead(&self.layouts);
             }
-            space.sweep(&mut self.chunks);
+            space.sweep(&mut self.chunks, &self.layouts);
         }
         self.large.sweep(poisons);
     }

@@ -13,6 +13,9 @@ use super::{ClusterId, Layout, Object, POISON, WORD};
 /// The write barrier remembers stores into a large array by groups of this many elements.
 pub(super) const ELEMENTS_PER_CARD: u32 = 128;
 
+/// Less than this may well be wanted again soon, and taking pages back is slow.
+const WORTH_TRIMMING: usize = 64 << 20;
+
 #[repr(C)]
 pub(super) struct Prefix {
     size: usize,
@@ -72,6 +75,8 @@ pub(super) struct LargeObjects {
     addresses: BTreeSet<usize>,
     spare_numbers: Vec<usize>,
     bytes: usize,
+    /// The most that `bytes` has been since the last trim.
+    peak_bytes: usize,
 }
 
 impl LargeObjects {
@@ -101,6 +106,7 @@ impl LargeObjects {
         self.addresses.insert(object.address());
         self.young.push(allocation);
         self.bytes += size;
+        self.peak_bytes = self.peak_bytes.max(self.bytes);
         Some(object)
     }
 
@@ -116,6 +122,18 @@ impl LargeObjects {
     pub fn clear_marks(&mut self) {
         self.old.iter().for_each(|allocation| allocation.prefix().is_marked.store(false, Relaxed));
         self.young.append(&mut self.old);
+    }
+
+    /// After much has died, has the system's allocator return its free memory. glibc would keep all but the top of it.
+    pub fn trim(&mut self) {
+        if self.peak_bytes > 4 * self.bytes + WORTH_TRIMMING {
+            self.peak_bytes = self.bytes;
+            #[cfg(all(target_os = "linux", target_env = "gnu"))]
+            // SAFETY: it touches only memory that is free.
+            unsafe {
+                libc::malloc_trim(0)
+            };
+        }
     }
 
     /// Frees the young objects that marking has not reached.

@@ -19,6 +19,8 @@ mod object;
 mod pacing;
 mod size_class;
 mod space;
+mod spaces;
+mod sparse;
 mod verify;
 
 use std::sync::{Arc, OnceLock};
@@ -28,10 +30,9 @@ use parking_lot::Mutex;
 pub(crate) use self::access::{Access, SoleThread, copy_shared};
 pub(crate) use self::allocator::{Allocator, Run};
 pub(crate) use self::allocator_cell::AllocatorCell;
-use self::block::{BLOCK_SIZE, Block};
-use self::chunks::Chunks;
+use self::block::Block;
 pub(crate) use self::collect::Roots;
-use self::large::{LargeObjects, Prefix};
+use self::large::Prefix;
 pub(crate) use self::layout::{Layout, Slot, holds_reference, width};
 pub(crate) use self::mark::MarkHelpers;
 pub(crate) use self::mark_pool::MarkPool;
@@ -39,8 +40,8 @@ pub(crate) use self::object::{HEADER_SIZE, LENGTH_OFFSET, Object, Payload, TAG_S
 pub(crate) use self::pacing::Depth;
 use self::pacing::Pacer;
 pub(crate) use self::size_class::{CLASS_BY_WORDS, LARGEST_CELL, SizeClass};
-use self::space::Space;
-use crate::stats::{ClusterStats, Stats};
+use self::spaces::Spaces;
+use crate::stats::Stats;
 use crate::topology::{ClusterId, Topology};
 
 /// Under stress, what dead objects are overwritten with. It makes neither a valid header nor an address.
@@ -64,32 +65,9 @@ pub(crate) struct Heap {
     allocators: Box<[OnceLock<Box<AllocatorCell>>]>,
 }
 
-struct Spaces {
-    chunks: Chunks,
-    /// For each cluster.
-    small: Box<[Space]>,
-    large: LargeObjects,
-    old_payloads: Vec<Object>,
-    /// What payloads hold outside the heap: as the last major collection found it, and all that was charged since.
-    payload_bytes: usize,
-    pacer: Pacer,
-    /// Under stress, the collections that may pass before the heap is verified again.
-    unverified_collections: usize,
-    stats: Stats,
-}
-
 impl Heap {
     pub fn new(layouts: Arc<[Layout]>, topology: Topology, settings: HeapSettings) -> Self {
-        let spaces = Spaces {
-            chunks: Chunks::new(topology.workers()),
-            small: (0..topology.clusters()).map(|index| Space::new(ClusterId::new(index))).collect(),
-            large: LargeObjects::default(),
-            old_payloads: Vec::new(),
-            payload_bytes: 0,
-            unverified_collections: 0,
-            pacer: Pacer::new(settings, topology.workers()),
-            stats: Stats { clusters: vec![ClusterStats::default(); topology.clusters()], ..Stats::default() },
-        };
+        let spaces = Spaces::new(Arc::clone(&layouts), topology, settings);
         let allocators = (0..topology.workers() * topology.clusters()).map(|_| OnceLock::new()).collect();
         Self { layouts, is_stressed: settings.is_stressed, spaces: Mutex::new(spaces), topology, allocators }
     }
@@ -146,7 +124,7 @@ impl Heap {
         if self.is_stressed {
             lock()?.pacer.charge(size);
         }
-        while !allocator.advance(size_class, self.is_stressed) {
+        while !allocator.advance(size_class, self.is_stressed, &self.layouts) {
             if allocator.adopt(size_class) {
                 continue;
             }
@@ -169,14 +147,13 @@ impl Heap {
 
     /// Whether so little is free after a major collection that the program would do nothing but collect.
     pub fn is_nearly_full(&self) -> bool {
-        let spaces = self.spaces.lock();
-        spaces.old_bytes() + spaces.payload_bytes > spaces.pacer.max_heap() / 16 * 15
+        self.spaces.lock().is_nearly_full()
     }
 
     /// Counts memory that payloads take from the system, if the limit has room for it.
     pub fn charge_payloads(&self, bytes: usize) -> bool {
         let mut spaces = self.spaces.lock();
-        let has_room = spaces.pacer.permits(spaces.used_bytes() + spaces.payload_bytes + bytes);
+        let has_room = spaces.make_room(bytes);
         spaces.payload_bytes += if has_room { bytes } else { 0 };
         has_room
     }
@@ -234,36 +211,5 @@ impl Drop for Heap {
             self.for_each_allocator(|allocator| payloads.append(&mut allocator.payloads));
             payloads.into_iter().for_each(|object| self.drop_payload(object));
         }
-    }
-}
-
-impl Spaces {
-    fn used_bytes(&self) -> usize {
-        self.small.iter().map(Space::bytes).sum::<usize>() + self.large.bytes()
-    }
-
-    /// Right after a collection, the bytes that survived it.
-    fn old_bytes(&self) -> usize {
-        self.small.iter().map(Space::live_bytes).sum::<usize>() + self.large.bytes()
-    }
-
-    fn make_room(&mut self, bytes: usize) -> Option<()> {
-        let total = Some(self.used_bytes() + bytes).filter(|&total| self.pacer.permits(total + self.payload_bytes))?;
-        self.stats.peak_heap_bytes = self.stats.peak_heap_bytes.max(total as u64);
-        Some(())
-    }
-
-    fn take_block(&mut self, size_class: SizeClass, allocator: &Allocator) -> Option<Block> {
-        let Allocator { worker, cluster, .. } = *allocator;
-        self.small[cluster.index()].reuse(size_class).or_else(|| {
-            self.make_room(BLOCK_SIZE)?;
-            self.small[cluster.index()].extend(size_class, worker, &mut self.chunks)
-        })
-    }
-
-    fn allocate_large(&mut self, layout: &Layout, length: u32, cluster: ClusterId) -> Option<Object> {
-        self.make_room(layout.size(length))?;
-        self.pacer.charge(layout.size(length));
-        self.large.allocate(layout, length, cluster)
     }
 }

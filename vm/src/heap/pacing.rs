@@ -11,6 +11,12 @@ const LARGEST_NURSERY: usize = 32 << 20;
 const SMALLEST_OLD_LIMIT: usize = 8 << 20;
 /// Empty memory that is kept beyond the expected need. Blocks are seldom full, and taking pages back is slow.
 const SPARE_MEMORY: usize = 16 << 20;
+/// Old objects that take more than this are looked at now and then, even if they do not grow, in case they have died.
+const WORTH_REVIEWING: usize = 32 << 20;
+/// The first review comes when this many times their size has been allocated. Each that frees little makes the next wait
+/// four times as long, up to a limit, so that a program that needs them all pays little.
+const FIRST_REVIEW: usize = 4;
+const LATEST_REVIEW: usize = 64;
 /// A collection that scans fewer objects than this costs less than a nursery that does not fit the cache.
 const FEW_OBJECTS: usize = 128;
 /// Under stress, this many collections come one allocation apart. Then they thin out, so that long programs end.
@@ -47,6 +53,11 @@ pub(super) struct Pacer {
     promoted_bytes: usize,
     /// How many objects the last major collection scanned.
     live_objects: usize,
+    /// The bytes allocated since the last major collection.
+    allocated_bytes: usize,
+    /// How many times the old bytes those may be before a review.
+    review_interval: usize,
+    last_depth: Depth,
     collections: u64,
 }
 
@@ -63,6 +74,9 @@ impl Pacer {
             live_bytes: 0,
             promoted_bytes: 0,
             live_objects: 0,
+            allocated_bytes: 0,
+            review_interval: FIRST_REVIEW,
+            last_depth: Depth::Major,
             collections: 0,
         }
     }
@@ -77,11 +91,16 @@ impl Pacer {
         *self.max_heap.get_or_init(|| machine_memory() / 2)
     }
 
+    pub fn last_depth(&self) -> Depth {
+        self.last_depth
+    }
+
     pub fn is_due(&self) -> bool {
         self.allowance == 0
     }
 
     pub fn charge(&mut self, bytes: usize) {
+        self.allocated_bytes = self.allocated_bytes.saturating_add(bytes);
         self.allowance = self.allowance.saturating_sub(if self.is_stressed { 1 } else { bytes });
     }
 
@@ -90,8 +109,13 @@ impl Pacer {
         let is_major = self.collections == 0
             || self.old_bytes > self.old_limit
             || self.is_major_cheaper()
+            || self.is_review_due()
             || (self.is_stressed && self.collections.is_multiple_of(8));
         if is_major { Depth::Major } else { Depth::Minor }
+    }
+
+    fn is_review_due(&self) -> bool {
+        self.old_bytes > WORTH_REVIEWING && self.allocated_bytes / self.review_interval > self.old_bytes
     }
 
     /// In a linked queue one dead old node keeps all later ones through a minor collection, though few are alive.
@@ -108,6 +132,10 @@ impl Pacer {
     pub fn plan(&mut self, survey: &Survey) {
         match survey.depth {
             Depth::Major => {
+                let was_in_vain = self.is_review_due() && survey.old_bytes > self.old_bytes / 4 * 3;
+                self.review_interval =
+                    if was_in_vain { (4 * self.review_interval).min(LATEST_REVIEW) } else { FIRST_REVIEW };
+                self.allocated_bytes = 0;
                 self.old_limit = (2 * survey.old_bytes).max(SMALLEST_OLD_LIMIT);
                 (self.live_bytes, self.live_objects) = (survey.old_bytes, survey.scanned_objects);
                 self.promoted_bytes -= self.promoted_bytes / 8;
@@ -116,13 +144,15 @@ impl Pacer {
                 }
             }
             Depth::Minor => {
-                self.promoted_bytes = survey.old_bytes - self.old_bytes;
+                // The old objects of a block take less once it is mixed, since they no longer fill whole cells.
+                self.promoted_bytes = survey.old_bytes.saturating_sub(self.old_bytes);
                 // Arrays of numbers are marked without being read, however large they are.
                 let is_cheap = self.live_objects.max(survey.scanned_objects) < FEW_OBJECTS;
                 self.resize_nursery(if is_cheap { 0 } else { self.promoted_bytes / self.workers });
             }
         }
         self.old_bytes = survey.old_bytes;
+        self.last_depth = survey.depth;
         self.collections += 1;
         // Every collection scans all the stacks, so deep ones must space collections out.
         self.allowance = if self.is_stressed {
@@ -152,4 +182,24 @@ fn machine_memory() -> usize {
         .iter()
         .filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok())
         .fold(physical.min(address_space::limit()), usize::min)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The allocation, in multiples of the old objects, at which each major collection comes while they stay alive.
+    #[test]
+    fn reviews_of_a_steady_heap_thin_out() {
+        const OLD: usize = 256 << 20;
+        let mut pacer = Pacer::new(HeapSettings { max_bytes: None, is_stressed: false }, 1);
+        let mut majors = Vec::new();
+        for step in 0..160 * 16 {
+            let depth = pacer.next_depth();
+            majors.extend((depth == Depth::Major).then_some(step / 16));
+            pacer.plan(&Survey { depth, old_bytes: OLD, root_bytes: 0, scanned_objects: 1000 });
+            pacer.charge(OLD / 16);
+        }
+        assert_eq!(majors, [0, 4, 20, 84, 148]);
+    }
 }

@@ -1,32 +1,51 @@
 //! The blocks of one cluster, sorted by what the allocator can do with them.
 
-use super::ClusterId;
+use super::Layout;
 use super::block::{BLOCK_SIZE, Block};
 use super::chunks::Chunks;
 use super::size_class::{SIZE_CLASSES, SizeClass};
+use super::sparse::SparseBlocks;
+use crate::topology::ClusterId;
 
 /// A block with less room than this is not worth walking.
 const WORTH_REUSING: usize = BLOCK_SIZE / 8;
+/// One with this much is worth lending to another size class.
+const WORTH_LENDING: usize = BLOCK_SIZE / 2;
 
 pub(super) struct Space {
     cluster: ClusterId,
     /// Handed to an allocator since the last collection. Only these hold young objects.
     active: Vec<Block>,
+    /// For each size class, the blocks with old objects and gaps between them.
     reusable: [Vec<Block>; SIZE_CLASSES],
+    /// Whether any of those may be worth lending.
+    may_lend: bool,
+    sparse: SparseBlocks,
     full: Vec<Block>,
     block_count: usize,
     live_bytes: usize,
+    /// The free pages of its sparse blocks that have gone back to the system.
+    released_bytes: usize,
 }
 
 impl Space {
     pub fn new(cluster: ClusterId) -> Self {
-        let reusable = std::array::from_fn(|_| Vec::new());
-        Self { cluster, active: Vec::new(), reusable, full: Vec::new(), block_count: 0, live_bytes: 0 }
+        Self {
+            cluster,
+            active: Vec::new(),
+            reusable: std::array::from_fn(|_| Vec::new()),
+            may_lend: false,
+            sparse: SparseBlocks::default(),
+            full: Vec::new(),
+            block_count: 0,
+            live_bytes: 0,
+            released_bytes: 0,
+        }
     }
 
     /// The memory that the blocks take.
     pub fn bytes(&self) -> usize {
-        self.block_count * BLOCK_SIZE
+        self.block_count * BLOCK_SIZE - self.released_bytes
     }
 
     /// The bytes in old objects.
@@ -34,9 +53,63 @@ impl Space {
         self.live_bytes
     }
 
-    /// A block with old objects and gaps between them.
-    pub fn reuse(&mut self, size_class: SizeClass) -> Option<Block> {
-        self.reusable[size_class.index()].pop().inspect(|&block| self.active.push(block))
+    /// The free memory in the blocks that can be handed out.
+    pub fn reusable_bytes(&self) -> usize {
+        let blocks = self.reusable.iter().flatten().copied().chain(self.sparse.iter());
+        blocks.map(|block| block.free_bytes().saturating_sub(block.released_bytes())).sum()
+    }
+
+    /// A block with old objects and gaps between them. It may take up to `room` bytes back from the system.
+    pub fn reuse(&mut self, size_class: SizeClass, room: usize) -> Option<Block> {
+        let block = self.reusable[size_class.index()].pop().or_else(|| self.sparse.take_for(size_class))?;
+        self.activate(block, size_class, room)
+    }
+
+    /// For a heap that cannot grow: a sparse block, in which few cells of `size_class` may fit, or none.
+    pub fn reuse_any(&mut self, size_class: SizeClass) -> Option<Block> {
+        let block = self.sparse.take_best()?;
+        self.activate(block, size_class, 0)
+    }
+
+    fn activate(&mut self, block: Block, size_class: SizeClass, room: usize) -> Option<Block> {
+        if block.released_bytes() > room {
+            self.sparse.add(block);
+            return None;
+        }
+        self.released_bytes -= block.released_bytes();
+        block.set_released_bytes(0);
+        block.lend_to(size_class);
+        self.active.push(block);
+        Some(block)
+    }
+
+    /// Lets every size class use the blocks that are mostly free. Mixed blocks are a little slower, so this waits until
+    /// the heap would otherwise grow.
+    pub fn share_sparse_blocks(&mut self) {
+        if std::mem::take(&mut self.may_lend) {
+            let is_sparse = |block: &mut Block| block.free_bytes() >= WORTH_LENDING;
+            let sparse = self.reusable.iter_mut().flat_map(|blocks| blocks.extract_if(.., is_sparse));
+            sparse.for_each(|block| self.sparse.add(block));
+        }
+    }
+
+    /// Returns the free pages of sparse blocks to the system, but for `keep` bytes of them.
+    pub fn release_free_pages(&mut self, keep: usize, chunks: &Chunks, layouts: &[Layout]) {
+        let mut surplus = self.reusable_bytes().saturating_sub(keep);
+        if surplus == 0 {
+            return;
+        }
+        self.share_sparse_blocks();
+        for block in self.sparse.iter().filter(|block| block.released_bytes() == 0) {
+            if surplus == 0 || block.mean_gap() < chunks.page_size() {
+                break;
+            }
+            // SAFETY: no allocator has the block, so there is nothing between its old objects.
+            let released = block.free_ranges(layouts).map(|range| unsafe { chunks.release_pages_in(range) }).sum();
+            block.set_released_bytes(released);
+            self.released_bytes += released;
+            surplus = surplus.saturating_sub(released);
+        }
     }
 
     /// An empty block for `worker`.
@@ -52,26 +125,35 @@ impl Space {
     pub fn clear_marks(&mut self) {
         self.active.append(&mut self.full);
         self.reusable.iter_mut().for_each(|blocks| self.active.append(blocks));
+        self.sparse.drain_into(&mut self.active);
         self.active.iter().for_each(|block| block.clear_marks());
     }
 
-    pub fn poison_dead(&self) {
-        self.active.iter().for_each(|block| block.poison_dead());
+    pub fn poison_dead(&self, layouts: &[Layout]) {
+        self.active.iter().for_each(|block| block.poison_dead(layouts));
     }
 
     /// Sorts the blocks that had young objects by what marking has left in them.
-    pub fn sweep(&mut self, chunks: &mut Chunks) {
+    pub fn sweep(&mut self, chunks: &mut Chunks, layouts: &[Layout]) {
         for block in self.active.drain(..) {
-            self.live_bytes -= block.live_bytes();
-            block.settle();
-            self.live_bytes += block.live_bytes();
+            let before = block.live_bytes();
+            block.settle(layouts);
+            self.live_bytes = self.live_bytes - before + block.live_bytes();
+            // More has died, so its pages are to be counted again.
+            if block.live_bytes() < before {
+                self.released_bytes -= block.released_bytes();
+                block.set_released_bytes(0);
+            }
             if block.live_bytes() == 0 {
                 self.block_count -= 1;
                 chunks.give_back(block);
-            } else if block.free_bytes() >= WORTH_REUSING {
-                self.reusable[block.size_class().index()].push(block);
-            } else {
+            } else if block.free_bytes() < WORTH_REUSING {
                 self.full.push(block);
+            } else if block.is_mixed() || block.released_bytes() > 0 {
+                self.sparse.add(block);
+            } else {
+                self.may_lend |= block.free_bytes() >= WORTH_LENDING;
+                self.reusable[block.size_class().index()].push(block);
             }
         }
     }

@@ -18,7 +18,8 @@ pub(super) const OBJECTS_PER_COLLECTION: usize = 128;
 /// Follows every reference from `roots`, and gives the number of objects found, or what is wrong.
 ///
 /// Allocators must have been retired, and their remembered sets not yet drained.
-pub(super) fn verify(spaces: &Spaces, layouts: &[Layout], roots: &[u64]) -> Result<usize, String> {
+pub(super) fn verify(spaces: &Spaces, roots: &[u64]) -> Result<usize, String> {
+    let layouts = &*spaces.layouts;
     let mut walk = Walk { spaces, layouts, seen: FxHashSet::default(), pending: Vec::new() };
     roots.iter().try_for_each(|&cell| walk.reach(cell).map(drop))?;
     while let Some(object) = walk.pending.pop() {
@@ -51,7 +52,7 @@ impl Walk<'_> {
             let layout = self.layouts.get(object.tag().wrapping_sub(1) as usize);
             let size = layout.ok_or_else(|| format!("the object at {cell:#x} has no class"))?.size(object.length());
             let block = self.spaces.chunks.block_around(object.address());
-            let fits = block.is_none_or(|block| size <= block.size_class().cell_size());
+            let fits = block.is_none_or(|block| block.is_mixed() || size <= block.size_class().cell_size());
             if !fits || object.has(flag::LARGE) != block.is_none() || object.has(flag::OLD) != is_old(object) {
                 return Err(format!("the header at {cell:#x} does not suit its place"));
             }

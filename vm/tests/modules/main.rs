@@ -9,5 +9,6 @@ mod mutation;
 mod natives;
 mod no_machine_code;
 mod operators;
+mod pacing;
 mod races;
 mod sandbox;

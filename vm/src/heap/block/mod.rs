@@ -6,6 +6,10 @@
 //! Marks are sticky: a set bit means an old object, and only a major collection clears it. Nothing sweeps. The
 //! allocator walks a block once between collections, filling the gaps between marks, so a cell holds an object exactly
 //! when it is marked or the allocator has passed it.
+//!
+//! A block whose few old objects would keep it from other sizes can be made [`mixed`].
+
+mod mixed;
 
 use std::ops::Range;
 use std::ptr::NonNull;
@@ -13,7 +17,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU16, AtomicU64, AtomicUsize};
 
 use super::size_class::SizeClass;
-use super::{ClusterId, Object, POISON, WORD};
+use super::{ClusterId, Layout, Object, POISON, WORD};
 
 pub(super) const BLOCK_SIZE: usize = 64 << 10;
 const MARK_WORDS: usize = BLOCK_SIZE / WORD / 64;
@@ -36,6 +40,11 @@ struct Header {
     granule_order: AtomicU8,
     /// Most blocks hold nothing but garbage, and this spares reading their marks.
     has_marks: AtomicBool,
+    is_mixed: AtomicBool,
+    /// The bytes of its free pages that have gone back to the system.
+    released_bytes: AtomicU16,
+    /// The marked objects at the end of the last collection.
+    live_objects: AtomicU16,
     marks: [AtomicU64; MARK_WORDS],
 }
 
@@ -72,6 +81,7 @@ impl Block {
         self.header().cluster.store(cluster.index() as u8, Relaxed);
         self.header().size_class.store(size_class.index() as u8, Relaxed);
         self.header().granule_order.store((size_class.cell_size() / WORD).ilog2() as u8, Relaxed);
+        self.header().is_mixed.store(false, Relaxed);
         self.header().serial.store(serial, Relaxed);
     }
 
@@ -89,7 +99,7 @@ impl Block {
 
     /// The addresses that the cells cover.
     pub fn cells(self) -> Range<usize> {
-        let cell_size = self.size_class().cell_size();
+        let cell_size = if self.is_mixed() { WORD } else { self.size_class().cell_size() };
         let start = self.address() + FIRST_CELL;
         start..start + (BLOCK_SIZE - FIRST_CELL) / cell_size * cell_size
     }
@@ -100,6 +110,19 @@ impl Block {
 
     pub fn free_bytes(self) -> usize {
         self.cells().len() - self.live_bytes()
+    }
+
+    /// The mean size of the gaps between its old objects, were they spread out.
+    pub fn mean_gap(self) -> usize {
+        self.free_bytes() / (usize::from(self.header().live_objects.load(Relaxed)) + 1)
+    }
+
+    pub fn released_bytes(self) -> usize {
+        self.header().released_bytes.load(Relaxed).into()
+    }
+
+    pub fn set_released_bytes(self, bytes: usize) {
+        self.header().released_bytes.store(bytes as u16, Relaxed);
     }
 
     /// A number that no other cell of the heap has.
@@ -158,8 +181,19 @@ impl Block {
         self.header().has_marks.store(false, Relaxed);
     }
 
-    /// The first stretch of unmarked cells at or after the cell at `from`.
-    pub fn next_gap(self, mut from: usize) -> Option<Range<usize>> {
+    /// The first stretch of free cells at or after `from`, which must not be within an old object.
+    pub fn next_gap(self, from: usize, layouts: &[Layout]) -> Option<Range<usize>> {
+        if self.is_mixed() { self.next_mixed_gap(from, layouts) } else { self.next_uniform_gap(from) }
+    }
+
+    /// All the memory between its old objects.
+    pub fn free_ranges(self, layouts: &[Layout]) -> impl Iterator<Item = Range<usize>> {
+        let next =
+            move |from| if self.is_mixed() { self.next_hole(from, layouts) } else { self.next_uniform_gap(from) };
+        std::iter::successors(next(self.cells().start), move |range| next(range.end))
+    }
+
+    fn next_uniform_gap(self, mut from: usize) -> Option<Range<usize>> {
         let (end, cell_size) = (self.cells().end, self.size_class().cell_size());
         if self.marks().is_empty() {
             return (from < end).then_some(from..end);
@@ -172,14 +206,19 @@ impl Block {
 
     /// The first marked cell after the unmarked one at `from`.
     fn next_mark(self, from: usize) -> Option<usize> {
+        let distance = self.next_marked_granule(from)? - from;
+        Some(from + (distance as u32).next_multiple_of(self.size_class().cell_size() as u32) as usize)
+    }
+
+    /// The address of the first marked granule from that of `from` on.
+    fn next_marked_granule(self, from: usize) -> Option<usize> {
         let first = self.granule(from);
         let mut mask = u64::MAX << (first % 64);
         let marked = self.marks().iter().enumerate().skip(first / 64).find_map(|(index, bits)| {
             let bits = bits.load(Relaxed) & std::mem::replace(&mut mask, u64::MAX);
             (bits != 0).then(|| index * 64 + bits.trailing_zeros() as usize)
         })?;
-        let distance = self.address() + (marked << self.granule_order()) * WORD - from;
-        Some(from + (distance as u32).next_multiple_of(self.size_class().cell_size() as u32) as usize)
+        Some(self.address() + (marked << self.granule_order()) * WORD)
     }
 
     pub fn set_filled_to(self, address: usize) {
@@ -187,34 +226,42 @@ impl Block {
     }
 
     /// The object that `address` points at or into. Allocators must have been retired, and marking not begun.
-    pub fn object_around(self, address: usize) -> Option<Object> {
+    pub fn object_around(self, address: usize, layouts: &[Layout]) -> Option<Object> {
         let cells = self.cells();
         if !cells.contains(&address) {
             return None;
         }
-        let cell = address - (address - cells.start) % self.size_class().cell_size();
+        let cell = if self.is_mixed() {
+            self.mixed_cell_around(address, layouts)?
+        } else {
+            address - (address - cells.start) % self.size_class().cell_size()
+        };
         let is_object = cell < self.header().filled_to.load(Relaxed) || self.is_marked(cell);
         // SAFETY: see the rule at the top of this file.
         if is_object { unsafe { Object::from_cell(cell as u64) } } else { None }
     }
 
     /// Overwrites the objects made since the last collection that marking has not reached.
-    pub fn poison_dead(self) {
+    pub fn poison_dead(self, layouts: &[Layout]) {
         let filled_to = self.header().filled_to.load(Relaxed);
-        let mut from = self.cells().start;
-        while let Some(gap) = self.next_gap(from).filter(|gap| gap.start < filled_to) {
+        for gap in self.free_ranges(layouts).take_while(|gap| gap.start < filled_to) {
             // SAFETY: the cells are in this block, and nothing refers to them.
             unsafe { (gap.start as *mut u8).write_bytes(POISON, gap.end.min(filled_to) - gap.start) };
-            from = gap.end;
         }
     }
 
     /// Ends a collection: every unmarked cell is free from now on.
-    pub fn settle(self) {
+    pub fn settle(self, layouts: &[Layout]) {
         // Most words are empty, and the baseline x86-64 has no instruction to count bits.
         let words = self.marks().iter().map(|bits| bits.load(Relaxed));
         let marked: u32 = words.filter(|&bits| bits != 0).map(u64::count_ones).sum();
-        self.header().live_bytes.store(marked as usize * self.size_class().cell_size(), Relaxed);
+        let live_bytes = if self.is_mixed() {
+            self.mixed_live_bytes(layouts)
+        } else {
+            marked as usize * self.size_class().cell_size()
+        };
+        self.header().live_bytes.store(live_bytes, Relaxed);
+        self.header().live_objects.store(marked as u16, Relaxed);
         self.set_filled_to(0);
     }
 }
@@ -236,10 +283,10 @@ mod tests {
                 let (marked, free): (Vec<_>, Vec<_>) =
                     block.cells().step_by(size).partition(|_| random.u8(..one_in) == 0);
                 assert!(marked.iter().all(|&cell| block.mark(cell, false)));
-                block.settle();
+                block.settle(&[]);
                 assert_eq!(block.live_bytes(), marked.len() * size);
 
-                let gaps = std::iter::successors(block.next_gap(block.cells().start), |gap| block.next_gap(gap.end));
+                let gaps = block.free_ranges(&[]);
                 assert_eq!(gaps.flat_map(|gap| gap.step_by(size)).collect::<Vec<_>>(), free, "cells of {size}");
                 block.clear_marks();
             }
