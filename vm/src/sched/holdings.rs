@@ -60,6 +60,8 @@ pub(super) struct Holdings {
     pub wanted: Vec<(Hold, i32)>,
     /// In the order of acquisition. `None` starts the holds of each statement.
     held: Vec<Option<Hold>>,
+    /// How many of those are `None`.
+    statements: usize,
 }
 
 impl Holdings {
@@ -67,23 +69,27 @@ impl Holdings {
         self.wanted.iter().map(|(hold, _)| hold).chain(self.held.iter().flatten()).map(|hold| hold.lock.object())
     }
 
+    /// The locks that are wanted or held. A statement that has given up its locks still takes room, and counts as one.
     pub fn count(&self) -> usize {
-        self.wanted.len() + self.held.len()
+        self.wanted.len() + (self.held.len() - self.statements).max(self.statements)
     }
 
     /// Records that a statement has been granted `branch` of what was wanted.
     pub fn enter(&mut self, branch: i32) {
         self.held.push(None);
+        self.statements += 1;
         self.held.extend(self.wanted.iter().filter(|wanted| wanted.1 == branch).map(|wanted| Some(wanted.0)));
     }
 
     /// Forgets the innermost statement, and gives what it still held.
     pub fn leave(&mut self) -> SmallVec<[Hold; 2]> {
+        self.statements = self.statements.saturating_sub(1);
         std::iter::from_fn(|| self.held.pop()?).collect()
     }
 
     /// Forgets every statement.
     pub fn leave_all(&mut self) -> Vec<Hold> {
+        self.statements = 0;
         self.held.drain(..).flatten().collect()
     }
 

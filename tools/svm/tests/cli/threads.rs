@@ -99,3 +99,16 @@ fn threads_can_exhaust_the_heap() {
         parloop 4.times! do kept: FLIST{STR}; loop kept := kept.push(0.up!.str) end end end end");
     folder.svm("run app.sa --max-heap 16M --workers 4").fails(70, "heap exhausted");
 }
+
+#[test]
+fn a_thread_can_hold_as_many_locks_as_the_stated_limit() {
+    let folder = app(r#"class MAIN is
+        nest(m:MUTEX, n:INT):INT is
+           if n = 0 then return 0 end;
+           lock m, m, m, m, m, m, m, m then return nest(m, n - 1) + 8 end
+        end;
+        main(args:ARRAY{STR}) is #OUT + nest(#MUTEX, #INT(args[1])) end
+    end"#);
+    assert_eq!(folder.svm("run app.sa -- 524288").succeeds(), (1 << 22).to_string());
+    folder.svm("run app.sa -- 524289").fails(70, "too many locks");
+}
