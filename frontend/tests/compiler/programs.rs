@@ -17,6 +17,20 @@ fn hello_world_is_small() {
 }
 
 #[test]
+fn elements_without_is_eq_are_compared_without_a_native() {
+    let calls_native = |element: &str, one: &str, other: &str| {
+        let classes = "class NODE is create:SAME is return new end end; immutable class SPOT is attr x,y:INT end;";
+        let search =
+            format!("l:FLIST{{{element}}}; s:SPOT; loop 99.times!; l := l.push({one}) end; #OUT + l.has({other})");
+        let module = build(format!("{classes} {}", main_of(&search))).unwrap();
+        module.natives.iter().any(|native| native.name == "object_same")
+    };
+    assert!(!calls_native("NODE", "#NODE", "#NODE"));
+    assert!(!calls_native("SPOT", "s.x(1)", "s.y(1)"));
+    assert!(calls_native("$OB", "s.x(1)", "s.y(1)"));
+}
+
+#[test]
 fn the_same_sources_give_the_same_module() {
     let text = main_of("m:FMAP{STR,$STR}; m := m.insert(\"a\", 1.5); loop #OUT + m.targets! end; raise 10i.pow(30)");
     assert_eq!(build(text.clone()).unwrap(), build(text).unwrap());

@@ -21,8 +21,8 @@ pub struct DispatchTable<Ty, Class, Operation> {
     selectors: FxHashMap<Operation, SelectorId>,
     calls: Vec<Call<Ty, Operation>>,
     set_ids: FxHashMap<Ty, ClassSetId>,
-    /// The type that each class set stands for.
-    sets: Vec<Ty>,
+    /// The type that each class set stands for, unless it is reserved.
+    sets: Vec<Option<Ty>>,
 }
 
 struct Extent<Class> {
@@ -68,7 +68,12 @@ impl<Ty: Copy + Eq + Hash, Class: Copy + Eq + Hash, Operation: Copy + Eq + Hash>
 
     /// The set that will hold the extent of `ty`: an index into [`DispatchRules::class_sets`].
     pub fn class_set(&mut self, ty: Ty) -> ClassSetId {
-        *self.set_ids.entry(ty).or_insert_with(|| ClassSetId::new(push(&mut self.sets, ty)))
+        *self.set_ids.entry(ty).or_insert_with(|| ClassSetId::new(push(&mut self.sets, Some(ty))))
+    }
+
+    /// A set that stands for no type. [`DispatchRules::class_sets`] leaves it empty, for the lowering to fill.
+    pub fn reserve_class_set(&mut self) -> ClassSetId {
+        ClassSetId::new(push(&mut self.sets, None))
     }
 }
 
@@ -117,8 +122,8 @@ pub trait DispatchRules {
     /// The program's class sets. They are complete only once no more classes can be admitted.
     fn class_sets(&mut self) -> Vec<ClassSet> {
         let types = self.dispatch_table().sets.clone();
-        let set = |ty| {
-            let extent = self.extent(ty).to_vec();
+        let set = |ty: Option<Self::Ty>| {
+            let extent = ty.map(|ty| self.extent(ty).to_vec()).unwrap_or_default();
             let mut classes: Vec<ClassId> = extent.into_iter().map(|class| self.class_id(class)).collect();
             classes.sort_unstable();
             ClassSet { classes }

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 use svm_frontend_ir::{Callee, Op, Terminator, Var};
 
+use super::expressions::one;
 use super::intrinsics::{ARRAY_FILL, builtin_name, direct_builtin};
 use super::tables::is_hot;
 use super::{FunctionLowering, Task, Value};
@@ -18,6 +19,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         }
         if self.set_complex_part(call) {
             return Value::new();
+        }
+        if let Some(is_same) = self.compare_unboxed(call) {
+            return one(is_same);
         }
         let receiver = self.value(&call.receiver);
         let arguments = self.arguments(call, |_| true);

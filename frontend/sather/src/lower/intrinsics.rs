@@ -5,6 +5,7 @@ use svm_frontend_base::Checks;
 use svm_frontend_ir::{Op, Var};
 
 use super::expressions::one;
+use super::identity::IS_SAME;
 use super::{FunctionLowering, Value};
 use crate::classes::{Member, MemberId, MemberKind, TypeId, Universe};
 use crate::syntax::tree::{Body, Routine};
@@ -93,6 +94,8 @@ impl FunctionLowering<'_, '_, '_> {
             Some(self.native(name.clone(), &member, arguments))
         } else if let ("INDEX_CHECK", &[index, size]) = (name.as_str(), arguments) {
             Some(one(self.check_index(index, size)))
+        } else if let (IS_SAME, &[a, b]) = (name.as_str(), arguments) {
+            Some(one(self.are_same(&[a], &[b])))
         } else if let "ARRAY_SIZE" | "ARRAY_SIZE_OR_ZERO" | "ARRAY_GET" | "ARRAY_SET" | "ARRAY_COPY" = name.as_str() {
             self.array_intrinsic(&name, &member, receiver, arguments)
         } else if let "FOREIGN_GET" | "FOREIGN_SET" = name.as_str() {

@@ -26,6 +26,7 @@ mod fields;
 mod folding;
 mod foreign;
 mod functions;
+mod identity;
 mod intrinsics;
 mod races;
 mod spread;
@@ -36,7 +37,7 @@ mod threads;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use svm_bytecode::{ClassId, GlobalId, NameId, RoutineId};
+use svm_bytecode::{ClassId, ClassSetId, GlobalId, NameId, RoutineId};
 use svm_frontend_base::Checks;
 use svm_frontend_ir::lowering::{ClassRules, ClassTable, DispatchRules, DispatchTable, FunctionQueue};
 use svm_frontend_ir::{BlockId, Program, SiteId, Tables, Var};
@@ -110,6 +111,8 @@ struct ProgramLowering<'a, 'u> {
     tables: Tables,
     classes: ClassTable<TypeId>,
     dispatch: DispatchTable<TypeId, dispatch::Object, MemberId>,
+    /// The classes whose objects hold immutable values, if the program asks.
+    box_classes: Option<ClassSetId>,
     /// The types of the values that are raised.
     raised: Vec<TypeId>,
     imports: foreign::Imports,
@@ -132,6 +135,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
             tables: Default::default(),
             classes: Default::default(),
             dispatch: Default::default(),
+            box_classes: None,
             raised: Vec::new(),
             imports: Default::default(),
             folder: folding::Folder::new(checks),
@@ -178,6 +182,7 @@ impl<'a, 'u> ProgramLowering<'a, 'u> {
 
     fn finish(mut self) -> (Option<Program>, Bodies) {
         self.tables.program.class_sets = self.class_sets();
+        self.list_box_classes();
         if !self.variables.initializers.is_empty() {
             self.tables.run_at_start(&self.variables.initializers);
         }
