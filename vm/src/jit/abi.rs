@@ -97,6 +97,7 @@ pub(super) mod thread {
     pub const TERM: Slot = Slot { offset: offset_of!(Thread, term) as u32, storage: Storage::Full(Type::I32) };
     pub const EXCEPTION: Slot = word_at(offset_of!(Thread, exception));
     pub const HELPER_RESULT: Slot = word_at(offset_of!(Thread, helper_result));
+    pub const FLAG: Slot = Slot { offset: offset_of!(Thread, flag) as u32, storage: Storage::U8 };
 }
 
 /// The fields of a worker's [`WorkerSignals`].

@@ -57,11 +57,6 @@ impl<'a> CurrentTask<'a> {
         &self.link.traps_clear
     }
 
-    /// For the program to use.
-    pub fn flag(&self) -> &'a Cell<bool> {
-        &self.link.flag
-    }
-
     /// Whether the program is ending.
     pub fn is_stopping(&self) -> bool {
         self.link.scheduler.is_stopping()

@@ -21,7 +21,6 @@ pub(crate) struct TaskLink {
     worker: Cell<usize>,
     pub(super) traps_clear: Cell<bool>,
     pub(super) has_noticed_clear: Cell<bool>,
-    pub(super) flag: Cell<bool>,
 }
 
 impl TaskLink {
@@ -36,8 +35,8 @@ impl TaskLink {
         // SAFETY: the caller vouches for the pointers, and these are never dropped.
         let (scheduler, task) = unsafe { (Arc::from_raw(scheduler), Arc::from_raw(task)) };
         let (scheduler, task) = (ManuallyDrop::new(scheduler), ManuallyDrop::new(task));
-        let [traps_clear, has_noticed_clear, flag] = [true, false, false].map(Cell::new);
-        Self { scheduler, task, yielder, worker: Cell::new(worker), traps_clear, has_noticed_clear, flag }
+        let [traps_clear, has_noticed_clear] = [true, false].map(Cell::new);
+        Self { scheduler, task, yielder, worker: Cell::new(worker), traps_clear, has_noticed_clear }
     }
 
     /// The whole life of the task.

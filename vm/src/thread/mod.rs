@@ -49,6 +49,8 @@ pub(crate) struct Thread<'vm> {
     /// The result of the latest helper that compiled code called in a way that cannot return one. A few
     /// helpers find their operand here too.
     pub helper_result: Cell<u64>,
+    /// For the program to use, through `thread_flag` and `thread_set_flag`.
+    pub flag: Cell<bool>,
     pub sampler: Sampler,
     /// The end of the innermost interpreter frame.
     pub register_top: Cell<*mut u64>,
@@ -87,6 +89,7 @@ impl<'vm> Thread<'vm> {
             term: Cell::new(runtime.signals[worker].term()),
             exception: Cell::new(None),
             helper_result: Cell::new(0),
+            flag: Cell::new(false),
             sampler: Sampler::new(),
             register_top: Cell::new(stack.middle as *mut u64),
             register_limit: stack.highest,

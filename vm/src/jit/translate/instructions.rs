@@ -7,7 +7,7 @@ use super::activation::Activation;
 use super::brackets::BracketCall;
 use super::places::Place;
 use super::translator::Translator;
-use super::{barrier, copying, natives, numbers};
+use super::{barrier, copying, natives, numbers, thread_flag};
 use crate::jit::helpers::{Check, Helper};
 use crate::jit::{CompileError, abi};
 
@@ -138,7 +138,8 @@ impl Translator<'_, '_> {
                 self.forget_recent_events();
             }
             I::CallNative { native, ref args, ref results } => {
-                let outcome = natives::call_native(code, instance, current, native, args);
+                let outcome = thread_flag::access(code, instance, current, native, args)
+                    .unwrap_or_else(|| natives::call_native(code, instance, current, native, args));
                 self.take_outcome(outcome, results);
             }
             I::CallForeign { import, ref args, ref results } => {

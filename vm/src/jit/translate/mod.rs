@@ -23,6 +23,7 @@ mod passes;
 mod places;
 mod polls;
 mod profiling;
+mod thread_flag;
 mod translator;
 
 use cranelift_codegen::Context;

@@ -72,11 +72,11 @@ fn thread_trap_clear(thread: &Thread, traps: bool) -> NativeResult<()> {
 }
 
 fn thread_flag(thread: &Thread) -> NativeResult<bool> {
-    Ok(task(thread).flag().get())
+    Ok(thread.flag.get())
 }
 
 fn thread_set_flag(thread: &Thread, flag: bool) -> NativeResult<()> {
-    task(thread).flag().set(flag);
+    thread.flag.set(flag);
     Ok(())
 }
 
