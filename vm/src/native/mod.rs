@@ -5,6 +5,7 @@
 //! `values`. It gives a [`NativeResult`]. A module can call it with any values of those types, so it must check them.
 
 mod big_integer;
+mod byte_search;
 mod channel;
 mod clock;
 mod definition;
@@ -45,6 +46,7 @@ use crate::thread::{Thread, Unwinding};
 
 const TABLES: &[&[Native]] = &[
     big_integer::NATIVES,
+    byte_search::NATIVES,
     clock::NATIVES,
     files::NATIVES,
     float_digits::NATIVES,
