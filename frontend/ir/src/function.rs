@@ -31,6 +31,9 @@ pub struct Function {
     /// The first is the entry.
     pub blocks: Vec<Block>,
     pub site_count: u32,
+    /// Whether the first parameter is a chain of frames that backtraces should show, as the native `backtrace_chain`
+    /// declares. Only the optimiser sets this. Such a routine is not inlined.
+    pub resumes_chain: bool,
 }
 
 /// Straight-line code.
@@ -126,6 +129,11 @@ pub enum Op {
     /// `(more, results) := (frame, hot args)`. Runs such an object to its next yield. If it ends instead, `more` is 0
     /// and the results mean nothing. One that has ended or raised must not be run again.
     StepIterator(SelectorId),
+    /// In an iterator, and outside any handler: starts another from `(args)`, and until that quits passes it the hot
+    /// arguments and yields what it yields. Only the optimiser makes this.
+    Delegate(RoutineId),
+    /// `dst :=` the pc that this instruction gets in its routine. Only the optimiser makes this.
+    Pc,
 }
 
 /// What a call runs.

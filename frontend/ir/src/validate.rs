@@ -73,6 +73,14 @@ impl Validator<'_> {
                 let (signature, hot_params) = self.callee(callee);
                 site.0 < self.function.site_count && hot_params.is_some() && fit(&args, &signature.params)
             }
+            (Op::Delegate(inner), _, []) => {
+                let (signature, hot_params) = self.callee(Callee::Direct(inner));
+                let own_hot_params = self.function.types_of(self.function.hot_params.as_ref()?);
+                fit(&args, &signature.params)
+                    && signature.results == self.function.results
+                    && hot_params? == own_hot_params
+            }
+            (Op::Pc, [], [I32]) => true,
             (Op::OpenIterator(selector), _, [Any]) => {
                 let (signature, hot_params) = self.callee(Callee::Dispatch(selector));
                 hot_params.is_some() && fit(&args, &signature.params)

@@ -27,6 +27,7 @@ pub(super) fn split_base_case(function: &Function, id: RoutineId) -> Option<Func
         results: function.results.clone(),
         vars: function.vars.clone(),
         blocks: vec![Block::new(entry.insts.clone(), branch), exit],
+        resumes_chain: function.resumes_chain,
         ..Function::default()
     };
     let results: Vec<Var> = function.results.iter().map(|&ty| split.add_var(ty)).collect();

@@ -12,6 +12,7 @@ pub(super) struct CallGraph {
     call_counts: Vec<u32>,
     /// Whether each node lies on a cycle.
     recursive: Vec<bool>,
+    component_of: Vec<usize>,
     function_count: usize,
 }
 
@@ -20,6 +21,11 @@ pub(super) type Node = usize;
 impl CallGraph {
     /// `edge` picks the operations that count as calls.
     pub fn new(program: &Program, edge: impl Fn(Op) -> Option<Callee>) -> Self {
+        Self::of_calls(program, |caller| program.functions[caller.index()].insts().filter_map(|inst| edge(inst.op)))
+    }
+
+    /// `calls` gives the callees of each function.
+    pub fn of_calls<I: Iterator<Item = Callee>>(program: &Program, calls: impl Fn(RoutineId) -> I) -> Self {
         let function_count = program.functions.len();
         let node_count = function_count + program.selectors.len();
         let mut graph = Self {
@@ -27,17 +33,19 @@ impl CallGraph {
             callees: vec![Vec::new(); node_count],
             call_counts: vec![0; node_count],
             recursive: vec![false; node_count],
+            component_of: vec![0; node_count],
             function_count,
         };
-        for (caller, function) in program.functions.iter().enumerate() {
-            function.insts().filter_map(|inst| edge(inst.op)).for_each(|callee| graph.add_edge(caller, callee));
+        for caller in 0..function_count {
+            calls(RoutineId::new(caller)).for_each(|callee| graph.add_edge(caller, callee));
         }
         for method in program.classes.iter().flat_map(|class| &class.methods) {
             graph.add_edge(graph.node(Callee::Dispatch(method.selector)), Callee::Direct(method.routine));
         }
         graph.components = components(&graph.callees);
-        for component in &graph.components {
+        for (index, component) in graph.components.iter().enumerate() {
             for &node in component {
+                graph.component_of[node] = index;
                 graph.recursive[node] = component.len() > 1 || graph.callees[node].contains(&node);
             }
         }
@@ -76,6 +84,11 @@ impl CallGraph {
 
     pub fn is_recursive(&self, node: Node) -> bool {
         self.recursive[node]
+    }
+
+    /// Whether the two are the same, or lie on one cycle.
+    pub fn call_each_other(&self, a: Callee, b: Callee) -> bool {
+        self.component_of[self.node(a)] == self.component_of[self.node(b)]
     }
 
     pub fn is_called_once(&self, routine: RoutineId) -> bool {

@@ -23,8 +23,10 @@
 //! # Ok::<(), svm_frontend_opt::TooLarge>(())
 //! ```
 
+mod append;
 mod base_case;
 mod call_graph;
+mod class_switch;
 mod dead_params;
 mod devirtualize;
 mod effects;
@@ -76,6 +78,9 @@ fn optimize_within(program: &mut Program, level: Level, budget: usize) {
     prune::prune(program);
     if level == Level::Full {
         devirtualize::devirtualize(program);
+    }
+    iterators::form_delegations(program);
+    if level == Level::Full {
         iterators::inline_iterators(program);
         prune::prune(program);
         ir::debug_validate(program, "inlining iterators");
@@ -86,6 +91,7 @@ fn optimize_within(program: &mut Program, level: Level, budget: usize) {
     if level == Level::Full {
         routines::optimize_routines(program, budget);
         prune::prune(program);
+        class_switch::form_class_switches(program);
         dead_params::remove_dead_params(program);
         ir::map_in_parallel(program.functions.iter_mut(), |function| {
             select::form_selects(function);

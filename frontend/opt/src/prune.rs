@@ -130,6 +130,7 @@ impl Ids {
                     Op::CallNative(native) => self.natives.keep(&mut native.0),
                     Op::CallForeign(import) => self.imports.keep(&mut import.0),
                     Op::Call(callee) | Op::StartIterator(_, callee) => self.callee(callee),
+                    Op::Delegate(inner) => self.functions.keep(&mut inner.0),
                     Op::OpenIterator(selector) | Op::StepIterator(selector) => self.selectors.keep(&mut selector.0),
                     _ => {}
                 }

@@ -50,6 +50,7 @@ impl Search<'_> {
             for inst in &block.insts {
                 match inst.op {
                     Op::Call(callee) | Op::StartIterator(_, callee) => self.call(callee),
+                    Op::Delegate(inner) => self.pending.push(inner),
                     Op::OpenIterator(selector) | Op::StepIterator(selector) => self.dispatch(selector),
                     Op::New | Op::NewArray | Op::Bytes(_) => {
                         if let Type::Ref(class) = function.type_of(inst.results[0]) {

@@ -26,7 +26,7 @@ impl Template {
     /// Gives nothing if the function must not be inlined.
     pub fn new(function: &Function, depth: u32, max_size: usize) -> Option<Self> {
         let size = function.weight() + (function.insts().count() + function.blocks.len()) / 8;
-        if size > max_size || depth >= MAX_DEPTH {
+        if size > max_size || depth >= MAX_DEPTH || function.resumes_chain {
             return None;
         }
         let cfg = Cfg::new(function);

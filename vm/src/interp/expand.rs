@@ -9,7 +9,7 @@ use super::inline_cache::InlineCache;
 use super::op::{Op, Opcode};
 use crate::backtrace::Position;
 use crate::heap::{Layout, Slot, holds_reference, width};
-use crate::program::{Program, class_in, type_in};
+use crate::program::{Intrinsic, Program, class_in, type_in};
 use crate::runtime::Runtime;
 
 /// A routine, ready to interpret.
@@ -149,6 +149,11 @@ impl<'a> Expander<'a> {
             I::Require { src } => Op::new(Opcode::Require, src.0, 0, 0),
             I::Call { routine, ref args, ref results } => self.call(Opcode::Call, routine.0, args, results),
             I::Dispatch { selector, ref args, ref results } => self.call(Opcode::Dispatch, selector.0, args, results),
+            I::CallNative { native, ref args, ref results }
+                if self.runtime.program.intrinsic(native) == Some(Intrinsic::BacktraceChain) =>
+            {
+                Op::new(Opcode::Move, results[0].0, args[0].0, 0)
+            }
             I::CallNative { native, ref args, ref results } => self.call(Opcode::CallNative, native.0, args, results),
             I::CallForeign { import, ref args, ref results } => self.call(Opcode::CallForeign, import.0, args, results),
             I::Return { ref values } if values.len() <= 3 => {

@@ -102,7 +102,12 @@ impl<'a> Interpreter<'a> {
                             Err(Exit::Recorded)
                         }
                         Exit::Recorded => self.catch(),
-                        Exit::Abandoned => Err(self.leave().map(|_| Exit::Failed).ok_or(Unwinding)?),
+                        Exit::Abandoned => {
+                            if let Some(chain) = self.thread.program().chain_register(self.code.id) {
+                                self.thread.record_chain(self.code.id, self.frame.object(chain.0));
+                            }
+                            Err(self.leave().map(|_| Exit::Failed).ok_or(Unwinding)?)
+                        }
                     };
                     let Err(next) = next else { break };
                     exit = next;

@@ -28,6 +28,7 @@ pub(super) enum Helper {
     Poll,
     Raise,
     Record,
+    RecordChain,
     Remember,
     Trap,
 }
@@ -48,6 +49,7 @@ impl Helper {
             Helper::Poll => poll as *const (),
             Helper::Raise => raise as *const (),
             Helper::Record => record as *const (),
+            Helper::RecordChain => record_chain as *const (),
             Helper::Remember => remember as *const (),
             Helper::Trap => trap as *const (),
         }) as usize
@@ -164,6 +166,10 @@ extern "C" fn raise(thread: &Thread, exception: Object) {
 
 extern "C" fn record(thread: &Thread, position: u64) {
     thread.record(unpack(position));
+}
+
+extern "C" fn record_chain(thread: &Thread, routine: u64, chain: Option<Object>) {
+    thread.record_chain(RoutineId(routine as u32), chain);
 }
 
 /// Reports a failed check, and records the frame.

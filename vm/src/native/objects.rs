@@ -14,8 +14,10 @@ natives! {
     object_same: "1 if `a` and `b` are one object, both void, or boxed values of one class with equal contents",
     object_id: "A number that `a` keeps for life and no other live object has; faults on void or a boxed value",
     object_class: "The number of `a`'s class: negative for a boxed value, else positive; faults on void",
+    class_index: "One more than the id of `a`'s class, or 0 for void. Objects that the VM makes for itself come after the module's classes",
     class_name: "The name of the class that `object_class` numbers `a`; faults if there is none",
     heap_size: "The bytes of memory that the heap uses",
+    backtrace_chain: "`a`. As the first instruction of a routine, it declares a [chain of frames](#backtraces)",
     fatal: "Faults, with `a` as the explanation",
     index_fault: "Faults, saying that the index `a` is out of bounds for the size `b`",
 }
@@ -101,6 +103,14 @@ fn object_class(thread: &Thread, object: Option<Object>) -> NativeResult<i32> {
     let object = object.ok_or_else(|| Stop::fault(Fault::Void, "a void object has no class"))?;
     let number = object.tag() as i32;
     Ok(if is_value(thread.program(), object) { -number } else { number })
+}
+
+fn class_index(_: &Thread, object: Option<Object>) -> NativeResult<i32> {
+    Ok(object.map_or(0, Object::tag) as i32)
+}
+
+fn backtrace_chain(_: &Thread, chain: Option<Object>) -> NativeResult<Option<Object>> {
+    Ok(chain)
 }
 
 fn class_name(thread: &Thread, number: i32) -> NativeResult<Vec<u8>> {

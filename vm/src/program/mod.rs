@@ -4,6 +4,7 @@
 //! So the compiler thread reads it freely. Loading does as little as it can, and makes each table on its first use.
 
 mod class_tables;
+mod intrinsics;
 mod module;
 
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use svm_bytecode::{Class, ClassId, Reg, Routine, RoutineId, Type};
 
 use self::class_tables::ClassTables;
+pub(crate) use self::intrinsics::Intrinsic;
 pub use self::module::Module;
 use crate::heap::{Layout, Payload};
 

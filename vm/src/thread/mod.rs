@@ -3,6 +3,7 @@
 //! Compiled code keeps a pointer to the [`Thread`] in a register and reads some of its fields directly. All its state
 //! is in cells, because the interpreter, compiled code and the runtime call one another and each holds a reference.
 
+mod chain;
 mod ending;
 mod engine;
 mod fault;

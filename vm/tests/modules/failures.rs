@@ -2,7 +2,7 @@
 
 use svm_bytecode::Instruction as I;
 use svm_bytecode::{BinaryOp, Class, ClassId, Condition, Fault, Handler, Module, NativeImport, PartIndex, Pc, Reg};
-use svm_bytecode::{Selector, SelectorId, Signature, Storage, Type};
+use svm_bytecode::{FieldIndex, NativeId, Selector, SelectorId, Signature, Storage, Type};
 use svm_vm::{Config, ErrorKind, LoadError, Vm};
 
 use crate::assemble::{call, constant, give, outcome, program, registers, routine};
@@ -52,6 +52,25 @@ fn each_check_faults() {
         assert_eq!(run(std::slice::from_ref(&instruction)), Err(ErrorKind::Fault(fault)), "{instruction:?}");
     }
     assert_eq!(run(&[I::Raise { src: plain }]), Err(ErrorKind::Exception));
+}
+
+#[test]
+fn a_hand_made_chain_of_frames_may_be_anything() {
+    let frame = Class { fields: vec![Storage::Full(Type::I32), Storage::Full(Type::Any)], ..Class::default() };
+    let signature = Signature { params: vec![Type::Any], results: vec![Type::Any] };
+    let natives = vec![NativeImport { name: "backtrace_chain".into(), signature }];
+    let declare = I::CallNative { native: NativeId(0), args: registers(&[0]), results: registers(&[1]) };
+    let failing = routine(&[Type::Any], &[], &[Type::Any; 2], vec![declare, I::Raise { src: Reg(2) }]);
+    // The frame waits at no instruction: for itself, for an object without fields, or for void.
+    for inner in [1, 2, 3] {
+        let set = |field, src| I::SetField { object: Reg(1), field: FieldIndex(field), src: Reg(src) };
+        let [first, second] = [1, 2].map(|dst| I::New { dst: Reg(dst) });
+        let code = vec![constant(0, -5), first, second, set(0, 0), set(1, inner), call(1, &[1], &[]), give(&[0])];
+        let main = routine(&[], &[Type::I32], &[Type::I32, Type::Ref(ClassId(0)), PLAIN, Type::Any], code);
+        let (classes, natives) = (vec![frame.clone(), Class::default()], natives.clone());
+        let module = Module { classes, natives, ..program(vec![main, failing.clone()]) };
+        assert_eq!(outcome(&module), Err(ErrorKind::Fault(Fault::Void)));
+    }
 }
 
 /// Compiled code leaves out the check of an index that lies between two which it has checked.

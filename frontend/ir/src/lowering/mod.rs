@@ -19,6 +19,7 @@ mod exports;
 mod queue;
 mod start_order;
 mod tables;
+mod text_key;
 
 pub use classes::{ClassLayout, ClassRules, ClassTable};
 pub use dispatch::{DispatchRules, DispatchTable};
@@ -26,3 +27,4 @@ pub use exports::{ExportRules, ExportTable, ExportedRoutine};
 pub use queue::FunctionQueue;
 pub use start_order::Initializer;
 pub use tables::{Tables, push};
+pub use text_key::TextKey;

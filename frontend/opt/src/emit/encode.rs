@@ -1,13 +1,23 @@
 //! Writes the instructions of a function whose registers and block order are settled.
 
-use svm_bytecode::{Condition, Handler, Instruction, LocationId, Pc, Reg, Routine};
+use svm_bytecode::{Condition, Handler, Instruction, LocationId, NativeId, Pc, Reg, Routine};
 use svm_frontend_ir::{Block, BlockId, Callee, Function, Inst, Op, Terminator, Var};
 
 use super::operands::Operand;
 use super::registers::Registers;
 
-pub(super) fn encode(function: Function, operands: &[Operand], registers: Registers) -> Routine {
+/// `chain` is the native that declares a chain of frames, if the function resumes one. The last register is its result.
+pub(super) fn encode(
+    function: Function,
+    operands: &[Operand],
+    registers: Registers,
+    chain: Option<NativeId>,
+) -> Routine {
     let mut encoder = Encoder { operands, registers: &registers.of_var, code: Vec::new(), locations: Vec::new() };
+    if let Some(native) = chain {
+        let (args, results) = ([Reg(0)].into(), [Reg((registers.types.len() - 1) as u16)].into());
+        encoder.push(Instruction::CallNative { native, args, results }, None);
+    }
     let mut still_zero: Vec<bool> = (0..registers.types.len()).map(|index| index >= function.params.len()).collect();
     let mut starts = Vec::with_capacity(function.blocks.len() + 1);
     for id in function.block_ids() {
@@ -113,7 +123,12 @@ impl Encoder<'_> {
             Op::Call(Callee::Dispatch(selector)) => I::Dispatch { selector, args: args(), results: results() },
             Op::CallForeign(import) => I::CallForeign { import, args: args(), results: results() },
             Op::CallNative(native) => I::CallNative { native, args: args(), results: results() },
-            Op::ResetIterator(_) | Op::StartIterator(..) | Op::OpenIterator(_) | Op::StepIterator(_) => {
+            Op::Pc => I::Const { dst: dst(), bits: self.code.len() as i64 },
+            Op::ResetIterator(_)
+            | Op::StartIterator(..)
+            | Op::Delegate(_)
+            | Op::OpenIterator(_)
+            | Op::StepIterator(_) => {
                 unreachable!("the optimiser removes iterators")
             }
         };

@@ -11,7 +11,7 @@ mod positions;
 mod registers;
 mod switches;
 
-use svm_bytecode::{Module, Routine, Selector};
+use svm_bytecode::{Module, NativeId, NativeImport, Routine, Selector, Signature, Type};
 use svm_frontend_ir as ir;
 use svm_frontend_ir::{Function, Program};
 
@@ -32,7 +32,7 @@ pub fn emit(program: Program) -> Result<Module, TooLarge> {
         class_sets,
         globals,
         constants,
-        natives,
+        mut natives,
         foreign,
         initializer,
         entry,
@@ -52,7 +52,12 @@ pub fn emit(program: Program) -> Result<Module, TooLarge> {
         .into_iter()
         .map(|ir::Selector { name, signature, .. }| Selector { name, signature })
         .collect();
-    let routines = ir::map_in_parallel(program.functions.into_iter(), emit_routine);
+    let chain_native = NativeId::new(natives.len());
+    if program.functions.iter().any(|function| function.resumes_chain) {
+        let signature = Signature { params: vec![Type::Any], results: vec![Type::Any] };
+        natives.push(NativeImport { name: "backtrace_chain".to_owned(), signature });
+    }
+    let routines = ir::map_in_parallel(program.functions.into_iter(), |function| emit_routine(function, chain_native));
     let mut routines = routines.into_iter().collect::<Result<Vec<_>, _>>()?;
     let debug = positions::keep_used(&program.debug, &mut routines);
     let module = Module {
@@ -80,13 +85,17 @@ pub fn emit(program: Program) -> Result<Module, TooLarge> {
     Ok(module)
 }
 
-fn emit_routine(mut function: Function) -> Result<Routine, TooLarge> {
+fn emit_routine(mut function: Function, chain_native: NativeId) -> Result<Routine, TooLarge> {
     switches::split_sparse(&mut function);
     ir::tidy(&mut function);
     let operands = operands::choose(&mut function);
-    let registers =
-        registers::allocate(&mut function, &operands).ok_or_else(|| TooLarge { routine: function.name.clone() })?;
+    let chain_native = function.resumes_chain.then_some(chain_native);
+    let registers = registers::allocate(&mut function, &operands).and_then(|mut registers| {
+        registers.types.extend(chain_native.map(|_| Type::Any));
+        (registers.types.len() <= MAX_SLOTS).then_some(registers)
+    });
+    let registers = registers.ok_or_else(|| TooLarge { routine: function.name.clone() })?;
     ir::tidy(&mut function);
     layout::arrange(&mut function);
-    Ok(encode::encode(function, &operands, registers))
+    Ok(encode::encode(function, &operands, registers, chain_native))
 }

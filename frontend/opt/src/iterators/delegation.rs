@@ -1,59 +1,51 @@
-//! Finds where an iterator does nothing but pass on what a recursive call of itself yields: `loop yield inner! end`.
+//! Turns each [pass-through loop](super::pass_through) that is part of a recursion into an [`Op::Delegate`].
 //!
-//! Such a site need not be resumed through its parent. The parent waits until the inner frame has quit, and
-//! meanwhile each resumption goes straight to the innermost frame, so it takes constant time at any depth.
+//! The inner iterator then need not be resumed through the outer one. The outer one waits until the inner one has quit,
+//! and meanwhile each resumption goes straight to the innermost frame, so it takes constant time at any depth.
+//!
+//! The recursion may be mutual, and may go through selectors, each of which gets a [dispatcher](super::dispatchers).
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use svm_bytecode::RoutineId;
-use svm_frontend_ir::{BlockId, Callee, Cfg, Function, Liveness, Op, SiteId, Terminator};
+use svm_frontend_ir as ir;
+use svm_frontend_ir::{Block, Callee, Function, Inst, Op, Program, Terminator};
 
-/// The sites of `function`, whose id is `own_id`, that delegate.
-pub(super) fn delegating_sites(function: &Function, own_id: RoutineId) -> FxHashSet<SiteId> {
-    let recursions: Vec<(BlockId, SiteId)> = function
-        .block_ids()
-        .filter_map(|id| match function[id].terminator {
-            Terminator::Resume { site, callee, .. } if callee == Callee::Direct(own_id) => Some((id, site)),
-            _ => None,
-        })
-        .collect();
-    if recursions.is_empty() || function.hot_params.as_ref().is_some_and(|hot_params| !hot_params.is_empty()) {
-        return FxHashSet::default();
-    }
-    let liveness = Liveness::new(function, &Cfg::new(function));
-    let mut sites: FxHashSet<SiteId> = recursions.iter().map(|recursion| recursion.1).collect();
-    for (block, site) in recursions {
-        if !only_passes_on(function, block, &liveness) {
-            sites.remove(&site);
+use super::dispatchers::add_dispatcher;
+use super::pass_through::{PassThrough, pass_throughs};
+use crate::call_graph::CallGraph;
+
+/// The program must be pruned, so that only classes with objects have methods.
+pub(crate) fn form_delegations(program: &mut Program) {
+    let loops: Vec<Vec<PassThrough>> = program.functions.iter().map(pass_throughs).collect();
+    let graph = CallGraph::of_calls(program, |caller| loops[caller.index()].iter().map(|found| found.callee));
+    let mut dispatchers = FxHashMap::default();
+    for (id, loops) in (0..).map(RoutineId::new).zip(&loops).filter(|(id, _)| graph.is_recursive(id.index())) {
+        let leads_back = |callee| graph.call_each_other(Callee::Direct(id), callee);
+        for found in loops.iter().filter(|found| leads_back(found.callee)) {
+            let inner = match found.callee {
+                Callee::Direct(inner) => inner,
+                Callee::Dispatch(selector) => *(dispatchers.entry(selector))
+                    .or_insert_with(|| add_dispatcher(program, selector, |method| leads_back(Callee::Direct(method)))),
+            };
+            delegate(&mut program.functions[id.index()], found, inner);
         }
+        ir::tidy(&mut program.functions[id.index()]);
     }
-    // All the delegating sites share one inner frame, so nothing may come between a start and its resumption.
-    for block in &function.blocks {
-        for (position, inst) in block.insts.iter().enumerate() {
-            let Op::StartIterator(started, _) = inst.op else { continue };
-            let resumed_at_once = matches!(block.terminator, Terminator::Jump(next)
-                if matches!(function[next].terminator, Terminator::Resume { site, .. } if site == started));
-            if !resumed_at_once || position + 1 < block.insts.len() {
-                sites.remove(&started);
-            }
-        }
-    }
-    sites
 }
 
-fn only_passes_on(function: &Function, resuming: BlockId, liveness: &Liveness) -> bool {
-    let Terminator::Resume { site, results, yielded, quit, .. } = &function[resuming].terminator else { return false };
-    let Terminator::Yield { values, resume } = &function[*yielded].terminator else { return false };
-    let moves = &function[*yielded].insts;
-    let comes_straight_back = function[resuming].insts.is_empty()
-        && function[resuming].handler.is_none()
-        && function[*resume].insts.is_empty()
-        && matches!(function[*resume].terminator,
-            Terminator::IfStarted { site: tested, yes, .. } if tested == *site && yes == resuming);
-    if !comes_straight_back || moves.iter().any(|inst| inst.op != Op::Move) {
-        return false;
+fn delegate(function: &mut Function, found: &PassThrough, inner: RoutineId) {
+    if let Terminator::IfStarted { no, .. } = function[found.testing].terminator {
+        function[found.testing].terminator = Terminator::Jump(no);
     }
-    let source = |value| moves.iter().rfold(value, |var, inst| if inst.results[0] == var { inst.args[0] } else { var });
-    let mut written = results.iter().chain(moves.iter().flat_map(|inst| &inst.results));
-    values.iter().map(|&value| source(value)).eq(results.iter().copied())
-        && written.all(|&var| !liveness.is_live_in(*quit, var))
+    let start = function[found.starting].insts.pop().expect("the block ends by starting the site");
+    if let Callee::Dispatch(_) = found.callee {
+        function[found.starting].insts.push(Inst::new(Op::Require, &start.args[..1], &[]).located(start.at));
+    }
+    let delegation = Inst::new(Op::Delegate(inner), &start.args, &[]).located(function[found.resuming].end_at);
+    function[found.resuming] = Block::new(vec![delegation], Terminator::Jump(found.quit));
+}
+
+/// The iterators that `function` delegates to, perhaps with repeats.
+pub(super) fn delegates(function: &Function) -> impl Iterator<Item = RoutineId> {
+    function.insts().filter_map(|inst| if let Op::Delegate(inner) = inst.op { Some(inner) } else { None })
 }

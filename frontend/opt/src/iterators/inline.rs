@@ -10,6 +10,7 @@ use svm_bytecode::Type;
 use svm_frontend_ir as ir;
 use svm_frontend_ir::{BlockId, Callee, Function, Inst, Loops, Op, Program, SiteId, Terminator, Var};
 
+use super::delegation::delegates;
 use super::threading::thread_states;
 use crate::call_graph::CallGraph;
 use crate::splice::{Splice, Template};
@@ -36,7 +37,7 @@ pub(crate) fn inline_iterators(program: &mut Program) {
     let Program { functions, debug, .. } = program;
     waves::rewrite_callees_first(functions, &mut debug.locations, &graph, |id, function, finished, locations| {
         let depth = inline_sites(function, finished, locations);
-        if !function.is_iterator() || graph.is_recursive(id.index()) {
+        if !function.is_iterator() || graph.is_recursive(id.index()) || delegates(function).next().is_some() {
             return None;
         }
         Template::new(function, depth, if graph.is_called_once(id) { MAX_SIZE_WITH_ONE_SITE } else { MAX_SIZE })

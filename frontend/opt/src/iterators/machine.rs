@@ -1,34 +1,25 @@
-//! Turns one iterator into a state machine over a heap frame.
+//! Turns one [family](super::family) of iterators into a state machine over a heap frame.
 //!
-//! - `start(frame, once arguments) -> frame` prepares a used frame, or a new one if it is given void.
+//! - `start(frame, once arguments) -> frame` prepares a used frame for one member, or a new one if it is given void.
 //! - `resume(frame, hot arguments) -> (more, results)` switches on the frame's state and runs to the next yield.
 //!
-//! A yield stores only the live variables that may have changed since the resumption, and a resumption loads only
-//! those that it may read before the next yield.
-//!
-//! The frames of a [delegating](super::delegation) iterator form a chain, which one call of `resume` walks up and down.
+//! The code is *suspended* at a yield, and at a delegation, where it waits in a [`chain`]. A suspension stores only the
+//! live variables that may have changed since the last one, and going on loads only those that may be read before the
+//! next.
 
-use std::mem::{replace, take};
+use std::mem::take;
 
 use rustc_hash::FxHashMap;
-use svm_bytecode::{BinaryOp, ClassId, Condition, ConstantId, Fault, FieldIndex, RoutineId, Storage, Type};
+use svm_bytecode::{ClassId, ConstantId, FieldIndex, RoutineId, Storage, Type};
 use svm_frontend_ir as ir;
 use svm_frontend_ir::{Block, BlockId, Cfg, Function, Inst, Liveness, Op, Terminator, Var};
 
-use super::sites::SiteVars;
+use super::chain;
+use super::family::{Family, Member};
+use super::frame::{Layout, get, set, set_int};
+use crate::append::{branch_on_zero, constant, empty_block};
 
-/// Where the frame goes on: a position in [`Builder::resume_points`].
-const STATE: FieldIndex = FieldIndex(0);
-/// In the outermost frame of a chain, the frame that yielded last.
-const ACTIVE: FieldIndex = FieldIndex(1);
-/// The frame that waits for this one.
-const PARENT: FieldIndex = FieldIndex(2);
-/// How many frames wait above this one.
-const DEPTH: FieldIndex = FieldIndex(3);
-/// Delegation uses no stack, so it needs its own limit for a runaway recursion to end as it otherwise would.
-const MAX_DEPTH: i64 = 2_000_000;
-
-/// The table entries of one state machine.
+/// The table entries through which one iterator is run.
 #[derive(Clone, Copy)]
 pub(super) struct Machine {
     pub frame: ClassId,
@@ -38,81 +29,78 @@ pub(super) struct Machine {
 
 pub(super) struct Built {
     pub fields: Vec<Storage>,
-    pub start: Function,
+    pub starts: Vec<(RoutineId, Function)>,
     pub resume: Function,
 }
 
-/// The sites of `iterator` must be lowered already.
-pub(super) fn build(mut iterator: Function, class: ClassId, sites: &SiteVars, too_deep: ConstantId) -> Built {
-    let delegates = iterator.blocks.iter().any(|block| matches!(block.terminator, Terminator::Resume { .. }));
-    let own = Type::Ref(class);
-    let header: &[Type] = if delegates { &[Type::I32, own, own, Type::I32] } else { &[Type::I32] };
-    let root = iterator.add_var(own);
-    let frame = if delegates { iterator.add_var(own) } else { root };
-    let layout = Layout { fields: header.iter().copied().map(Storage::Full).collect(), homes: FxHashMap::default() };
-    let mut builder = Builder { code: iterator, layout, root, frame, resume_points: Vec::new() };
-
-    builder.keep_in_frame(&sites.frames);
-    let cfg = Cfg::new(&builder.code);
-    let liveness = Liveness::of_some(&builder.code, &cfg, |var| var != frame);
-    let start = builder.start_routine(&liveness);
+pub(super) fn build(family: Family, class: ClassId, too_deep: ConstantId) -> Built {
+    let mut builder = Builder::new(family, Type::Ref(class));
+    builder.keep_site_frames_in_frame();
+    let liveness = Liveness::of_some(&builder.code, &Cfg::new(&builder.code), |var| builder.is_saved(var));
+    builder.zero_variables(&liveness);
+    let starts = (0..builder.members.len()).filter_map(|member| builder.start_routine(member, &liveness)).collect();
     builder.store_changes(&liveness);
     let exits = builder.cut_at_exits();
-    let (dispatch, beginning) = builder.add_dispatch();
+    let ending = builder.add_ways_in();
     for (block, exit) in exits {
         match exit {
             Exit::Yield(values) => builder.finish_yield(block, values),
-            Exit::Quit => builder.finish_quit(block, dispatch, if sites.keeps_frames { &[] } else { &sites.frames }),
-            Exit::Delegate(inner) => builder.finish_delegation(block, inner, beginning, too_deep),
+            Exit::Quit => builder.finish_quit(block, ending),
+            Exit::Delegate(member, args) => {
+                let block = chain::descend(&mut builder.code, block, builder.frame, too_deep);
+                builder.enter(block, member, &args);
+            }
+            Exit::HandOver(member, args) => builder.enter(block, member, &args),
         }
     }
 
-    let Builder { code: mut resume, layout, .. } = builder;
+    let Builder { code: mut resume, layout, root, .. } = builder;
     resume.params = [root].into_iter().chain(resume.hot_params.take().into_iter().flatten()).collect();
     resume.results.insert(0, Type::I32);
     ir::tidy(&mut resume);
-    Built { fields: layout.fields, start, resume }
+    Built { fields: layout.fields, starts, resume }
 }
 
-struct Layout {
-    fields: Vec<Storage>,
-    homes: FxHashMap<Var, FieldIndex>,
+/// How a run of a member's code ends.
+enum Exit {
+    Yield(Vec<Var>),
+    Quit,
+    /// To the member at this position, with these arguments.
+    Delegate(usize, Vec<Var>),
+    /// The same as the last act of glue, which gives up its own frame to the member.
+    HandOver(usize, Vec<Var>),
 }
 
-impl Layout {
-    /// The field that holds `var`. The emitter refuses a class with too many to number.
-    fn home(&mut self, var: Var, ty: Type) -> FieldIndex {
-        *self.homes.entry(var).or_insert_with(|| {
-            self.fields.push(Storage::Full(ty));
-            FieldIndex((self.fields.len() - 1) as u16)
+/// The places where a frame can go on, numbered by the state that stands for each.
+#[derive(Default)]
+struct States {
+    points: Vec<BlockId>,
+    of_point: FxHashMap<BlockId, usize>,
+}
+
+impl States {
+    fn number(&mut self, point: BlockId) -> usize {
+        *self.of_point.entry(point).or_insert_with(|| {
+            self.points.push(point);
+            self.points.len() - 1
         })
     }
 }
 
-/// How a run of the iterator's code ends.
-enum Exit {
-    Yield(Vec<Var>),
-    Quit,
-    Delegate(Var),
-}
-
 struct Builder {
-    /// The iterator, on its way to being the `resume` routine.
+    /// The family's code, on its way to being the `resume` routine.
     code: Function,
+    members: Vec<Member>,
     layout: Layout,
+    state: FieldIndex,
     /// The frame that the caller holds.
     root: Var,
-    /// The frame whose code is running: `root`, unless the iterator delegates.
+    /// The frame whose code is running: `root`, unless there is a chain.
     frame: Var,
-    resume_points: Vec<BlockId>,
-}
-
-fn get(to: Var, object: Var, field: FieldIndex) -> Inst {
-    Inst::new(Op::GetField(field), &[object], &[to])
-}
-
-fn set(object: Var, field: FieldIndex, value: Var) -> Inst {
-    Inst::new(Op::SetField(field), &[object, value], &[])
+    /// Of a frame that has been started or has yielded.
+    resumable: States,
+    /// Of a frame that waits.
+    waiting: States,
 }
 
 /// Where the code goes on after a block that suspends it.
@@ -123,93 +111,94 @@ fn resume_point(block: &Block) -> Option<BlockId> {
     }
 }
 
-fn constant(function: &mut Function, block: BlockId, ty: Type, bits: i64) -> Var {
-    let var = function.add_var(ty);
-    function[block].insts.push(Inst::constant(var, bits));
-    var
-}
-
-/// Ends `block` with a test for void, and gives two empty blocks: for void, and for an object.
-fn branch_on_void(function: &mut Function, block: BlockId, reference: Var) -> (BlockId, BlockId) {
-    let void = constant(function, block, function.type_of(reference), 0);
-    branch(function, block, Condition::Eq, [reference, void])
-}
-
-fn branch(function: &mut Function, block: BlockId, condition: Condition, args: [Var; 2]) -> (BlockId, BlockId) {
-    let test = function.add_var(Type::I32);
-    let [yes, no] = [(); 2].map(|()| function.add_block(Block::new(Vec::new(), Terminator::Quit)));
-    function[block].insts.push(Inst::new(Op::Compare(condition), &args, &[test]));
-    function[block].terminator = Terminator::Branch { test, yes, no };
-    (yes, no)
-}
-
 impl Builder {
-    fn delegates(&self) -> bool {
-        self.frame != self.root
+    fn new(family: Family, own: Type) -> Self {
+        let is_chain = family.code.blocks.iter().any(|block| matches!(block.terminator, Terminator::Resume { .. }));
+        let mut header = if is_chain { chain::header(own).to_vec() } else { Vec::new() };
+        let state = FieldIndex(header.len() as u16);
+        header.push(Type::I32);
+        let layout = Layout::new(&header, &family);
+        let Family { mut code, members, .. } = family;
+        let root = code.add_var(own);
+        let frame = if is_chain { code.add_var(own) } else { root };
+        code.resumes_chain = is_chain;
+        Self { code, members, layout, state, root, frame, resumable: States::default(), waiting: States::default() }
     }
 
-    fn is_hot(&self, var: Var) -> bool {
-        self.code.hot_params.iter().flatten().any(|&hot| hot == var)
+    /// Whether `var` has to be stored to outlast a suspension.
+    fn is_saved(&self, var: Var) -> bool {
+        var != self.frame && !self.code.hot_params.iter().flatten().any(|&hot| hot == var)
     }
 
-    fn load(&mut self, var: Var) -> Inst {
-        get(var, self.frame, self.layout.home(var, self.code.type_of(var)))
+    fn load(&mut self, block: BlockId, var: Var) {
+        self.layout.load(&mut self.code, block, self.frame, var);
     }
 
-    fn store(&mut self, var: Var) -> Inst {
-        set(self.frame, self.layout.home(var, self.code.type_of(var)), var)
+    fn store(&mut self, block: BlockId, var: Var) {
+        self.layout.store(&mut self.code, block, self.frame, var);
     }
 
-    /// Makes every read and write of `vars` go to the frame, where they last from one use of it to the next.
-    fn keep_in_frame(&mut self, vars: &[Var]) {
-        let is_kept = |var: &&Var| vars.binary_search(var).is_ok();
+    /// Makes every read and write of a site's frame go to this one, where it lasts from one use of it to the next.
+    fn keep_site_frames_in_frame(&mut self) {
         for id in self.code.block_ids() {
-            let mut insts = Vec::new();
             for inst in take(&mut self.code[id].insts) {
-                insts.extend(inst.args.iter().filter(is_kept).map(|&var| self.load(var)));
-                let store = inst.results.iter().find(is_kept).map(|&var| self.store(var));
-                insts.extend([inst].into_iter().chain(store));
+                let [reads, writes] = [&inst.args[..], &inst.results].map(|vars| self.site_frames_among(vars));
+                reads.into_iter().for_each(|var| self.load(id, var));
+                self.code[id].insts.push(inst);
+                writes.into_iter().for_each(|var| self.store(id, var));
             }
-            let read_last = self.code[id].terminator.args().iter().find(is_kept).copied();
-            insts.extend(read_last.map(|var| self.load(var)));
-            self.code[id].insts = insts;
         }
     }
 
-    fn start_routine(&mut self, liveness: &Liveness) -> Function {
-        let own = self.code.type_of(self.root);
+    fn site_frames_among(&self, vars: &[Var]) -> Vec<Var> {
+        vars.iter().copied().filter(|&var| self.layout.is_site_frame(var)).collect()
+    }
+
+    /// Neither a used frame nor the registers of a running `resume` are zero when a member starts.
+    fn zero_variables(&mut self, liveness: &Liveness) {
+        for Member { entry, params, .. } in &self.members {
+            let zeroed = liveness.live_in(*entry).filter(|var| !params.contains(var));
+            self.code[*entry].insts.splice(0..0, zeroed.map(|var| Inst::constant(var, 0)));
+        }
+    }
+
+    fn start_routine(&mut self, member: usize, liveness: &Liveness) -> Option<(RoutineId, Function)> {
+        let (member, own) = (&self.members[member], self.code.type_of(self.root));
+        let id = member.start?;
         let mut start =
-            Function { name: format!("{} (start)", self.code.name), results: vec![own], ..Function::default() };
-        let frame = start.add_var(own);
+            Function { name: format!("{} (start)", member.name), results: vec![own], ..Function::default() };
+        let (frame, entry) = (start.add_var(own), empty_block(&mut start));
         start.params.push(frame);
-        let entry = start.add_block(Block::new(Vec::new(), Terminator::Quit));
-        let (allocate, fill) = branch_on_void(&mut start, entry, frame);
+        let (allocate, mut fill) = branch_on_zero(&mut start, entry, frame);
         start[allocate] = Block::new(vec![Inst::new(Op::New, &[], &[frame])], Terminator::Jump(fill));
+        if self.code.resumes_chain {
+            fill = chain::rewind(&mut start, fill, frame);
+        }
         start[fill].terminator = Terminator::Return(vec![frame]);
 
-        let first_state = constant(&mut start, fill, Type::I32, 0);
-        start[fill].insts.push(set(frame, STATE, first_state));
-        start[fill].insts.extend(self.delegates().then(|| set(frame, ACTIVE, frame)));
-        for &param in &self.code.params {
+        set_int(&mut start, fill, frame, self.state, self.resumable.number(member.entry));
+        for &param in &member.params {
             let ty = self.code.type_of(param);
             let arg = start.add_var(ty);
             start.params.push(arg);
-            if liveness.is_live_in(BlockId::ENTRY, param) {
+            if liveness.is_live_in(member.entry, param) {
                 start[fill].insts.push(set(frame, self.layout.home(param, ty), arg));
             }
         }
-        start
+        Some((id, start))
     }
 
     /// Follows each write forwards to the suspensions that it reaches, and stores the variable there.
     fn store_changes(&mut self, liveness: &Liveness) {
-        let zeroed = liveness.live_in(BlockId::ENTRY).filter(|var| !self.code.params.contains(var));
-        let mut writes: Vec<(Var, BlockId)> = zeroed.map(|var| (var, BlockId::ENTRY)).collect();
+        let mut writes: Vec<(Var, BlockId)> = Vec::new();
+        // A delegation passes its arguments in variables.
+        for member in self.members.iter().filter(|_| self.code.resumes_chain) {
+            writes.extend(member.params.iter().map(|&param| (param, member.entry)));
+        }
         for (id, block) in self.code.block_ids().zip(&self.code.blocks) {
             writes.extend(block.insts.iter().flat_map(|inst| &inst.results).map(|&var| (var, id)));
             writes.extend(block.handler.map(|handler| (handler.exception, handler.target)));
         }
-        writes.retain(|write| !self.is_hot(write.0));
         writes.sort_unstable();
 
         let mut reached_by = vec![None; self.code.blocks.len()];
@@ -228,8 +217,7 @@ impl Builder {
                 };
                 pending.extend(block.handler.map(|handler| handler.target).filter(is_live));
                 if is_live(&point) {
-                    let store = self.store(var);
-                    self.code[id].insts.push(store);
+                    self.store(id, var);
                 }
             }
         }
@@ -238,98 +226,89 @@ impl Builder {
     /// Leaves a dead end at every exit, after saving the state that it goes on in.
     fn cut_at_exits(&mut self) -> Vec<(BlockId, Exit)> {
         let mut exits = Vec::new();
-        let mut states = FxHashMap::default();
-        let entry = replace(&mut self.code[BlockId::ENTRY], Block::new(Vec::new(), Terminator::Jump(BlockId::ENTRY)));
-        self.resume_points.push(self.code.add_block(entry));
         for id in self.code.block_ids() {
-            if let Some(point) = resume_point(&self.code[id]) {
-                let state = *states.entry(point).or_insert_with(|| {
-                    self.resume_points.push(point);
-                    self.resume_points.len() - 1
-                });
-                let state = constant(&mut self.code, id, Type::I32, state as i64);
-                self.code[id].insts.push(set(self.frame, STATE, state));
-            }
-            let terminator = &mut self.code[id].terminator;
-            let exit = match terminator {
-                Terminator::Yield { values, .. } => Exit::Yield(values.clone()),
-                Terminator::Resume { hot_args, .. } => Exit::Delegate(hot_args[0]),
-                Terminator::Quit => Exit::Quit,
+            let (exit, state) = match self.code[id].terminator.clone() {
+                Terminator::Yield { values, resume } => (Exit::Yield(values), Some(self.resumable.number(resume))),
+                Terminator::Resume { site, hot_args, quit, .. } => {
+                    let is_last = matches!(&self.code[quit], Block { insts, terminator: Terminator::Quit, .. } if insts.is_empty());
+                    if is_last && self.code[id].end_at.is_none() {
+                        (Exit::HandOver(site.0 as usize, hot_args), None)
+                    } else {
+                        (Exit::Delegate(site.0 as usize, hot_args), Some(self.waiting.number(quit)))
+                    }
+                }
+                Terminator::Quit => (Exit::Quit, None),
                 _ => continue,
             };
-            *terminator = Terminator::Return(terminator.args().to_vec());
+            state.into_iter().for_each(|state| set_int(&mut self.code, id, self.frame, self.state, state));
+            self.code[id].terminator = Terminator::Return(self.code[id].terminator.args().to_vec());
             exits.push((id, exit));
         }
         exits
     }
 
-    /// Gives two blocks that go on with the frame in `self.frame`: one for any state, and one for a frame just started.
-    fn add_dispatch(&mut self) -> (BlockId, BlockId) {
-        let loaders: Vec<BlockId> = (self.resume_points.iter())
-            .map(|&point| self.code.add_block(Block::new(Vec::new(), Terminator::Jump(point))))
-            .collect();
-        let subject = self.code.add_var(Type::I32);
-        let mut cases: Vec<(i32, BlockId)> = (0..).zip(loaders.iter().copied()).collect();
-        let otherwise = cases.pop().map_or(loaders[0], |last| last.1);
-        let switch = Terminator::Switch { subject, cases, otherwise };
-        let dispatch = self.code.add_block(Block::new(vec![get(subject, self.frame, STATE)], switch));
-        let find_active = self.delegates().then(|| get(self.frame, self.root, ACTIVE));
-        self.code[BlockId::ENTRY] = Block::new(find_active.into_iter().collect(), Terminator::Jump(dispatch));
-
-        let wanted = |var| var != self.frame && !self.is_hot(var);
-        let liveness = Liveness::of_some(&self.code, &Cfg::new(&self.code), wanted);
-        for &loader in &loaders {
-            for var in liveness.live_in(loader) {
-                let starts_as_zero = loader == loaders[0] && !self.code.params.contains(&var);
-                let inst = if starts_as_zero { Inst::constant(var, 0) } else { self.load(var) };
-                self.code[loader].insts.push(inst);
-            }
+    /// Adds the code that goes on with a frame on a resumption, and after its inner frame has quit. Gives the block that
+    /// follows a quit.
+    fn add_ways_in(&mut self) -> BlockId {
+        let (resumable, waiting) = (take(&mut self.resumable.points), take(&mut self.waiting.points));
+        let [resumable, waiting] = [resumable, waiting].map(|points| self.add_loaders(&points));
+        let loaders = [&resumable[..], &waiting].concat();
+        self.switch_on_state(BlockId::ENTRY, &loaders);
+        let liveness = Liveness::of_some(&self.code, &Cfg::new(&self.code), |var| self.is_saved(var));
+        for loader in loaders {
+            liveness.live_in(loader).for_each(|var| self.load(loader, var));
         }
-        (dispatch, loaders[0])
+
+        let is_chain = self.code.resumes_chain;
+        self.code[BlockId::ENTRY].insts = Vec::from_iter(is_chain.then(|| chain::find_active(self.frame, self.root)));
+        self.switch_on_state(BlockId::ENTRY, &resumable);
+        let ending = empty_block(&mut self.code);
+        let mut finished = ending;
+        if is_chain {
+            let woken;
+            (finished, woken) = chain::ascend(&mut self.code, ending, self.frame);
+            self.switch_on_state(woken, &waiting);
+        }
+        let types: Vec<Type> = [Type::I32].into_iter().chain(self.code.results.iter().copied()).collect();
+        let zeros = types.into_iter().map(|ty| constant(&mut self.code, finished, ty, 0)).collect();
+        self.code[finished].terminator = Terminator::Return(zeros);
+        ending
+    }
+
+    fn add_loaders(&mut self, points: &[BlockId]) -> Vec<BlockId> {
+        points.iter().map(|&point| self.code.add_block(Block::new(Vec::new(), Terminator::Jump(point)))).collect()
+    }
+
+    /// With no targets, no frame can get to `block`.
+    fn switch_on_state(&mut self, block: BlockId, targets: &[BlockId]) {
+        let subject = self.code.add_var(Type::I32);
+        let mut cases: Vec<(i32, BlockId)> = (0..).zip(targets.iter().copied()).collect();
+        let otherwise = cases.pop().map_or(block, |last| last.1);
+        self.code[block].insts.push(get(subject, self.frame, self.state));
+        self.code[block].terminator = Terminator::Switch { subject, cases, otherwise };
     }
 
     fn finish_yield(&mut self, block: BlockId, mut values: Vec<Var>) {
-        let remember_active = self.delegates().then(|| set(self.root, ACTIVE, self.frame));
+        let remember_active = self.code.resumes_chain.then(|| chain::remember_active(self.frame, self.root));
         self.code[block].insts.extend(remember_active);
         values.insert(0, constant(&mut self.code, block, Type::I32, 1));
         self.code[block].terminator = Terminator::Return(values);
     }
 
-    fn finish_quit(&mut self, mut block: BlockId, dispatch: BlockId, dropped_frames: &[Var]) {
-        for &inner in dropped_frames {
-            let clear = [Inst::constant(inner, 0), self.store(inner)];
-            self.code[block].insts.extend(clear);
+    fn finish_quit(&mut self, block: BlockId, ending: BlockId) {
+        let member = self.members.partition_point(|member| member.entry <= block) - 1;
+        for inner in self.members[member].dropped_frames.clone() {
+            self.code[block].insts.push(Inst::constant(inner, 0));
+            self.store(block, inner);
         }
-        if self.delegates() {
-            self.code[block].insts.push(get(self.frame, self.frame, PARENT));
-            let (finished, waiting) = branch_on_void(&mut self.code, block, self.frame);
-            self.code[waiting].terminator = Terminator::Jump(dispatch);
-            block = finished;
-        }
-        let types: Vec<Type> = [Type::I32].into_iter().chain(self.code.results.iter().copied()).collect();
-        let zeros = types.into_iter().map(|ty| constant(&mut self.code, block, ty, 0)).collect();
-        self.code[block].terminator = Terminator::Return(zeros);
+        self.code[block].terminator = Terminator::Jump(ending);
     }
 
-    /// An inner frame keeps its place in the chain, so it is linked only when it is new.
-    fn finish_delegation(&mut self, block: BlockId, inner: Var, beginning: BlockId, too_deep: ConstantId) {
-        let (code, frame) = (&mut self.code, self.frame);
-        let at = code[block].end_at;
-        let (parent, depth) = (code.add_var(code.type_of(frame)), code.add_var(Type::I32));
-        code[block].insts.push(get(parent, inner, PARENT));
-        let (link, enter) = branch_on_void(code, block, parent);
-        code[enter] = Block::new(vec![Inst::copy(frame, inner)], Terminator::Jump(beginning));
-
-        let [one, limit] = [1, MAX_DEPTH].map(|bits| constant(code, link, Type::I32, bits));
-        let deeper = Inst::new(Op::Binary(BinaryOp::Add), &[depth, one], &[depth]);
-        code[link].insts.extend([
-            get(depth, frame, DEPTH),
-            deeper,
-            set(inner, DEPTH, depth),
-            set(inner, PARENT, frame),
-        ]);
-        let (allowed, refused) = branch(code, link, Condition::Lt, [depth, limit]);
-        code[allowed].terminator = Terminator::Jump(enter);
-        (code[refused].terminator, code[refused].end_at) = (Terminator::Fail(Fault::Other, too_deep), at);
+    /// Ends `block` by starting a member in the current frame.
+    fn enter(&mut self, block: BlockId, member: usize, args: &[Var]) {
+        let Member { entry, params, .. } = &self.members[member];
+        let mut insts = take(&mut self.code[block].insts);
+        self.code.copy_in_parallel(params.iter().copied().zip(args.iter().copied()), &mut insts);
+        (self.code[block].insts, self.code[block].terminator) = (insts, Terminator::Jump(*entry));
     }
 }

@@ -5,11 +5,12 @@
 
 use std::mem::take;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use svm_bytecode::{SelectorId, Type};
+use rustc_hash::FxHashMap;
+use svm_bytecode::{RoutineId, SelectorId, Type};
 use svm_frontend_ir as ir;
 use svm_frontend_ir::{Block, BlockId, Callee, Function, Inst, Op, SiteId, Terminator, Var};
 
+use super::delegation::delegates;
 use super::machine::Machine;
 
 /// A frame that is kept for reuse is live throughout its routine, so only this many sites keep theirs.
@@ -26,24 +27,23 @@ pub(super) struct Machines {
 pub(super) struct SiteVars {
     pub started_flags: Vec<Var>,
     pub frames: Vec<Var>,
-    /// Whether a finished frame may keep its inner frames for its next use. If they were of several kinds, the
-    /// finished frames of a recursion could add up to its whole call tree.
-    pub keeps_frames: bool,
+    /// Those that an iterator lets go of when it quits. A frame that kept the frames of several recursive calls for
+    /// its next use would hold on to its whole call tree.
+    pub dropped_frames: Vec<Var>,
 }
 
-/// A delegating site keeps its [`Terminator::Resume`], with the inner frame as its argument, for the machine to finish.
-pub(super) fn lower_sites(function: &mut Function, delegating: &FxHashSet<SiteId>, machines: &Machines) -> SiteVars {
+/// `leads_back` tells whether a callee may start `function` again.
+pub(super) fn lower_sites(
+    function: &mut Function,
+    machines: &Machines,
+    leads_back: impl Fn(Callee) -> bool,
+) -> SiteVars {
     if function.site_count == 0 {
         return SiteVars::default();
     }
-    let mut lowering = Lowering {
-        machines,
-        delegating,
-        flags: FxHashMap::default(),
-        homes: FxHashMap::default(),
-        vars: SiteVars::default(),
-    };
-    lowering.assign_frames(function);
+    let mut lowering =
+        Lowering { machines, flags: FxHashMap::default(), homes: FxHashMap::default(), vars: SiteVars::default() };
+    lowering.assign_frames(function, leads_back);
     for id in function.block_ids() {
         for inst in take(&mut function[id].insts) {
             lowering.inst(function, id, inst);
@@ -69,14 +69,13 @@ struct Home {
 
 struct Lowering<'a> {
     machines: &'a Machines,
-    delegating: &'a FxHashSet<SiteId>,
     flags: FxHashMap<SiteId, Var>,
     homes: FxHashMap<SiteId, Home>,
     vars: SiteVars,
 }
 
 impl Lowering<'_> {
-    fn assign_frames(&mut self, function: &mut Function) {
+    fn assign_frames(&mut self, function: &mut Function, leads_back: impl Fn(Callee) -> bool) {
         let starts = function.insts().filter_map(|inst| match inst.op {
             Op::StartIterator(site, callee) => Some((site, callee)),
             _ => None,
@@ -88,27 +87,25 @@ impl Lowering<'_> {
         let mut sites: Vec<(SiteId, Callee)> = starts.chain(resumptions).collect();
         sites.sort_by_key(|site| site.0);
         sites.dedup();
-        let kind = |&(site, callee): &(SiteId, Callee)| (callee, self.delegating.contains(&site));
         let mut site_counts = FxHashMap::default();
-        sites.iter().for_each(|site| *site_counts.entry(kind(site)).or_insert(0) += 1);
-        self.vars.keeps_frames = site_counts.len() == 1 && matches!(sites[0].1, Callee::Direct(_));
+        sites.iter().for_each(|site| *site_counts.entry(site.1).or_insert(0) += 1);
+        let recursive_callees = site_counts.keys().filter(|&&callee| leads_back(callee)).count();
+        let forks = recursive_callees > 1 || delegates(function).next().is_some();
 
-        let mut shared = FxHashMap::default();
-        for entry @ &(site, callee) in &sites {
+        let mut spares = FxHashMap::default();
+        for (site, callee) in sites {
             let (ty, start, resume) = self.machines.entry_points(callee);
             let is_iterator = function.is_iterator();
             let mut new_frame = || {
-                self.vars.frames.push(function.add_var(ty));
-                self.vars.frames[self.vars.frames.len() - 1]
+                let frame = function.add_var(ty);
+                self.vars.frames.push(frame);
+                self.vars.dropped_frames.extend((forks && leads_back(callee)).then_some(frame));
+                frame
             };
-            let (frame, spare) = if self.delegating.contains(&site) {
-                (*shared.entry(kind(entry)).or_insert_with(new_frame), None)
-            } else if is_iterator && ty != Type::Any && site_counts[&kind(entry)] > 1 {
-                (new_frame(), Some(*shared.entry(kind(entry)).or_insert_with(new_frame)))
-            } else {
-                (new_frame(), None)
-            };
-            let is_kept = is_iterator || (ty != Type::Any && self.homes.len() < MAX_KEPT_FRAMES);
+            let frame = new_frame();
+            let spare =
+                (is_iterator && site_counts[&callee] > 1).then(|| *spares.entry(callee).or_insert_with(new_frame));
+            let is_kept = is_iterator || self.homes.len() < MAX_KEPT_FRAMES;
             self.homes.insert(site, Home { frame, spare, is_kept, start, resume });
         }
     }
@@ -130,9 +127,9 @@ impl Lowering<'_> {
             }
             Op::StartIterator(site, _) => {
                 let home = self.homes[&site];
-                if let Callee::Direct(_) = home.start {
-                    inst.args.insert(0, home.spare.unwrap_or(home.frame));
-                }
+                // A dispatched call has its receiver first.
+                let position = if let Callee::Direct(_) = home.start { 0 } else { inst.args.len() };
+                inst.args.insert(position, home.spare.unwrap_or(home.frame));
                 function[block].insts.push(Inst::new(Op::Call(home.start), &inst.args, &[home.frame]).located(inst.at));
                 function[block].insts.extend(home.spare.map(|spare| Inst::constant(spare, 0)));
                 inst = Inst::constant(self.flag(function, site), 1);
@@ -145,10 +142,6 @@ impl Lowering<'_> {
     fn terminator(&mut self, function: &mut Function, block: BlockId) {
         function[block].terminator = match std::mem::replace(&mut function[block].terminator, Terminator::Quit) {
             Terminator::IfStarted { site, yes, no } => Terminator::Branch { test: self.flag(function, site), yes, no },
-            Terminator::Resume { site, callee, quit, .. } if self.delegating.contains(&site) => {
-                let hot_args = vec![self.homes[&site].frame];
-                Terminator::Resume { site, callee, hot_args, results: Vec::new(), yielded: quit, quit }
-            }
             Terminator::Resume { site, mut hot_args, results, yielded, quit, .. } => {
                 let home = self.homes[&site];
                 hot_args.insert(0, home.frame);
@@ -170,16 +163,21 @@ impl Lowering<'_> {
 }
 
 impl Machines {
+    pub fn of(&self, iterator: RoutineId) -> Machine {
+        self.of_iterator[iterator.index()].expect("every iterator has a machine")
+    }
+
     /// The type of the iterator's frame, and what starts and resumes it.
     fn entry_points(&self, iterator: Callee) -> (Type, Callee, Callee) {
-        let entry_points = match iterator {
-            Callee::Direct(id) => self.of_iterator[id.index()].map(|machine| {
-                (Type::Ref(machine.frame), Callee::Direct(machine.start), Callee::Direct(machine.resume))
-            }),
-            Callee::Dispatch(id) => {
-                self.resume_selector[id.index()].map(|resume| (Type::Any, iterator, Callee::Dispatch(resume)))
+        match iterator {
+            Callee::Direct(id) => {
+                let Machine { frame, start, resume } = self.of(id);
+                (Type::Ref(frame), Callee::Direct(start), Callee::Direct(resume))
             }
-        };
-        entry_points.expect("a site names an iterator")
+            Callee::Dispatch(id) => {
+                let resume = self.resume_selector[id.index()].expect("a site names an iterator");
+                (Type::Any, iterator, Callee::Dispatch(resume))
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@ use std::mem::take;
 use svm_frontend_ir::{BlockId, Inst, Loops, Op, Terminator, Var};
 
 use super::{Context, Ssa, memory};
+use crate::class_switch;
 use crate::effects::Cells;
 
 /// Gives the headers of the loops in which every iteration makes a check that could not be moved.
@@ -21,6 +22,7 @@ pub(super) fn hoist_invariants(ssa: &mut Ssa, context: Context) -> Vec<BlockId> 
         loop_writes: memory::writes_before(ssa, context),
         defined_in: vec![BlockId::ENTRY; ssa.values.len()],
         to_peel: Vec::new(),
+        moves_class_tests: !class_switch::has_many_tests(&ssa.code),
         ssa,
     };
     for position in 0..hoister.ssa.cfg.order.len() {
@@ -39,6 +41,8 @@ struct Hoister<'a> {
     loop_writes: Vec<Cells>,
     defined_in: Vec<BlockId>,
     to_peel: Vec<BlockId>,
+    /// A long row of them has to stay whole to become a switch.
+    moves_class_tests: bool,
 }
 
 impl Hoister<'_> {
@@ -94,7 +98,8 @@ impl Hoister<'_> {
             Op::GetField(_) | Op::GetElement(_) | Op::GetGlobal(_) => (self.context.effects.cell(&self.ssa.code, inst))
                 .is_some_and(|cell| self.loop_writes[header.index()] & (1 << cell) == 0),
             Op::Bytes(_) | Op::Select | Op::Unary(_) | Op::Binary(_) | Op::Convert(_) => true,
-            Op::Length | Op::Require | Op::Cast | Op::InstanceOf(_) => true,
+            Op::Length | Op::Require | Op::Cast => true,
+            Op::InstanceOf(_) => self.moves_class_tests,
             _ => self.context.effects.is_pure_call(inst),
         };
         repeatable && self.all_defined_outside(&inst.args, header)

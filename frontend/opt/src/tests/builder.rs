@@ -11,7 +11,7 @@ pub const NODE: Type = Type::Ref(ClassId(0));
 pub const BOX: Type = Type::Ref(ClassId(1));
 pub const ARRAY: Type = Type::Ref(ClassId(2));
 
-/// A program with those classes, a set of the first, one integer global, one message and a native that prints.
+/// A program with those classes, a set of the first, of the second and of both, one integer global, one message and a native that prints.
 pub fn empty_program() -> Program {
     let int = Storage::Full(INT);
     let mut program = Program {
@@ -20,7 +20,9 @@ pub fn empty_program() -> Program {
             Class { fields: vec![int], ..Class::default() },
             Class { element: Some(vec![int]), ..Class::default() },
         ],
-        class_sets: vec![ClassSet { classes: vec![ClassId(0)] }],
+        class_sets: [&[0][..], &[1], &[0, 1]]
+            .map(|ids| ClassSet { classes: ids.iter().copied().map(ClassId).collect() })
+            .into(),
         globals: vec![INT],
         constants: vec![b"failed".to_vec()],
         natives: vec![NativeImport {
@@ -166,11 +168,11 @@ impl<'a> Builder<'a> {
         self.end(Terminator::Yield { values: vec![value], resume }, resume);
     }
 
-    /// `loop yield callee!(once_args) end`
+    /// `loop yield callee!(once_args, hot arguments) end`
     pub fn yield_all(&mut self, callee: Callee, once_args: &[Var]) {
         let header = self.open_loop();
-        let value = self.function.add_var(INT);
-        self.iterate(callee, once_args, &[], value);
+        let (value, hot_args) = (self.function.add_var(INT), self.function.hot_params.clone().unwrap());
+        self.iterate(callee, once_args, &hot_args, value);
         self.yield_value(value);
         self.close_loop(header);
     }

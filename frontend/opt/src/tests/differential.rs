@@ -1,6 +1,6 @@
 //! Random programs must behave the same before and after each level, and as bytecode.
 
-use super::evaluate::{End, Outcome, run};
+use super::evaluate::{End, run};
 use super::generate::generate;
 use super::{compile, lift::lift};
 use crate::{Level, optimize, optimize_within};
@@ -19,31 +19,20 @@ fn no_level_changes_what_a_program_does() {
             continue;
         }
         finished += 1;
-        let [plain, full] = [Level::None, Level::Full].map(|level| {
+        for level in [Level::None, Level::Full] {
             let mut optimized = program.clone();
             optimize(&mut optimized, level);
             let outcome = run(&optimized, 100 * FUEL);
             let listing = || optimized.functions.iter().map(ToString::to_string).collect::<String>();
-            assert_eq!(innermost_line(&outcome), innermost_line(&expected), "seed {seed} at {level:?}:\n{}", listing());
+            assert_eq!(outcome, expected, "seed {seed} at {level:?}:\n{}", listing());
             let emitted = run(&lift(compile(program.clone(), level)), 1_000 * FUEL);
             assert_eq!(emitted, outcome, "seed {seed} at {level:?}, as bytecode:\n{}", listing());
-            outcome
-        });
-        assert_eq!(full, plain, "seed {seed}: the backtraces differ");
+        }
 
         let mut quick = program;
         optimize_within(&mut quick, Level::Full, 0);
         let emitted = lift(crate::emit(quick).unwrap());
-        assert_eq!(run(&emitted, 1_000 * FUEL), plain, "seed {seed} with the least effort");
+        assert_eq!(run(&emitted, 1_000 * FUEL), expected, "seed {seed} with the least effort");
     }
     assert!(finished > seeds * 3 / 4, "only {finished} programs finished");
-}
-
-/// Delegation leaves the waiting frames out of a backtrace.
-fn innermost_line(outcome: &Outcome) -> Outcome {
-    let mut outcome = outcome.clone();
-    if let End::Fault(_, lines) = &mut outcome.end {
-        lines.truncate(1);
-    }
-    outcome
 }

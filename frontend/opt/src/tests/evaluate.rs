@@ -86,6 +86,7 @@ impl<'a> Machine<'a> {
 
     /// Runs to a return or a yield, which give values, or to a quit.
     fn run(&mut self, frame: &mut Frame<'a>) -> Result<Option<Vec<u64>>, End> {
+        let chain = frame.function.resumes_chain.then(|| frame.vars[frame.function.params[0].index()]);
         self.depth += 1;
         let result = loop {
             if self.fuel == 0 || self.depth > MAX_DEPTH {
@@ -104,7 +105,19 @@ impl<'a> Machine<'a> {
             }
         };
         self.depth -= 1;
-        result
+        let Some(chain) = chain else { return result };
+        result.map_err(|end| self.waiting_places(frame.function, chain).rfold(end, |end, at| self.trace(end, at)))
+    }
+
+    /// Where the frames of a chain wait, outermost first. A pc is the number of a block here.
+    fn waiting_places(&self, function: &Function, mut chain: u64) -> std::vec::IntoIter<Option<LocationId>> {
+        let mut places = Vec::new();
+        while let [pc @ 1..=u64::MAX, inner, ..] = self.objects[chain as usize - 1].cells[..] {
+            let block = &function[BlockId(pc as u32)];
+            places.push(block.insts.iter().find(|inst| inst.op == Op::Pc).map_or(block.end_at, |inst| inst.at));
+            chain = inner;
+        }
+        places.into_iter()
     }
 
     fn run_block(&mut self, frame: &mut Frame<'a>) -> Result<Option<Option<Vec<u64>>>, End> {
@@ -200,6 +213,12 @@ impl<'a> Machine<'a> {
                 let members = &self.program.class_sets[set.index()].classes;
                 self.object(args[0]).is_ok_and(|object| members.contains(&object.class)).into()
             }
+            Op::Pc => frame.block.0.into(),
+            Op::CallNative(native) if !inst.results.is_empty() => match &*self.program.natives[native.index()].name {
+                "backtrace_chain" => args[0],
+                "class_index" => self.object(args[0]).map_or(0, |object| u64::from(object.class.0) + 1),
+                name => panic!("the tests do not use {name}"),
+            },
             Op::Call(callee) => {
                 let mut inner = self.callee(callee, &args)?;
                 return Ok(self.run(&mut inner)?.unwrap());

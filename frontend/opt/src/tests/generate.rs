@@ -1,7 +1,7 @@
 //! Seeded random programs, small and dense in what the passes look for.
 
 use svm_bytecode::{BinaryOp, ClassSetId, Condition, ConstantId, Conversion, Fault, FieldIndex, GlobalId, Method};
-use svm_bytecode::{PartIndex, SelectorId, Signature, Type, UnaryOp};
+use svm_bytecode::{ClassId, ClassSet, PartIndex, RoutineId, SelectorId, Signature, Type, UnaryOp};
 use svm_frontend_ir::{Callee, Handler, Op, Program, Selector, Terminator, Var};
 
 use super::builder::{ARRAY, BOX, Builder, INT, NODE, empty_program};
@@ -49,15 +49,21 @@ pub fn generate(seed: u64) -> Program {
     for _ in 0..=random.below(5) {
         let iterator = Kind::Iterator { has_hot_param: random.below(3) == 0 };
         let kind = random.pick(&[Kind::Routine, iterator]);
-        let code = Builder::new(&mut program, &PARAMS, kind.hot_params(), kind.results());
-        let callee = Generator::function(code, &mut random, &callees, Some(kind));
-        callees.push((callee, kind));
-        if random.below(3) == 0 {
-            let selector = add_selector(&mut program, &mut random, &callees, kind);
-            callees.push((Callee::Dispatch(selector), kind));
+        // The functions of a circle may all call one another, directly and through a selector.
+        let size = random.pick(&[1, 1, 1, 2, 3]);
+        let ids = (program.functions.len()..).take(size).map(RoutineId::new);
+        let mut circle: Vec<(Callee, Kind)> = ids.map(|id| (Callee::Direct(id), kind)).collect();
+        if random.below(2) == 0 {
+            let selector = add_selector(&mut program, &mut random, &[&callees[..], &circle, &circle].concat(), kind);
+            circle.push((Callee::Dispatch(selector), kind));
         }
+        for _ in 0..size {
+            let code = Builder::new(&mut program, &PARAMS, kind.hot_params(), kind.results());
+            Generator::function(code, &mut random, &callees, &circle, Some(kind));
+        }
+        callees.extend(circle);
     }
-    Generator::function(Builder::new(&mut program, &[], None, &[INT]), &mut random, &callees, None);
+    Generator::function(Builder::new(&mut program, &[], None, &[INT]), &mut random, &callees, &[], None);
     program
 }
 
@@ -80,6 +86,8 @@ struct Generator<'a> {
     code: Builder<'a>,
     random: &'a mut Random,
     callees: &'a [(Callee, Kind)],
+    /// Those that may call this function, and so are only called with a smaller integer.
+    circle: &'a [(Callee, Kind)],
     /// `main` has none.
     kind: Option<Kind>,
     ints: Vec<Var>,
@@ -95,28 +103,37 @@ impl<'a> Generator<'a> {
         mut code: Builder<'a>,
         random: &'a mut Random,
         callees: &'a [(Callee, Kind)],
+        circle: &'a [(Callee, Kind)],
         kind: Option<Kind>,
-    ) -> Callee {
+    ) {
         let [any, int, node, array] = code.function.params.clone().try_into().unwrap_or_else(|_| {
             let length = code.int(6);
             let array = code.value(ARRAY, Op::NewArray, &[length]);
             [code.value(Type::Any, Op::Move, &[array]), length, code.value(NODE, Op::New, &[]), array]
         });
         let mut ints = vec![int, code.function.add_var(INT), code.int(2)];
-        ints.extend(code.function.hot_params.iter().flatten());
+        // An iterator that assigns a hot parameter does not delegate.
+        for hot in code.function.hot_params.clone().into_iter().flatten() {
+            ints.push(if random.below(3) == 0 { hot } else { code.value(INT, Op::Move, &[hot]) });
+        }
         // This one relies on starting as zero, in every inlined copy and every reused frame.
         code.increment(ints[1], 1);
         let nodes = [node, code.value(NODE, Op::New, &[])];
-        let mut generator = Self { code, random, callees, kind, ints, nodes, array, any, outer_loops: 0 };
+        let mut generator = Self { code, random, callees, circle, kind, ints, nodes, array, any, outer_loops: 0 };
         if kind.is_none() {
             generator.code.emit(Op::Move, &[node], &[any]);
             (0..3).for_each(|_| generator.protect(2));
             generator.ints.clone().into_iter().for_each(|var| generator.code.print(var));
         } else {
-            generator.statements(2);
+            let recurses = generator.random.below(circle.len() + 1) > 0;
+            generator.statements(if recurses { 1 } else { 2 });
+            if recurses {
+                generator.recurse();
+                generator.statements(0);
+            }
         }
         let end = generator.ending();
-        generator.code.finish(end)
+        generator.code.finish(end);
     }
 
     fn ending(&mut self) -> Terminator {
@@ -226,7 +243,7 @@ impl<'a> Generator<'a> {
 
     fn statements(&mut self, depth: usize) {
         for _ in 0..=self.random.below(4) {
-            match self.random.below(if depth == 0 { 12 } else { 21 }) {
+            match self.random.below(if depth == 0 { 12 } else { 22 }) {
                 0..=2 => {
                     let (value, var) = (self.int(2), self.int_var());
                     self.code.emit(Op::Move, &[value], &[var]);
@@ -246,6 +263,7 @@ impl<'a> Generator<'a> {
                 17 => self.protect(depth - 1),
                 18 => self.leave(),
                 19 => self.tangle(),
+                20 => self.class_choice(),
                 _ => self.recurse(),
             }
         }
@@ -301,16 +319,16 @@ impl<'a> Generator<'a> {
 
     fn recurse(&mut self) {
         let Some(kind) = self.kind else { return };
-        let (after, itself) = (self.code.new_block(), Callee::Direct(self.code.own_id()));
+        let (after, (callee, _)) = (self.code.new_block(), self.random.pick(self.circle));
         let [limit, two] = [7, 2].map(|value| self.code.int(value));
         let level = self.code.binary(BinaryOp::Sub, self.ints[0], two);
         let goes_deeper = self.code.compare(Condition::LtU, level, limit);
         self.code.unless(goes_deeper, after);
         match kind {
-            Kind::Iterator { has_hot_param: false } if self.random.below(3) > 0 => {
-                self.code.yield_all(itself, &[self.any, level, self.nodes[1], self.array]);
+            Kind::Iterator { .. } if self.random.below(4) > 0 => {
+                self.code.yield_all(callee, &[self.any, level, self.nodes[1], self.array]);
             }
-            _ => self.call_with(itself, kind, level),
+            _ => self.call_with(callee, kind, level),
         }
         self.code.fall_into(after);
     }
@@ -321,10 +339,14 @@ impl<'a> Generator<'a> {
         let terminator = if let [yes, no] = arms[..] {
             Terminator::Branch { test: self.test(1), yes, no }
         } else {
-            let values = self.random.pick(&[[0, 1, 2, 4], [6, i32::MIN, 2, i32::MAX]]);
+            let mut values = self.random.pick(&[[0, 1, 2, 4], [6, i32::MIN, 2, i32::MAX]]).to_vec();
+            // Enough more for a table or a hash table.
+            let step = self.random.pick(&[0, 0, 3, 1_000]);
+            values
+                .extend((-10..90).map(|index| index * step - 7).filter(|value| step > 0 && ![2, 4, 6].contains(value)));
             Terminator::Switch {
                 subject: self.int(1),
-                cases: values.into_iter().zip(arms.clone()).collect(),
+                cases: values.into_iter().zip(arms[..4].iter().copied().cycle()).collect(),
                 otherwise: arms[4],
             }
         };
@@ -336,6 +358,27 @@ impl<'a> Generator<'a> {
             }
             self.code.fall_into(join);
         }
+    }
+
+    /// A `typecase`, whose arms overlap. It has sets of its own, or all but three of its tests would be redundant.
+    fn class_choice(&mut self) {
+        let (join, subject) = (self.code.new_block(), self.code.value(Type::Any, Op::Move, &[self.any]));
+        if self.random.below(5) == 0 {
+            self.code.emit(Op::Const(0), &[], &[subject]);
+        }
+        for arm in 0..self.random.pick(&[3, 3, 40]) {
+            let (next, sets) = (self.code.new_block(), &mut self.code.program.class_sets);
+            let set = ClassSetId::new(sets.len());
+            // Most are of the class of arrays, which the subject never is.
+            let classes = sets[..3].get(self.random.below(40)).map_or(vec![ClassId(2)], |set| set.classes.clone());
+            sets.push(ClassSet { classes });
+            let is_instance = self.code.value(INT, Op::InstanceOf(set), &[subject]);
+            self.code.unless(is_instance, next);
+            let arm = self.code.int(arm);
+            self.code.print(arm);
+            self.code.end(Terminator::Jump(join), next);
+        }
+        self.code.fall_into(join);
     }
 
     /// A counted loop, some of which run up to the largest or down to the smallest integer.

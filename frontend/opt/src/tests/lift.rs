@@ -4,9 +4,9 @@ use svm_bytecode::{Instruction as I, Module, Pc, Reg, Routine};
 use svm_frontend_ir::{Block, BlockId, Callee, Function, Handler, Inst, Op, Program, Terminator, Var};
 
 pub fn lift(module: Module) -> Program {
-    let functions = module.routines.iter().map(lift_routine).collect();
-    let Module { classes, class_sets, globals, entry, debug, .. } = module;
-    Program { classes, class_sets, globals, functions, entry, debug, ..Program::default() }
+    let functions = module.routines.iter().map(|routine| lift_routine(routine, &module)).collect();
+    let Module { classes, class_sets, globals, natives, entry, debug, .. } = module;
+    Program { classes, class_sets, globals, natives, functions, entry, debug, ..Program::default() }
 }
 
 fn var(register: &Reg) -> Var {
@@ -17,10 +17,12 @@ fn block(pc: &Pc) -> BlockId {
     BlockId(pc.0)
 }
 
-fn lift_routine(routine: &Routine) -> Function {
+fn lift_routine(routine: &Routine, module: &Module) -> Function {
     let mut function = Function {
         params: (0..routine.signature.params.len() as u32).map(Var).collect(),
         vars: [&routine.signature.params[..], &routine.locals].concat(),
+        resumes_chain: matches!(routine.code[0],
+            I::CallNative { native, .. } if module.natives[native.index()].name == "backtrace_chain"),
         ..Function::default()
     };
     for (pc, instruction) in (0..).map(Pc).zip(&routine.code) {

@@ -175,30 +175,45 @@ fn a_box_that_is_only_dispatched_on_vanishes_with_its_tables() {
     assert_eq!(sizes, [1, 0, 0, 0, 0, 0]);
 }
 
-#[test]
-fn a_chain_of_recursive_iterators_is_resumed_in_constant_time() {
-    const DEPTH: i32 = 1_000;
-    let mut program = empty_program();
-    let mut code = Builder::new(&mut program, &[INT], Some(&[]), &[INT]);
-    let (level, done) = (code.function.params[0], code.new_block());
-    code.unless(level, done);
-    code.yield_value(level);
-    code.increment(level, -1);
-    code.yield_all(Callee::Direct(code.own_id()), &[level]);
-    code.fall_into(done);
-    let countdown = code.finish(Terminator::Quit);
+/// Counts down from `depth` with two iterators, one for each class of receiver, which call `inner` on the other class.
+fn countdown(depth: i32, inner: [Callee; 2]) -> Program {
+    let (mut program, params) = (empty_program(), [Type::Any, INT]);
+    let signature = Signature { params: params.into(), results: vec![INT] };
+    program.selectors.push(Selector { name: "down".into(), signature, hot_params: Some(Vec::new()) });
+    for (class, other) in [BOX, NODE].into_iter().enumerate() {
+        let mut code = Builder::new(&mut program, &params, Some(&[]), &[INT]);
+        let (level, done, routine) = (code.function.params[1], code.new_block(), code.own_id());
+        code.unless(level, done);
+        code.yield_value(level);
+        code.increment(level, -1);
+        let receiver = code.value(other, Op::New, &[]);
+        let receiver = code.value(Type::Any, Op::Move, &[receiver]);
+        code.yield_all(inner[class], &[receiver, level]);
+        code.fall_into(done);
+        code.finish(Terminator::Quit);
+        program.classes[class].methods.push(Method { selector: SelectorId(0), routine });
+    }
 
     let mut code = Builder::new(&mut program, &[], None, &[INT]);
-    let (depth, value) = (code.int(DEPTH), code.int(0));
+    let (receiver, depth, value) = (code.value(NODE, Op::New, &[]), code.int(depth), code.int(0));
     let header = code.open_loop();
-    code.iterate(countdown, &[depth], &[], value);
+    code.iterate(Callee::Direct(RoutineId(0)), &[receiver, depth], &[], value);
     code.print(value);
     code.close_loop(header);
     code.finish(Terminator::Return(vec![value]));
+    program
+}
 
-    for level in [Level::None, Level::Full] {
-        let outcome = run(&lift(compile(program.clone(), level)), 100 * DEPTH as usize);
-        assert_eq!(outcome.end, End::Status(1));
-        assert!(outcome.output.into_iter().eq((1..=DEPTH).rev()));
+#[test]
+fn a_chain_of_recursive_iterators_is_resumed_in_constant_time() {
+    const DEPTH: i32 = 1_000;
+    let [first, second] = [0, 1].map(|id| Callee::Direct(RoutineId(id)));
+    let dispatched = Callee::Dispatch(SelectorId(0));
+    for inner in [[first, second], [second, first], [dispatched; 2], [second, dispatched]] {
+        for level in [Level::None, Level::Full] {
+            let outcome = run(&lift(compile(countdown(DEPTH, inner), level)), 100 * DEPTH as usize);
+            assert_eq!(outcome.end, End::Status(1), "{inner:?} at {level:?}");
+            assert!(outcome.output.into_iter().eq((1..=DEPTH).rev()));
+        }
     }
 }

@@ -40,6 +40,7 @@ mod foreign;
 mod foreign_calls;
 mod generated;
 mod invariants;
+mod labels;
 mod layout;
 mod loops;
 mod numbers;

@@ -15,6 +15,7 @@ mod accessors;
 mod adapters;
 mod arrays;
 mod calls;
+mod case;
 mod cleanup;
 mod constants;
 mod contracts;

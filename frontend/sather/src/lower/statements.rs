@@ -1,12 +1,10 @@
 //! Statements.
 
-use rustc_hash::FxHashSet;
 use svm_bytecode::{Fault, Type};
 use svm_frontend_ir::{BlockId, Handler, Op, Terminator, Var};
 
-use super::intrinsics::direct_builtin;
-use super::{FunctionLowering, Loop, ProgramLowering};
-use crate::check::typed::{Argument, Block, Case, Constant, Expr, ExprKind, LocalId, Stmt, TypeSwitch};
+use super::{FunctionLowering, Loop};
+use crate::check::typed::{Block, LocalId, Stmt, TypeSwitch};
 use crate::syntax::Known;
 
 impl<'a> FunctionLowering<'a, '_, '_> {
@@ -96,53 +94,6 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         for site in self.loops.pop().into_iter().flat_map(|finished| finished.sites) {
             self.code.emit_in(before, Op::ResetIterator(site), &[], &[]);
         }
-    }
-
-    fn case(&mut self, case: &Case<'a>) {
-        let subject = self.value(&case.subject);
-        self.assign(case.local, &subject);
-        let bodies: Vec<BlockId> = case.arms.iter().map(|_| self.code.block()).collect();
-        let (unmatched, done) = (self.code.block(), self.code.block());
-        let tests =
-            case.arms.iter().zip(&bodies).flat_map(|((tests, _), &body)| tests.iter().map(move |test| (test, body)));
-        let constants: Option<Vec<_>> =
-            tests.clone().map(|(test, body)| Some((self.case_constant(test)?, body))).collect();
-        match (constants, &self.local(case.local)[..]) {
-            (Some(mut cases), &[subject]) if self.code.type_of(subject) == Type::I32 => {
-                let mut seen = FxHashSet::default();
-                cases.retain(|&(value, _)| seen.insert(value));
-                self.code.end(Terminator::Switch { subject, cases, otherwise: unmatched }, unmatched);
-            }
-            _ => {
-                for (test, body) in tests {
-                    let next = self.code.block();
-                    self.branch(test, body, next, next);
-                }
-                self.code.fall_into(unmatched);
-            }
-        }
-        if case.otherwise.is_none() {
-            self.locate(case.span);
-            self.fail(Fault::Other, "no branch of the `case` matches, and it has no `else`");
-        }
-        self.block(case.otherwise.unwrap_or_default());
-        for ((_, body), block) in case.arms.iter().zip(bodies) {
-            self.code.end(Terminator::Jump(done), block);
-            self.block(body);
-        }
-        self.code.fall_into(done);
-    }
-
-    /// The integer that `test` compares the subject of a `case` with, if that is all it does.
-    fn case_constant(&mut self, test: &Expr<'a>) -> Option<i32> {
-        let ExprKind::Call(call) = test.kind else { return None };
-        let ([Argument::Value(value)], Some("IS_EQ")) =
-            (call.arguments, direct_builtin(self.program.universe, self.program.checks, call.member))
-        else {
-            return None;
-        };
-        let ProgramLowering { folder, universe, bodies, .. } = self.program;
-        if let Constant::Int(value) = folder.expression(universe, bodies, value)? { Some(value) } else { None }
     }
 
     fn protect(&mut self, body: Block<'a>, handlers: &TypeSwitch<'a>) {

@@ -63,6 +63,7 @@ impl Translator<'_, '_> {
         let callee = std::mem::replace(&mut self.current, caller);
 
         self.code.enter(callee.failures.exit());
+        callee.record_chain(&mut self.code, self.program);
         self.current.unwind(&mut self.code);
         self.code.enter(returned);
         Ok(self.code.block_params(returned)[..callee.routine().signature.results.len()].to_vec())

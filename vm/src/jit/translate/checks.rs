@@ -101,7 +101,7 @@ impl Checks {
     }
 
     /// The tag of `reference`, which is 0 for void. The flags that are loaded with it may be stale, but are not used.
-    fn tag_or_zero(&mut self, code: &mut Emitter, reference: Value) -> Value {
+    pub fn tag_or_zero(&mut self, code: &mut Emitter, reference: Value) -> Value {
         let tag_and_flags = self.read_header(code, reference, header::TAG_AND_FLAGS.offset);
         code.ins().ushr_imm_u(tag_and_flags, header::TAG_SHIFT)
     }

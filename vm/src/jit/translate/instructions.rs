@@ -10,6 +10,7 @@ use super::translator::Translator;
 use super::{barrier, copying, natives, numbers, thread_flag};
 use crate::jit::helpers::{Check, Helper};
 use crate::jit::{CompileError, abi};
+use crate::program::Intrinsic;
 
 impl Translator<'_, '_> {
     pub(super) fn translate_instruction(&mut self, pc: Pc, instruction: &Instruction) -> Result<(), CompileError> {
@@ -79,6 +80,13 @@ impl Translator<'_, '_> {
                 let reference = registers.get(code, src);
                 checks.cast(code, failures, reference, registers.class_of(dst));
                 (dst, reference)
+            }
+            I::CallNative { native, ref args, ref results } if let Some(intrinsic) = program.intrinsic(native) => {
+                let object = registers.get(code, args[0]);
+                match intrinsic {
+                    Intrinsic::BacktraceChain => (results[0], object),
+                    Intrinsic::ClassIndex => (results[0], checks.tag_or_zero(code, object)),
+                }
             }
             I::InstanceOf { dst, src, set } => {
                 let reference = registers.get(code, src);

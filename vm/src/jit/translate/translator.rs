@@ -66,7 +66,7 @@ impl<'a, 'p> Translator<'a, 'p> {
             }
         }
         let Self { mut code, current, checks, brackets, .. } = translator;
-        current.finish(&mut code);
+        current.finish(&mut code, program);
         code.finish();
         Ok(Notes { checks: checks.into_notes(), stripes: brackets.lookups })
     }

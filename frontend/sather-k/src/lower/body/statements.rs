@@ -1,6 +1,5 @@
 //! Statements.
 
-use svm_bytecode::Type as IrType;
 use svm_frontend_base::source::Span;
 use svm_frontend_ir::{BlockId, Terminator};
 
@@ -13,7 +12,7 @@ use crate::lower::loops::Loop;
 use crate::lower::ownership::Value;
 use crate::lower::places::Place;
 use crate::lower::writer::FunctionWriter;
-use crate::lower::{exceptions, invariants, numbers, objects};
+use crate::lower::{exceptions, invariants, labels, objects};
 
 impl FunctionLowering<'_> {
     pub(super) fn block(&self, writer: &mut FunctionWriter, block: &[Statement]) {
@@ -95,22 +94,10 @@ impl FunctionLowering<'_> {
         let number = writer.program.universe.number(subject.ty);
         let code = &mut writer.code;
         let starts: Vec<BlockId> = clauses.iter().map(|_| code.block()).collect();
-        let (mut cases, done) = (Vec::new(), code.block());
-        // A switch takes single values of 32 bits. The other labels are tested before it.
-        for (clause, &start) in clauses.iter().zip(&starts) {
-            for label in &clause.labels {
-                if label.start() == label.end() && code.type_of(value) == IrType::I32 {
-                    cases.push((*label.start() as i32, start));
-                } else {
-                    let (is_within, next) = (numbers::is_within(code, value, number, label), code.block());
-                    code.end(Terminator::Branch { test: is_within, yes: start, no: next }, next);
-                }
-            }
-        }
-        if !cases.is_empty() {
-            let unmatched = code.block();
-            code.end(Terminator::Switch { subject: value, cases, otherwise: unmatched }, unmatched);
-        }
+        let labels =
+            clauses.iter().zip(&starts).flat_map(|(clause, &start)| clause.labels.iter().map(move |it| (it, start)));
+        labels::choose(code, value, number, labels.collect());
+        let done = code.block();
         self.block(writer, otherwise);
         for (clause, start) in clauses.iter().zip(starts) {
             writer.code.end(Terminator::Jump(done), start);

@@ -21,6 +21,7 @@ use super::places::Place;
 use crate::backtrace::Position;
 use crate::jit::helpers::Helper;
 use crate::jit::{Instance, abi};
+use crate::program::Program;
 use crate::tiering::LoopSpan;
 
 pub(super) struct Activation<'p> {
@@ -115,13 +116,22 @@ impl<'p> Activation<'p> {
     }
 
     /// Fills the block where a failure leaves the outermost activation, and so the function.
-    pub fn finish(self, code: &mut Emitter) {
+    pub fn finish(self, code: &mut Emitter, program: &Program) {
         code.switch_to_block(self.failures.exit());
         if let Exit::Interpreter(frame) = self.exit {
             return frame.fail(code);
         }
+        self.record_chain(code, program);
         let zeros = self.routine.signature.results.iter().map(|&ty| code.constant(ty, 0)).collect();
         return_with_status(code, zeros, 1);
+    }
+
+    /// Adds the frames that wait in the routine's chain, if it has one, to the backtrace of a failure that leaves it.
+    pub fn record_chain(&self, code: &mut Emitter, program: &Program) {
+        if let Some(register) = program.chain_register(self.id) {
+            let operands = [code.word(self.id.index()), self.registers.get(code, register)];
+            code.call_helper(Helper::RecordChain, &operands);
+        }
     }
 
     /// The results of a `call` of a routine, once its status has been checked.
