@@ -1,5 +1,6 @@
 //! Inlines calls of routines.
 
+use std::collections::VecDeque;
 use std::mem::replace;
 
 use svm_bytecode::RoutineId;
@@ -7,7 +8,7 @@ use svm_frontend_ir as ir;
 use svm_frontend_ir::{Block, BlockId, Callee, Function, Inst, Loops, Op, Terminator};
 
 use super::effort::Effort;
-use super::splice::{Splice, Template};
+use super::splice::{MAX_DEPTH, Splice, Template};
 use super::waves::Locations;
 
 /// No larger than the call itself.
@@ -35,6 +36,22 @@ pub(super) struct Caller {
     pub is_called_once: bool,
 }
 
+impl Caller {
+    /// A recursive routine may be offered to itself, and is then to be inlined only once.
+    fn passes_loops_on(self) -> bool {
+        self.effort == Effort::Thorough && !self.is_recursive
+    }
+}
+
+/// A block whose calls are still to be judged.
+#[derive(Clone, Copy)]
+struct Place {
+    block: BlockId,
+    in_loop: bool,
+    /// The length of the chain of inlined calls that brought the block here.
+    depth: u32,
+}
+
 /// Gives the length of the longest chain of calls that it has inlined.
 pub(super) fn inline_calls<'a>(
     function: &mut Function,
@@ -54,8 +71,10 @@ pub(super) fn inline_calls<'a>(
     let mut blocks = cfg.order;
     // The innermost loops have the first claim on the budget.
     blocks.sort_by_key(|&block| std::cmp::Reverse(loops.depth(block)));
+    let mut places: VecDeque<_> =
+        blocks.into_iter().map(|block| Place { block, in_loop: loops.depth(block) > 0, depth: 0 }).collect();
     let (mut growth, mut depth) = (0, 0);
-    for id in blocks {
+    while let Some(place @ Place { block: id, .. }) = places.pop_front() {
         if function[id].insts.iter().all(|inst| candidate(inst).is_none()) {
             continue;
         }
@@ -66,7 +85,7 @@ pub(super) fn inline_calls<'a>(
         for inst in original.insts {
             let chosen = candidate(&inst).filter(|callee| {
                 let size = callee.template.size;
-                let limit = size_limit(caller, callee, id, loops.depth(id) > 0);
+                let limit = size_limit(caller, callee, place);
                 size <= TINY || (!is_cold && size <= limit && growth + size <= MAX_GROWTH)
             });
             let Some(callee) = chosen else {
@@ -74,10 +93,15 @@ pub(super) fn inline_calls<'a>(
                 continue;
             };
             growth += callee.template.size.saturating_sub(TINY);
-            depth = depth.max(callee.template.depth + 1);
+            depth = depth.max(place.depth + callee.template.depth + 1);
             let after = function.add_block(open_block());
             let splice = Splice::new(function, callee.code, inst.at, handler, locations);
             connect(function, &splice, &callee, &inst, [replace(&mut current, after), after]);
+            // The calls that a routine without a loop has kept were judged outside a loop, and are now in one.
+            let nested = Place { depth: place.depth + callee.template.depth + 1, ..place };
+            if place.in_loop && !callee.template.has_loop && caller.passes_loops_on() && nested.depth < MAX_DEPTH {
+                places.extend(splice.blocks.iter().map(|&block| Place { block, ..nested }));
+            }
         }
         (function[current].terminator, function[current].end_at) = (original.terminator, original.end_at);
     }
@@ -85,13 +109,13 @@ pub(super) fn inline_calls<'a>(
     depth
 }
 
-fn size_limit(caller: Caller, callee: &Candidate, block: BlockId, in_loop: bool) -> usize {
+fn size_limit(caller: Caller, callee: &Candidate, Place { block, in_loop, depth }: Place) -> usize {
     // A routine with a quick usual path must not become too large to inline by taking in its slow one.
     let is_moved = callee.is_called_once && (caller.is_called_once || block == BlockId::ENTRY);
     if caller.effort == Effort::Quick {
         if in_loop || (is_moved && !callee.template.has_loop) { SMALL } else { TINY }
     } else if in_loop {
-        if callee.is_called_once { SOLE } else { HOT }
+        if callee.is_called_once && depth == 0 { SOLE } else { HOT }
     } else if callee.template.has_loop {
         // Its loop outweighs the call, and would only be optimised all over again.
         TINY

@@ -7,7 +7,7 @@ use svm_frontend_ir::{BlockId, Cfg, Function, Handler, Inst, Liveness, Op, SiteI
 use super::waves::Locations;
 
 /// The longest chain of inlined calls. Each level copies the source positions of those within it.
-const MAX_DEPTH: u32 = 24;
+pub(super) const MAX_DEPTH: u32 = 24;
 
 /// What an inliner needs to know of a finished function.
 pub(super) struct Template {

@@ -131,6 +131,39 @@ fn a_load_that_may_fault_leaves_its_loop() {
 }
 
 #[test]
+fn a_search_behind_two_wrappers_is_inlined_into_a_loop() {
+    let mut program = empty_program();
+    let mut code = Builder::new(&mut program, &[ARRAY], None, &[INT]);
+    let (array, index) = (code.function.params[0], code.int(0));
+    let header = code.open_loop();
+    let element = code.value(INT, Op::GetElement(PartIndex(0)), &[array, index]);
+    let goes_on = code.compare(Condition::Lt, index, element);
+    code.leave_loop_unless(goes_on);
+    code.increment(index, 1);
+    code.close_loop(header);
+    let mut callee = code.finish(Terminator::Return(vec![index]));
+    for _ in 0..2 {
+        let mut code = Builder::new(&mut program, &[ARRAY], None, &[INT]);
+        let array = code.function.params[0];
+        let found = code.value(INT, Op::Call(callee), &[array]);
+        callee = code.finish(Terminator::Return(vec![found]));
+    }
+    let mut code = Builder::new(&mut program, &[ARRAY, INT], None, &[INT]);
+    let [array, limit] = code.function.params[..] else { unreachable!() };
+    let total = code.int(0);
+    let header = code.open_loop();
+    let goes_on = code.compare(Condition::Lt, total, limit);
+    code.leave_loop_unless(goes_on);
+    let step = code.value(INT, Op::Call(callee), &[array]);
+    code.emit(Op::Binary(BinaryOp::Add), &[total, step], &[total]);
+    code.close_loop(header);
+    code.finish(Terminator::Return(vec![total]));
+
+    let code = code_of_last(program);
+    assert!(!code.iter().any(|instruction| matches!(instruction, I::Call { .. })), "{code:#?}");
+}
+
+#[test]
 fn a_bounds_precondition_becomes_one_unsigned_comparison() {
     let mut program = empty_program();
     let mut code = Builder::new(&mut program, &[ARRAY, INT], None, &[INT]);
