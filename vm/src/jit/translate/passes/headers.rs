@@ -45,10 +45,12 @@ pub(super) fn share_and_hoist(context: &mut Context, reads: &[HeaderRead], facts
                 func.layout.remove_inst(inst);
                 func.layout.insert_inst(inst, end);
             }
-        } else if facts.hold(Fact::NotVoid(reference), origin, domtree) {
+        }
+        let block = before_loop.unwrap_or(origin);
+        if facts.hold(Fact::NotVoid(reference), block, domtree) {
             func.dfg.inst_args_mut(load)[0] = reference;
         }
-        earlier.push((before_loop.unwrap_or(origin), result));
+        earlier.push((block, result));
     }
 }
 
