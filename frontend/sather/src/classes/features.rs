@@ -2,6 +2,7 @@
 
 use svm_frontend_base::diagnostics::Diagnostic;
 
+use super::generic::is_support_feature;
 use super::inclusion::{Inclusion, Part, composition, declared_names};
 use super::{
     Category, Member, MemberKind, Origin, Parameter, Scope, Signature, TypeId, Universe, Variable, VariableKey,
@@ -29,6 +30,8 @@ pub(super) fn features<'a>(universe: &mut Universe<'a>, part: &Part<'a>, name: S
         match features.iter().find(|kept| conflict(universe, kept.signature, member.signature)) {
             None => features.push(member),
             Some(_) if member.is_stub() || !universe.validates(part.scope.origin) => {}
+            // A program cannot be asked to rename what is no part of the library's interface.
+            Some(kept) if is_support_feature(universe, kept) && is_support_feature(universe, &member) => {}
             Some(kept) => universe.reports.extend(clash(universe, kept, &member)),
         }
     }

@@ -5,7 +5,7 @@ use svm_frontend_base::source::Span;
 use super::catalog::empty_class;
 use super::inclusion::{Part, composition};
 use super::validate::validate;
-use super::{ClassKey, Origin, TypeId, Universe};
+use super::{ClassKey, Member, Origin, TypeId, Universe};
 use crate::syntax::tree::{Class, ClassKind};
 
 /// The class, with a new and featureless class of the same name for each of its parameters.
@@ -45,4 +45,12 @@ pub(crate) fn declaring_class<'a>(universe: &mut Universe<'a>, ty: TypeId, decla
     }
     let mut types = [ty].into_iter().chain(universe.supertypes(ty).iter().copied());
     types.find_map(|ty| search(&composition(universe, ty)?.root, declaration))
+}
+
+/// Whether `member` is public only so that the library can call it.
+pub(crate) fn is_support_feature(universe: &mut Universe, member: &Member) -> bool {
+    let span = member.span().filter(|span| universe.catalog.is_library_source(span.source));
+    span.and_then(|span| declaring_class(universe, member.owner, span)).is_some_and(|class| {
+        svm_stdlib::is_support_feature(universe.names.text(class.name.symbol), universe.names.text(member.name))
+    })
 }

@@ -23,6 +23,9 @@ impl<'a> FunctionLowering<'a, '_, '_> {
         if let Some(is_same) = self.compare_unboxed(call) {
             return one(is_same);
         }
+        if let Some(answer) = self.class_fact(call) {
+            return one(answer);
+        }
         let receiver = self.value(&call.receiver);
         let arguments = self.arguments(call, |_| true);
         self.locate(call.span);

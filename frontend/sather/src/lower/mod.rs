@@ -16,6 +16,7 @@ mod adapters;
 mod arrays;
 mod calls;
 mod case;
+mod class_facts;
 mod cleanup;
 mod constants;
 mod contracts;

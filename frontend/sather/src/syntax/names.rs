@@ -24,7 +24,7 @@ known_names! {
     Main "main" Invariant "invariant" Str "str" Arguments "arguments" Run "run"
     Bool "BOOL" Char "CHAR" Int "INT" Inti "INTI" Flt "FLT" Fltd "FLTD" StrClass "STR" Ob "$OB"
     Array "ARRAY" Tup "TUP" Aref "AREF" Aval "AVAL" MainClass "MAIN" Process "PROCESS_NATIVE"
-    ForeignRout "FOREIGN_ROUT"
+    ForeignRout "FOREIGN_ROUT" ClassFacts "CLASS_FACTS"
     Gate "GATE" Lock "$LOCK" SpreadObject "$SPREAD_OBJECT" Threads "THREAD_NATIVE"
     Test "TEST" TestTally "TEST_TALLY" ExitStatus "exit_status"
 }

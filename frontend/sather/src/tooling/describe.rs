@@ -4,7 +4,7 @@ use svm_frontend_base::source::Span;
 
 use super::{LIBRARY_PREFIX, Sort};
 pub(super) use crate::classes::declared_names;
-use crate::classes::{Member, MemberKind, Scope, TypeId, Universe, Variable, generic};
+use crate::classes::{Member, MemberKind, Scope, TypeId, Universe, Variable, generic::is_support_feature};
 use crate::syntax::description;
 use crate::syntax::tree::{self, ClassKind, ClosureKind, Language, TypeKind, VariableKind};
 
@@ -147,7 +147,7 @@ pub(super) fn shown_members<'a>(universe: &mut Universe<'a>, ty: TypeId, with_pr
         let member = universe.members[id];
         let key = |member: &Member| member.variable().map(|variable| variable.key);
         let is_repeat = key(&member).is_some() && shown.last().is_some_and(|last| key(last) == key(&member));
-        if !is_repeat && (with_private || !(member.is_private || is_support_member(universe, &member))) {
+        if !is_repeat && (with_private || !(member.is_private || is_support_feature(universe, &member))) {
             shown.push(member);
         }
     }
@@ -168,11 +168,4 @@ pub(super) fn is_support_class(universe: &Universe, class: &tree::Class) -> bool
 
 pub(super) fn is_support_type(universe: &mut Universe, ty: TypeId) -> bool {
     universe.class_text(ty).is_some_and(|(class, _)| is_support_class(universe, class))
-}
-
-fn is_support_member(universe: &mut Universe, member: &Member) -> bool {
-    let span = member.span().filter(|&span| library_path(universe, span).is_some());
-    span.and_then(|span| generic::declaring_class(universe, member.owner, span)).is_some_and(|class| {
-        svm_stdlib::is_support_feature(universe.names.text(class.name.symbol), universe.names.text(member.name))
-    })
 }
