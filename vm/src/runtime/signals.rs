@@ -1,6 +1,6 @@
 //! The words through which a worker and the rest of the VM signal to each other.
 
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use super::Term;
@@ -25,11 +25,8 @@ impl WorkerSignals {
         Term(self.term.load(Acquire))
     }
 
-    /// For the thread that the worker is running: gives up all its leases, and gives the next term.
     #[inline]
-    pub fn end_term(&self) -> Term {
-        let next = Term(self.term.load(Relaxed)).next();
-        self.term.store(next.0, Release);
-        next
+    pub(super) fn begin_term(&self, term: Term) {
+        self.term.store(term.0, Release);
     }
 }

@@ -130,7 +130,7 @@ impl<'vm> Thread<'vm> {
     /// Gives up the thread's leases. It must do so before it leaves its worker, and should when it synchronises.
     #[inline]
     pub fn end_term(&self) {
-        self.term.set(self.signals().end_term());
+        self.term.set(self.runtime.leases.end_term(self.signals()));
     }
 
     /// The thread as a task, if the program is parallel.

@@ -10,7 +10,7 @@
 //!
 //! A thread that needs a stripe whose term is not over marks it as *wanted*, and calls for the holder's attention.
 //! From then on the stripe is given up after each write, until it has been quiet for long enough to lease again.
-//! Nobody waits here: a thread that is refused polls, and tries again.
+//! Nobody waits here for more than a moment: a thread that is refused polls, and tries again.
 //!
 //! The invariant: a stripe's values change only while it has a holder, and its version changes whenever it loses one.
 
@@ -95,7 +95,7 @@ impl Leases {
     #[cold]
     pub fn make_readable(&self, stripe: Stripe, own: Term) {
         let cell = self.cell(stripe);
-        let word = Word(cell.load(Relaxed));
+        let word = Word(cell.load(Acquire));
         if word.is_free() || word.is_leased_for(own) {
             return;
         }
@@ -110,7 +110,7 @@ impl Leases {
     #[inline]
     pub fn begin_write(&self, stripe: Stripe, own: Term) -> bool {
         let cell = self.cell(stripe);
-        let word = Word(cell.load(Relaxed));
+        let word = Word(cell.load(Acquire));
         word.is_leased_for(own) || self.acquire(cell, word, own)
     }
 
@@ -122,6 +122,24 @@ impl Leases {
             // Nobody else changes a wanted stripe during its term.
             cell.store(word.released().0, Release);
         }
+    }
+
+    /// For the thread that `worker` is running: gives up all its leases, and gives the next term.
+    #[inline]
+    pub fn end_term(&self, worker: &WorkerSignals) -> Term {
+        let next = worker.term().next();
+        if next.is_first() {
+            self.release_all_of(next.worker());
+        }
+        worker.begin_term(next);
+        next
+    }
+
+    /// The worker's terms are about to repeat, and a lease from an old one would then count as held again.
+    #[cold]
+    fn release_all_of(&self, worker: usize) {
+        let released = |word: Word| (!word.is_free() && word.term().worker() == worker).then(|| word.released().0);
+        self.stripes.iter().for_each(|cell| _ = cell.fetch_update(AcqRel, Relaxed, |word| released(Word(word))));
     }
 
     fn acquire(&self, cell: &AtomicU64, word: Word, own: Term) -> bool {
@@ -136,7 +154,8 @@ impl Leases {
         is_acquired
     }
 
-    /// Whether the holder is certain not to write again without acquiring. The caller itself is between two writes.
+    /// Whether the holder is certain not to write again without acquiring. The caller itself is between two writes, and
+    /// has loaded `word` with `Acquire`, so that it cannot see an earlier term of the holder than that.
     fn is_given_up(&self, word: Word, own: Term) -> bool {
         let term = word.term();
         term == own || self.workers[term.worker()].term() != term

@@ -42,9 +42,18 @@ fn a_holder_reads_and_writes_without_changing_the_stripe() {
 fn a_lease_whose_term_is_over_passes_on_without_a_call_for_attention() {
     let leases = leases(2);
     assert!(leases.try_write(0, || ()));
-    leases.workers[0].end_term();
+    leases.end_term(&leases.workers[0]);
     assert!(leases.try_write(1, || ()) && leases.word().is_leased_for(leases.term(1)));
     assert!(!leases.workers[0].attention.load(Relaxed));
+}
+
+#[test]
+fn an_old_lease_does_not_come_back_when_the_terms_repeat() {
+    let leases = leases(2);
+    assert!(leases.try_write(0, || ()));
+    let first = leases.term(0);
+    while leases.end_term(&leases.workers[0]) != first {}
+    assert!(leases.try_write(1, || ()));
 }
 
 #[test]
@@ -63,7 +72,7 @@ fn a_read_fails_if_a_whole_lease_has_come_between() {
     let leases = leases(3);
     let overlapped = leases.try_read(1, || {
         assert!(leases.try_write(0, || ()));
-        leases.workers[0].end_term();
+        leases.end_term(&leases.workers[0]);
         assert!(leases.try_read(2, || ()).is_none() && leases.word().is_free());
     });
     assert!(overlapped.is_none());
@@ -77,7 +86,7 @@ fn racing_threads_see_only_whole_values() {
         let (signals, mut random) = (&leases.workers[worker], fastrand::Rng::with_seed(worker as u64));
         for _ in 0..100_000 {
             if signals.attention.swap(false, SeqCst) || random.u8(..) == 0 {
-                signals.end_term();
+                leases.end_term(signals);
             }
             let new = random.u64(..);
             if random.bool() {
@@ -86,7 +95,7 @@ fn racing_threads_see_only_whole_values() {
                 is_torn.fetch_or(value != [value[0]; 4], Relaxed);
             }
         }
-        signals.end_term();
+        leases.end_term(signals);
     };
     std::thread::scope(|scope| (0..WORKERS).for_each(|worker| _ = scope.spawn(move || race(worker))));
     assert!(!is_torn.load(Relaxed));

@@ -27,9 +27,13 @@ impl Term {
         Self(u32::from(worker as u8) << WORKER_SHIFT | HELD)
     }
 
-    /// When the count wraps, a lease that nobody has needed in four million terms counts as held again.
-    pub fn next(self) -> Self {
+    /// The count wraps after four million terms.
+    pub(super) fn next(self) -> Self {
         Self(self.0.wrapping_add(1 << COUNT_SHIFT))
+    }
+
+    pub(super) fn is_first(self) -> bool {
+        self.0 >> COUNT_SHIFT == 0
     }
 
     pub(super) fn worker(self) -> usize {
