@@ -47,7 +47,8 @@ impl Heap {
         if self.is_stressed {
             spaces.verify_if_due(&on_stacks, roots);
         }
-        let (old_bytes_before, follows_minor) = (spaces.old_bytes(), spaces.pacer.last_depth() == Depth::Minor);
+        let occupied_before = if depth == Depth::Major { spaces.occupied_bytes() } else { 0 };
+        let is_last_resort = spaces.pacer.would_be_last_resort();
         let (mut remembered, mut payloads) = (Vec::new(), Vec::new());
         let drain = |allocator: &mut Allocator| {
             allocator.remembered.drain(&mut remembered);
@@ -85,7 +86,7 @@ impl Heap {
                 |&object: &Object| Some((self.layouts[object.class().index()].payload?.outside_bytes)(object));
             spaces.payload_bytes = spaces.old_payloads.iter().filter_map(outside).sum();
             spaces.trim();
-            spaces.judge_major(old_bytes_before, follows_minor);
+            spaces.judge_major(occupied_before, is_last_resort);
         }
         spaces.count_collection(depth, cluster, start);
     }

@@ -91,8 +91,10 @@ impl Pacer {
         *self.max_heap.get_or_init(|| machine_memory() / 2)
     }
 
-    pub fn last_depth(&self) -> Depth {
-        self.last_depth
+    /// Whether a major collection now could only be for want of memory. One right after another says nothing new:
+    /// several workers have run out at once.
+    pub fn would_be_last_resort(&self) -> bool {
+        self.last_depth == Depth::Minor && self.next_depth() == Depth::Minor
     }
 
     pub fn is_due(&self) -> bool {

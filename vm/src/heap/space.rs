@@ -12,19 +12,31 @@ const WORTH_REUSING: usize = BLOCK_SIZE / 8;
 /// One with this much is worth lending to another size class.
 const WORTH_LENDING: usize = BLOCK_SIZE / 2;
 
+/// Which of the blocks that are mostly free are open to every size class.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Sharing {
+    None,
+    /// Those with gaps so wide that their own class would still choose them.
+    WideGaps,
+    All,
+}
+
 pub(super) struct Space {
     cluster: ClusterId,
     /// Handed to an allocator since the last collection. Only these hold young objects.
     active: Vec<Block>,
     /// For each size class, the blocks with old objects and gaps between them.
     reusable: [Vec<Block>; SIZE_CLASSES],
-    /// Whether any of those may be worth lending.
-    may_lend: bool,
+    /// How far those have been moved to `sparse` since the last collection.
+    sharing: Sharing,
     sparse: SparseBlocks,
+    /// The sparse blocks with pages that have gone back to the system. To use one makes the heap grow.
+    released: SparseBlocks,
+    /// Whether every page that could go back has done so since the last collection.
+    has_released_all: bool,
     full: Vec<Block>,
     block_count: usize,
     live_bytes: usize,
-    /// The free pages of its sparse blocks that have gone back to the system.
     released_bytes: usize,
 }
 
@@ -34,8 +46,10 @@ impl Space {
             cluster,
             active: Vec::new(),
             reusable: std::array::from_fn(|_| Vec::new()),
-            may_lend: false,
+            sharing: Sharing::All,
             sparse: SparseBlocks::default(),
+            released: SparseBlocks::default(),
+            has_released_all: true,
             full: Vec::new(),
             block_count: 0,
             live_bytes: 0,
@@ -55,61 +69,67 @@ impl Space {
 
     /// The free memory in the blocks that can be handed out.
     pub fn reusable_bytes(&self) -> usize {
-        let blocks = self.reusable.iter().flatten().copied().chain(self.sparse.iter());
+        let blocks = self.reusable.iter().flatten().copied().chain(self.sparse.iter()).chain(self.released.iter());
         blocks.map(|block| block.free_bytes().saturating_sub(block.released_bytes())).sum()
     }
 
-    /// A block with old objects and gaps between them. It may take up to `room` bytes back from the system.
-    pub fn reuse(&mut self, size_class: SizeClass, room: usize) -> Option<Block> {
-        let block = self.reusable[size_class.index()].pop().or_else(|| self.sparse.take_for(size_class))?;
-        self.activate(block, size_class, room)
+    /// A block with old objects and gaps between them. If the heap `may_grow`, it may take pages back from the system.
+    pub fn reuse(&mut self, size_class: SizeClass, may_grow: bool) -> Option<Block> {
+        let resident = self.reusable[size_class.index()].pop().or_else(|| self.sparse.take_for(size_class));
+        let block = if may_grow { resident.or_else(|| self.released.take_for(size_class)) } else { resident }?;
+        Some(self.activate(block, size_class))
     }
 
-    /// For a heap that cannot grow: a sparse block, in which few cells of `size_class` may fit, or none.
-    pub fn reuse_any(&mut self, size_class: SizeClass) -> Option<Block> {
-        let block = self.sparse.take_best()?;
-        self.activate(block, size_class, 0)
+    /// For a heap that cannot grow: a sparse block with room for at least one cell of `size_class`.
+    pub fn reuse_any(&mut self, size_class: SizeClass, layouts: &[Layout]) -> Option<Block> {
+        self.share_sparse_blocks(Sharing::All);
+        let has_room = |block: Block| block.free_ranges(layouts).any(|gap| gap.len() >= size_class.cell_size());
+        let block = self.sparse.take_best(has_room)?;
+        Some(self.activate(block, size_class))
     }
 
-    fn activate(&mut self, block: Block, size_class: SizeClass, room: usize) -> Option<Block> {
-        if block.released_bytes() > room {
-            self.sparse.add(block);
-            return None;
-        }
+    fn activate(&mut self, block: Block, size_class: SizeClass) -> Block {
         self.released_bytes -= block.released_bytes();
         block.set_released_bytes(0);
         block.lend_to(size_class);
         self.active.push(block);
-        Some(block)
+        block
     }
 
-    /// Lets every size class use the blocks that are mostly free. Mixed blocks are a little slower, so this waits until
-    /// the heap would otherwise grow.
-    pub fn share_sparse_blocks(&mut self) {
-        if std::mem::take(&mut self.may_lend) {
-            let is_sparse = |block: &mut Block| block.free_bytes() >= WORTH_LENDING;
-            let sparse = self.reusable.iter_mut().flat_map(|blocks| blocks.extract_if(.., is_sparse));
-            sparse.for_each(|block| self.sparse.add(block));
+    /// Lets every size class use blocks that are mostly free. Mixed blocks are a little slower, so this waits until the
+    /// heap would otherwise grow.
+    pub fn share_sparse_blocks(&mut self, sharing: Sharing) {
+        if self.sharing >= sharing {
+            return;
         }
+        self.sharing = sharing;
+        let is_shared = |&mut block: &mut Block| {
+            block.free_bytes() >= WORTH_LENDING && (sharing == Sharing::All || SparseBlocks::would_return(block))
+        };
+        let shared = self.reusable.iter_mut().flat_map(|blocks| blocks.extract_if(.., is_shared));
+        shared.for_each(|block| self.sparse.add(block));
     }
 
     /// Returns the free pages of sparse blocks to the system, but for `keep` bytes of them.
     pub fn release_free_pages(&mut self, keep: usize, chunks: &Chunks, layouts: &[Layout]) {
-        let mut surplus = self.reusable_bytes().saturating_sub(keep);
+        let mut surplus = if self.has_released_all { 0 } else { self.reusable_bytes().saturating_sub(keep) };
+        self.has_released_all |= keep == 0;
         if surplus == 0 {
             return;
         }
-        self.share_sparse_blocks();
-        for block in self.sparse.iter().filter(|block| block.released_bytes() == 0) {
-            if surplus == 0 || block.mean_gap() < chunks.page_size() {
-                break;
-            }
+        self.share_sparse_blocks(Sharing::WideGaps);
+        let mut without_whole_pages = Vec::new();
+        while surplus > 0
+            && let Some(block) = self.sparse.take_with_gaps_of(chunks.page_size())
+        {
             // SAFETY: no allocator has the block, so there is nothing between its old objects.
             let released = block.free_ranges(layouts).map(|range| unsafe { chunks.release_pages_in(range) }).sum();
             block.set_released_bytes(released);
             self.released_bytes += released;
             surplus = surplus.saturating_sub(released);
+            if released > 0 { self.released.add(block) } else { without_whole_pages.push(block) }
         }
+        without_whole_pages.into_iter().for_each(|block| self.sparse.add(block));
     }
 
     /// An empty block for `worker`.
@@ -126,6 +146,7 @@ impl Space {
         self.active.append(&mut self.full);
         self.reusable.iter_mut().for_each(|blocks| self.active.append(blocks));
         self.sparse.drain_into(&mut self.active);
+        self.released.drain_into(&mut self.active);
         self.active.iter().for_each(|block| block.clear_marks());
     }
 
@@ -135,6 +156,7 @@ impl Space {
 
     /// Sorts the blocks that had young objects by what marking has left in them.
     pub fn sweep(&mut self, chunks: &mut Chunks, layouts: &[Layout]) {
+        self.has_released_all = false;
         for block in self.active.drain(..) {
             let before = block.live_bytes();
             block.settle(layouts);
@@ -149,10 +171,14 @@ impl Space {
                 chunks.give_back(block);
             } else if block.free_bytes() < WORTH_REUSING {
                 self.full.push(block);
-            } else if block.is_mixed() || block.released_bytes() > 0 {
+            } else if block.released_bytes() > 0 {
+                self.released.add(block);
+            } else if block.is_mixed() {
                 self.sparse.add(block);
             } else {
-                self.may_lend |= block.free_bytes() >= WORTH_LENDING;
+                if block.free_bytes() >= WORTH_LENDING {
+                    self.sharing = Sharing::None;
+                }
                 self.reusable[block.size_class().index()].push(block);
             }
         }

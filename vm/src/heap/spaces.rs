@@ -6,7 +6,7 @@ use super::block::{BLOCK_SIZE, Block};
 use super::chunks::Chunks;
 use super::large::LargeObjects;
 use super::pacing::Pacer;
-use super::space::Space;
+use super::space::{Sharing, Space};
 use super::{Allocator, HeapSettings, Layout, Object, SizeClass};
 use crate::stats::{ClusterStats, Stats};
 use crate::topology::{ClusterId, Topology};
@@ -62,14 +62,19 @@ impl Spaces {
             || self.fruitless_majors >= MOST_FRUITLESS_MAJORS
     }
 
+    /// The memory that no allocator can be given, payloads included.
+    pub fn occupied_bytes(&self) -> usize {
+        self.used_bytes() - self.small.iter().map(Space::reusable_bytes).sum::<usize>() + self.payload_bytes
+    }
+
     /// Notes what a major collection has gained. A heap can be tight long before it is full, since small gaps are of
-    /// no use. One that only repeats another, as when several workers run out at once, tells nothing.
-    pub fn judge_major(&mut self, old_bytes_before: usize, follows_minor: bool) {
-        let unusable = self.used_bytes() - self.small.iter().map(Space::reusable_bytes).sum::<usize>();
-        let freed = old_bytes_before.saturating_sub(self.old_bytes());
-        if self.pacer.permits((unusable + self.payload_bytes) / 7 * 8) || freed > self.pacer.max_heap() / 64 {
+    /// no use. Only a collection that came for want of memory counts against it.
+    pub fn judge_major(&mut self, occupied_before: usize, was_last_resort: bool) {
+        let occupied = self.occupied_bytes();
+        let freed = occupied_before.saturating_sub(occupied);
+        if self.pacer.permits(occupied / 7 * 8) || freed > self.pacer.max_heap() / 64 {
             self.fruitless_majors = 0;
-        } else if follows_minor {
+        } else if was_last_resort {
             self.fruitless_majors += 1;
         }
     }
@@ -104,17 +109,22 @@ impl Spaces {
 
     pub fn take_block(&mut self, size_class: SizeClass, allocator: &Allocator) -> Option<Block> {
         let Allocator { worker, cluster, .. } = *allocator;
-        let room = if self.permits(BLOCK_SIZE) { BLOCK_SIZE } else { 0 };
+        let may_grow = self.permits(BLOCK_SIZE);
         let space = &mut self.small[cluster.index()];
-        let reused = space.reuse(size_class, room).or_else(|| {
-            let would_grow = room == 0 || !self.chunks.has_warm_block();
-            would_grow.then(|| space.share_sparse_blocks()).and_then(|()| space.reuse(size_class, room))
-        });
-        let block = reused.or_else(|| {
+        let mut block = space.reuse(size_class, may_grow);
+        if block.is_none() && !(may_grow && self.chunks.has_warm_block()) {
+            space.share_sparse_blocks(Sharing::WideGaps);
+            block = space.reuse(size_class, may_grow);
+        }
+        if block.is_none() {
             let has_room = self.make_room(BLOCK_SIZE);
             let space = &mut self.small[cluster.index()];
-            if has_room { space.extend(size_class, worker, &mut self.chunks) } else { space.reuse_any(size_class) }
-        });
+            block = if has_room {
+                space.extend(size_class, worker, &mut self.chunks)
+            } else {
+                space.reuse_any(size_class, &self.layouts)
+            };
+        }
         self.note_peak();
         block
     }

@@ -11,26 +11,45 @@ pub(super) struct SparseBlocks([Vec<Block>; ORDERS]);
 
 impl SparseBlocks {
     pub fn add(&mut self, block: Block) {
-        self.0[block.mean_gap().max(1).ilog2() as usize].push(block);
+        self.0[order_of(block)].push(block);
     }
 
-    /// The block with the smallest gaps in which at most about a quarter would be too short for a cell.
+    /// Of the blocks whose mean gap holds two cells or more, the one with the smallest.
     pub fn take_for(&mut self, size_class: SizeClass) -> Option<Block> {
-        let least_order = (2 * size_class.cell_size()).next_power_of_two().ilog2() as usize;
-        self.0[least_order..].iter_mut().find_map(Vec::pop)
+        self.0[least_order_for(size_class)..].iter_mut().find_map(Vec::pop)
     }
 
-    /// The block with the largest gaps, however small they are.
-    pub fn take_best(&mut self) -> Option<Block> {
-        self.0.iter_mut().rev().find_map(Vec::pop)
+    /// Whether `take_for` could give `block` back to its own size class.
+    pub fn would_return(block: Block) -> bool {
+        order_of(block) >= least_order_for(block.size_class())
     }
 
-    /// Those with the largest gaps come first.
+    /// Of the blocks that `suits` accepts, one with the largest gaps.
+    pub fn take_best(&mut self, suits: impl Fn(Block) -> bool) -> Option<Block> {
+        self.0.iter_mut().rev().find_map(|blocks| {
+            let position = blocks.iter().rposition(|&block| suits(block))?;
+            Some(blocks.swap_remove(position))
+        })
+    }
+
+    /// One of the blocks with the largest gaps, if those average `least` bytes, a power of two.
+    pub fn take_with_gaps_of(&mut self, least: usize) -> Option<Block> {
+        self.0.iter_mut().skip(least.ilog2() as usize).rev().find_map(Vec::pop)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Block> {
-        self.0.iter().rev().flatten().copied()
+        self.0.iter().flatten().copied()
     }
 
     pub fn drain_into(&mut self, blocks: &mut Vec<Block>) {
         self.0.iter_mut().for_each(|sparse| blocks.append(sparse));
     }
+}
+
+fn order_of(block: Block) -> usize {
+    block.mean_gap().max(1).ilog2() as usize
+}
+
+fn least_order_for(size_class: SizeClass) -> usize {
+    (2 * size_class.cell_size()).next_power_of_two().ilog2() as usize
 }

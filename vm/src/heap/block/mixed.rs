@@ -105,10 +105,10 @@ mod tests {
             let (size, next) = (block.size_class().cell_size(), |from| block.next_gap(from, &layouts));
             let gaps = std::iter::successors(next(block.cells().start), |gap| next(gap.end));
             let young: Vec<_> = gaps.flat_map(|gap| gap.step_by(size)).map(|cell| cell..cell + size).collect();
-            // SAFETY: each cell is free, and has room for the object.
-            young
-                .iter()
-                .for_each(|cell| _ = unsafe { Object::initialize(cell.start, ClassId(0), size as u32 / 8 - 1) });
+            for cell in &young {
+                // SAFETY: the cell is free, and has room for the object.
+                unsafe { Object::initialize(cell.start, ClassId(0), size as u32 / 8 - 1) };
+            }
             block.set_filled_to(block.cells().end);
 
             let mut owners = vec![None; block.cells().len() / WORD];
@@ -122,7 +122,7 @@ mod tests {
             }
 
             block.clear_marks();
-            old = old.into_iter().filter(|_| random.u8(..4) > 0).collect();
+            old.retain(|_| random.u8(..4) > 0);
             old.extend(young.into_iter().filter(|_| random.u8(..16) == 0));
             old.iter().for_each(|object| _ = block.mark(object.start, false));
             block.settle(&layouts);
