@@ -65,7 +65,7 @@ macro_rules! natives {
         natives!(@table QuickFunction; $($name: $effect,)*);
     };
     (@table $kind:ident; $($name:ident $(unless $shortcut:path)?: $effect:literal,)*) => {
-        pub(super) const NATIVES: &[$crate::native::Native] = &[$({
+        pub(in $crate::native) const NATIVES: &[$crate::native::Native] = &[$({
             use $crate::native::definition::{Shape, $kind};
             use $crate::native::{Body, Host, Native, NativeFrame};
             use $crate::thread::Thread;

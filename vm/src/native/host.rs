@@ -1,6 +1,6 @@
 //! The world outside the VM, as its program sees it: streams, files and arguments.
 
-use super::stream_table::StreamTable;
+use super::io::StreamTable;
 use super::{HostStream, NativeResult};
 use crate::capability::Capability;
 use crate::error::ErrorKind;

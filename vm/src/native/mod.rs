@@ -6,37 +6,26 @@
 
 mod big_integer;
 mod byte_search;
-mod channel;
 mod clock;
 mod definition;
-mod files;
-mod float_digits;
-mod float_parse;
-mod float_text;
-mod handle_table;
+mod floats;
 mod host;
+mod io;
 #[cfg(test)]
 mod listing;
 mod maths;
 mod memory;
 mod objects;
-mod own_file;
 mod packed;
 mod parallel;
 mod process;
-mod scaling;
-mod stream;
-mod stream_lock;
-mod stream_shortcuts;
-mod stream_table;
-mod streams;
 mod values;
 
 use svm_bytecode::{NativeId, NativeImport};
 
-pub(crate) use self::channel::HostStream;
 pub(crate) use self::definition::{Body, Native, NativeResult};
 pub(crate) use self::host::{Host, HostSettings};
+pub(crate) use self::io::HostStream;
 pub(crate) use self::parallel::Bracket;
 use self::values::NativeFrame;
 use crate::error::LoadError;
@@ -48,16 +37,16 @@ const TABLES: &[&[Native]] = &[
     big_integer::NATIVES,
     byte_search::NATIVES,
     clock::NATIVES,
-    files::NATIVES,
-    float_digits::NATIVES,
-    float_parse::NATIVES,
-    float_text::NATIVES,
+    io::files::NATIVES,
+    floats::digits::NATIVES,
+    floats::parse::NATIVES,
+    floats::text::NATIVES,
     maths::DIRECT_NATIVES,
     maths::NATIVES,
     memory::NATIVES,
     objects::NATIVES,
     process::NATIVES,
-    streams::NATIVES,
+    io::streams::NATIVES,
 ];
 
 fn all() -> impl Iterator<Item = &'static Native> {

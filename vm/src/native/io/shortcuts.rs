@@ -4,9 +4,9 @@
 
 use std::io::SeekFrom;
 
-use super::Host;
 use super::streams::offset_or_minus_one;
-use super::values::{Text, UnreadBytes};
+use crate::native::Host;
+use crate::native::values::{Text, UnreadBytes};
 use crate::thread::Thread;
 
 #[inline(always)]

@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 use svm_bytecode::Fault;
 
 use super::channel::Channel;
-use super::definition::natives;
 use super::own_file::OwnFile;
-use super::packed::pack_sorted;
 use super::stream::{Buffering, Stream};
-use super::values::Bytes;
-use super::{Host, NativeResult};
 use crate::capability::Capability;
+use crate::native::definition::natives;
+use crate::native::packed::pack_sorted;
+use crate::native::values::Bytes;
+use crate::native::{Host, NativeResult};
 use crate::thread::Stop;
 
 natives! { slow {

@@ -2,11 +2,11 @@
 
 use svm_bytecode::Fault;
 
-use super::NativeResult;
-use super::definition::natives;
 use super::scaling::{Binary, Natural};
-use super::values::Text;
 use crate::error::ErrorKind;
+use crate::native::NativeResult;
+use crate::native::definition::natives;
+use crate::native::values::Text;
 use crate::thread::{Stop, Thread};
 
 natives! {

@@ -13,12 +13,12 @@ use std::time::Duration;
 
 use svm_bytecode::Fault;
 
-use super::NativeResult;
 use super::channel::{Channel, HostStream};
 use super::handle_table::HandleTable;
 use super::stream::{Buffering, Stream};
 use super::stream_lock::StreamLock;
 use crate::error::ErrorKind;
+use crate::native::NativeResult;
 use crate::thread::{Stop, Thread};
 
 const INPUT: i32 = 0;
@@ -39,7 +39,7 @@ impl Occupant {
     }
 }
 
-pub(super) struct StreamTable {
+pub(in crate::native) struct StreamTable {
     of_host: [Option<HostStream>; 3],
     /// Whether the module calls C, with which it then shares standard output.
     calls_c: bool,
@@ -96,7 +96,7 @@ impl StreamTable {
     }
 
     /// Gives the stream a handle, if any are left.
-    pub fn add(&self, stream: Stream) -> Option<i32> {
+    pub(super) fn add(&self, stream: Stream) -> Option<i32> {
         let handle = self.places.issue()?;
         self.places.get_or_make(handle).with(|occupant| occupant.0 = Some((handle, stream)));
         Some(handle)
@@ -104,7 +104,12 @@ impl StreamTable {
 
     /// Runs `action`, which must not wait, unless the stream is not open or another thread is using it.
     #[inline(always)]
-    pub fn at_once<T>(&self, thread: &Thread, handle: i32, action: impl FnOnce(&mut Stream) -> Option<T>) -> Option<T> {
+    pub(super) fn at_once<T>(
+        &self,
+        thread: &Thread,
+        handle: i32,
+        action: impl FnOnce(&mut Stream) -> Option<T>,
+    ) -> Option<T> {
         // SAFETY: the table is that of the thread's VM, whose host uses it only between calls. No action uses it.
         unsafe { self.places.get(handle)?.try_briefly(thread.access(), |occupant| action(occupant.stream(handle)?)) }
     }
@@ -113,13 +118,13 @@ impl StreamTable {
         self.place(handle)?.with(|occupant| Some(use_stream(handle, occupant.stream(handle)?, action)))
     }
 
-    pub fn with<T>(&self, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
+    pub(super) fn with<T>(&self, handle: i32, action: impl FnOnce(&mut Stream) -> T) -> NativeResult<T> {
         self.with_if_open(handle, action).unwrap_or_else(|| Err(not_open(handle)))
     }
 
     /// Like `with`, but first shows any prompt if standard input may have to wait.
     /// `suffices` tells whether the bytes that have been read ahead are enough for `read`.
-    pub fn read<T>(
+    pub(super) fn read<T>(
         &self,
         handle: i32,
         suffices: impl FnOnce(&[u8]) -> bool,

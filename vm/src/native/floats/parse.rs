@@ -1,8 +1,8 @@
 //! The native that reads floats as C's `atof` does, whatever the locale.
 
-use super::NativeResult;
-use super::definition::natives;
-use super::values::Bytes;
+use crate::native::NativeResult;
+use crate::native::definition::natives;
+use crate::native::values::Bytes;
 use crate::thread::Thread;
 
 natives! {

@@ -4,11 +4,11 @@ use std::io::SeekFrom;
 
 use svm_bytecode::Fault;
 
-use super::definition::natives;
+use super::shortcuts;
 use super::stream::Stream;
-use super::stream_shortcuts as shortcuts;
-use super::values::Bytes;
-use super::{Host, NativeResult};
+use crate::native::definition::natives;
+use crate::native::values::Bytes;
+use crate::native::{Host, NativeResult};
 use crate::thread::Stop;
 
 natives! { slow {

@@ -11,9 +11,9 @@
 use dashu_int::UBig;
 use svm_bytecode::Fault;
 
-use super::NativeResult;
-use super::definition::natives;
 use super::scaling::{Binary, Natural, place_of_power_of_two};
+use crate::native::NativeResult;
+use crate::native::definition::natives;
 use crate::thread::{Stop, Thread};
 
 natives! {

@@ -183,7 +183,7 @@ mod tests {
     use std::fs::File;
 
     use super::*;
-    use crate::native::own_file::OwnFile;
+    use crate::native::io::own_file::OwnFile;
 
     fn scratch(contents: &[u8]) -> Stream {
         let mut stream =

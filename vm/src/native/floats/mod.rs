@@ -1,0 +1,6 @@
+//! Natives that turn floats into decimal digits, and back.
+
+pub(super) mod digits;
+pub(super) mod parse;
+mod scaling;
+pub(super) mod text;
