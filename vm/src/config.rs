@@ -52,7 +52,7 @@ impl Config {
         self
     }
 
-    /// Lowers the limit on each thread's stack, in bytes. The first thread has 256 MB, and others have at most 64 MB.
+    /// Lowers the limit on each thread's stack, in bytes. The first thread has 384 MB, and others have at most 64 MB.
     pub fn max_stack(mut self, bytes: usize) -> Self {
         self.max_stack = Some(bytes);
         self

@@ -22,8 +22,12 @@ const RUNTIME_STACK: usize = 192 << 10;
 /// The reserve that the host's own code can count on when the VM calls it. A Rust thread starts with as much.
 const HOST_STACK: usize = 2 << 20;
 /// The bytes for the frames of the first thread. The system backs only what is used.
-const MAIN_SIZE: usize = 256 << 20;
-/// Of the page where the two parts meet, the native frames get this much, as they are the larger.
+const MAIN_SIZE: usize = 384 << 20;
+/// What it has if the system refuses that.
+const LEAST_MAIN_SIZE: usize = 16 << 20;
+/// Of those bytes, compiled code gets half, up to this. The rest is for the interpreter, whose frames are larger.
+const MOST_NATIVE_SIZE: usize = 128 << 20;
+/// Of the page where the two parts meet, the native frames get this much, as the VM's own are among them.
 const NATIVE_SHARE: usize = 3 << 10;
 /// At least a page on every system.
 const GUARD_SIZE: usize = 1 << 16;
@@ -58,7 +62,7 @@ impl Stack {
     /// Makes do with less where the address space is limited.
     pub fn for_main(reserve: usize) -> io::Result<Self> {
         let size = MAIN_SIZE.min(address_space::share_of_stacks().next_multiple_of(2 * GUARD_SIZE));
-        Ok(Self::map(1, size, reserve).or_else(|_| Self::map(1, MAIN_SIZE / 16, reserve))?.remove(0))
+        Ok(Self::map(1, size, reserve).or_else(|_| Self::map(1, LEAST_MAIN_SIZE, reserve))?.remove(0))
     }
 
     /// Makes `count` stacks, each with `size` bytes for frames, in one mapping.
@@ -71,7 +75,8 @@ impl Stack {
         let _ = mapping.advise(memmap2::Advice::NoHugePage);
         let stack = |index| {
             let lowest = mapping.as_ptr() as usize + index * (reserve + size) + reserve;
-            let bounds = StackBounds { lowest, middle: lowest + size / 2 + NATIVE_SHARE, highest: lowest + size };
+            let middle = lowest + (size / 2).min(MOST_NATIVE_SIZE) + NATIVE_SHARE;
+            let bounds = StackBounds { lowest, middle, highest: lowest + size };
             // SAFETY: the pages are this mapping's, and hold nothing.
             if guard > 0 && unsafe { libc::mprotect((lowest - reserve) as *mut _, guard, libc::PROT_NONE) } != 0 {
                 return Err(io::Error::last_os_error());

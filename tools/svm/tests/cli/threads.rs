@@ -112,3 +112,17 @@ fn a_thread_can_hold_as_many_locks_as_the_stated_limit() {
     assert_eq!(folder.svm("run app.sa -- 524288").succeeds(), (1 << 22).to_string());
     folder.svm("run app.sa -- 524289").fails(70, "too many locks");
 }
+
+#[test]
+fn both_tiers_have_the_stack_for_two_million_nested_locks() {
+    let folder = app(r#"class MAIN is
+        nest(m:MUTEX, n:INT):INT is
+           if n = 0 then return 0 end;
+           lock m then return nest(m, n - 1) + 1 end
+        end;
+        main is #OUT + nest(#MUTEX, 2100000) end
+    end"#);
+    for tier in ["interp", "jit"] {
+        assert_eq!(folder.svm(&format!("run app.sa --tier {tier}")).succeeds(), "2100000");
+    }
+}
