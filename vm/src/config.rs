@@ -52,7 +52,8 @@ impl Config {
         self
     }
 
-    /// Lowers the limit on each thread's stack, in bytes. The first thread has 384 MB, and others have at most 64 MB.
+    /// Lowers the limit on each thread's stack, in bytes. Each tier gets at most half of it. By default the first
+    /// thread has 128 MB for compiled code and 256 MB for the interpreter, and others have at most 64 MB in all.
     pub fn max_stack(mut self, bytes: usize) -> Self {
         self.max_stack = Some(bytes);
         self

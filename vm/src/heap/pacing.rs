@@ -204,4 +204,16 @@ mod tests {
         }
         assert_eq!(majors, [0, 4, 20, 84, 148]);
     }
+
+    #[test]
+    fn a_major_collection_is_a_last_resort_only_if_it_is_not_due_and_follows_a_minor_one() {
+        const OLD: usize = 256 << 20;
+        let mut pacer = Pacer::new(HeapSettings { max_bytes: None, is_stressed: false }, 1);
+        let answers = [(Depth::Major, 0), (Depth::Minor, 0), (Depth::Minor, 8 * OLD)].map(|(depth, allocated)| {
+            pacer.plan(&Survey { depth, old_bytes: OLD, root_bytes: 0, scanned_objects: 1000 });
+            pacer.charge(allocated);
+            pacer.would_be_last_resort()
+        });
+        assert_eq!(answers, [false, true, false]);
+    }
 }

@@ -1,5 +1,7 @@
 //! Blocks that are mostly free, for any size class to fill. They are sorted by the size of their gaps.
 
+use std::collections::BTreeMap;
+
 use super::block::{BLOCK_SIZE, Block};
 use super::size_class::SizeClass;
 
@@ -20,16 +22,8 @@ impl SparseBlocks {
     }
 
     /// Whether `take_for` could give `block` back to its own size class.
-    pub fn would_return(block: Block) -> bool {
+    pub fn suits_own_class(block: Block) -> bool {
         order_of(block) >= least_order_for(block.size_class())
-    }
-
-    /// Of the blocks that `suits` accepts, one with the largest gaps.
-    pub fn take_best(&mut self, suits: impl Fn(Block) -> bool) -> Option<Block> {
-        self.0.iter_mut().rev().find_map(|blocks| {
-            let position = blocks.iter().rposition(|&block| suits(block))?;
-            Some(blocks.swap_remove(position))
-        })
     }
 
     /// One of the blocks with the largest gaps, if those average `least` bytes, a power of two.
@@ -43,6 +37,29 @@ impl SparseBlocks {
 
     pub fn drain_into(&mut self, blocks: &mut Vec<Block>) {
         self.0.iter_mut().for_each(|sparse| blocks.append(sparse));
+    }
+}
+
+/// Sparse blocks that had no room for some cell, by their widest gap. So no request walks their gaps again.
+#[derive(Default)]
+pub(super) struct PassedOver(BTreeMap<usize, Vec<Block>>);
+
+impl PassedOver {
+    pub fn add(&mut self, block: Block, widest_gap: usize) {
+        self.0.entry(widest_gap).or_default().push(block);
+    }
+
+    /// The block with the widest gap, if that holds a cell.
+    pub fn take_for(&mut self, size_class: SizeClass) -> Option<Block> {
+        self.0.range_mut(size_class.cell_size()..).rev().find_map(|(_, blocks)| blocks.pop())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Block> {
+        self.0.values().flatten().copied()
+    }
+
+    pub fn drain_into(&mut self, blocks: &mut Vec<Block>) {
+        blocks.extend(std::mem::take(&mut self.0).into_values().flatten());
     }
 }
 

@@ -1,10 +1,13 @@
 //! The blocks of one cluster, sorted by what the allocator can do with them.
 
+#[cfg(test)]
+mod tests;
+
 use super::Layout;
 use super::block::{BLOCK_SIZE, Block};
 use super::chunks::Chunks;
 use super::size_class::{SIZE_CLASSES, SizeClass};
-use super::sparse::SparseBlocks;
+use super::sparse::{PassedOver, SparseBlocks};
 use crate::topology::ClusterId;
 
 /// A block with less room than this is not worth walking.
@@ -30,9 +33,11 @@ pub(super) struct Space {
     /// How far those have been moved to `sparse` since the last collection.
     sharing: Sharing,
     sparse: SparseBlocks,
+    /// Until the next major collection, these serve only a heap that cannot grow.
+    passed_over: PassedOver,
     /// The sparse blocks with pages that have gone back to the system. To use one makes the heap grow.
     released: SparseBlocks,
-    /// Whether every page that could go back has done so since the last collection.
+    /// Whether the shared blocks have given back every page that they can since the last collection.
     has_released_all: bool,
     full: Vec<Block>,
     block_count: usize,
@@ -48,6 +53,7 @@ impl Space {
             reusable: std::array::from_fn(|_| Vec::new()),
             sharing: Sharing::All,
             sparse: SparseBlocks::default(),
+            passed_over: PassedOver::default(),
             released: SparseBlocks::default(),
             has_released_all: true,
             full: Vec::new(),
@@ -69,7 +75,8 @@ impl Space {
 
     /// The free memory in the blocks that can be handed out.
     pub fn reusable_bytes(&self) -> usize {
-        let blocks = self.reusable.iter().flatten().copied().chain(self.sparse.iter()).chain(self.released.iter());
+        let shared = self.sparse.iter().chain(self.passed_over.iter()).chain(self.released.iter());
+        let blocks = self.reusable.iter().flatten().copied().chain(shared);
         blocks.map(|block| block.free_bytes().saturating_sub(block.released_bytes())).sum()
     }
 
@@ -83,8 +90,14 @@ impl Space {
     /// For a heap that cannot grow: a sparse block with room for at least one cell of `size_class`.
     pub fn reuse_any(&mut self, size_class: SizeClass, layouts: &[Layout]) -> Option<Block> {
         self.share_sparse_blocks(Sharing::All);
-        let has_room = |block: Block| block.free_ranges(layouts).any(|gap| gap.len() >= size_class.cell_size());
-        let block = self.sparse.take_best(has_room)?;
+        while let Some(block) = self.sparse.take_with_gaps_of(1) {
+            let widest_gap = block.free_ranges(layouts).map(|gap| gap.len()).max().unwrap_or(0);
+            if widest_gap >= size_class.cell_size() {
+                return Some(self.activate(block, size_class));
+            }
+            self.passed_over.add(block, widest_gap);
+        }
+        let block = self.passed_over.take_for(size_class)?;
         Some(self.activate(block, size_class))
     }
 
@@ -104,7 +117,7 @@ impl Space {
         }
         self.sharing = sharing;
         let is_shared = |&mut block: &mut Block| {
-            block.free_bytes() >= WORTH_LENDING && (sharing == Sharing::All || SparseBlocks::would_return(block))
+            block.free_bytes() >= WORTH_LENDING && (sharing == Sharing::All || SparseBlocks::suits_own_class(block))
         };
         let shared = self.reusable.iter_mut().flat_map(|blocks| blocks.extract_if(.., is_shared));
         shared.for_each(|block| self.sparse.add(block));
@@ -146,6 +159,7 @@ impl Space {
         self.active.append(&mut self.full);
         self.reusable.iter_mut().for_each(|blocks| self.active.append(blocks));
         self.sparse.drain_into(&mut self.active);
+        self.passed_over.drain_into(&mut self.active);
         self.released.drain_into(&mut self.active);
         self.active.iter().for_each(|block| block.clear_marks());
     }
