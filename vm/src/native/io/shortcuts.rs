@@ -4,6 +4,8 @@
 
 use std::io::SeekFrom;
 
+use memchr::memchr;
+
 use super::streams::offset_or_minus_one;
 use crate::native::Host;
 use crate::native::values::{Text, UnreadBytes};
@@ -33,11 +35,7 @@ pub(super) fn read(thread: &Thread, host: &Host, handle: i32, count: i32) -> Opt
 
 #[inline(always)]
 pub(super) fn read_through(thread: &Thread, host: &Host, handle: i32, delimiter: i32) -> Option<Text> {
-    read_text(thread, host, handle, |ahead| {
-        // SAFETY: the range is the slice's.
-        let found = unsafe { libc::memchr(ahead.as_ptr().cast(), delimiter, ahead.len()) };
-        (!found.is_null()).then(|| found.addr() - ahead.as_ptr().addr() + 1)
-    })
+    read_text(thread, host, handle, |ahead| memchr(delimiter as u8, ahead).map(|found| found + 1))
 }
 
 /// The bytes are copied out, since making an object may wait for a collection, which a brief use of a stream must not.
