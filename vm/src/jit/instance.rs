@@ -7,8 +7,8 @@ use svm_bytecode::{ClassId, ConstantId, ForeignId, GlobalId, NativeId, RoutineId
 use crate::backtrace::Position;
 use crate::ffi::Imports;
 use crate::interp::{Expansions, TieredEngine};
-use crate::native::{Body, Bracket, Natives};
-use crate::program::Program;
+use crate::native::{Body, Natives};
+use crate::program::{Bracket, Intrinsic, Program};
 use crate::runtime::Runtime;
 use crate::tiering::RoutineState;
 
@@ -57,7 +57,8 @@ impl Instance {
     /// Which bracket of a value's access the native is, if it is one that can be done in line. Only x86-64 keeps plain
     /// loads and stores in the order that they need.
     pub(super) fn bracket(&self, native: NativeId) -> Option<Bracket> {
-        self.natives.bracket(native).filter(|_| cfg!(target_arch = "x86_64"))
+        let Intrinsic::Bracket(bracket) = self.program().intrinsic(native)? else { return None };
+        cfg!(target_arch = "x86_64").then_some(bracket)
     }
 
     pub(super) fn stripes_address(&self) -> Option<usize> {

@@ -26,7 +26,6 @@ use svm_bytecode::{NativeId, NativeImport};
 pub(crate) use self::definition::{Body, Native, NativeResult};
 pub(crate) use self::host::{Host, HostSettings};
 pub(crate) use self::io::HostStream;
-pub(crate) use self::parallel::Bracket;
 use self::values::NativeFrame;
 use crate::error::LoadError;
 use crate::heap::Layout;
@@ -94,10 +93,6 @@ impl Natives {
     #[inline]
     pub fn body(&self, id: NativeId) -> Body {
         self.bindings.0[id.index()].body
-    }
-
-    pub fn bracket(&self, id: NativeId) -> Option<Bracket> {
-        Bracket::named(self.bindings.0[id.index()].name)
     }
 
     /// Calls a native with the arguments in `cells`, and leaves its results there.

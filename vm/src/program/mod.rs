@@ -12,7 +12,7 @@ use std::sync::Arc;
 use svm_bytecode::{Class, ClassId, Reg, Routine, RoutineId, Type};
 
 use self::class_tables::ClassTables;
-pub(crate) use self::intrinsics::Intrinsic;
+pub(crate) use self::intrinsics::{Bracket, Intrinsic};
 pub use self::module::Module;
 use crate::heap::{Layout, Payload};
 

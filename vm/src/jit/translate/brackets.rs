@@ -15,7 +15,7 @@ use super::polls;
 use crate::jit::CompileError;
 use crate::jit::abi::{self, POINTER, stripe};
 use crate::jit::helpers::Helper;
-use crate::native::Bracket;
+use crate::program::Bracket;
 
 /// Emits the brackets of one function.
 pub(super) struct Brackets {

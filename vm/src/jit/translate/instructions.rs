@@ -7,10 +7,9 @@ use super::activation::Activation;
 use super::brackets::BracketCall;
 use super::places::Place;
 use super::translator::Translator;
-use super::{barrier, copying, natives, numbers, thread_flag};
+use super::{barrier, copying, intrinsics, natives, numbers};
 use crate::jit::helpers::{Check, Helper};
 use crate::jit::{CompileError, abi};
-use crate::program::Intrinsic;
 
 impl Translator<'_, '_> {
     pub(super) fn translate_instruction(&mut self, pc: Pc, instruction: &Instruction) -> Result<(), CompileError> {
@@ -81,13 +80,6 @@ impl Translator<'_, '_> {
                 checks.cast(code, failures, reference, registers.class_of(dst));
                 (dst, reference)
             }
-            I::CallNative { native, ref args, ref results } if let Some(intrinsic) = program.intrinsic(native) => {
-                let object = registers.get(code, args[0]);
-                match intrinsic {
-                    Intrinsic::BacktraceChain => (results[0], object),
-                    Intrinsic::ClassIndex => (results[0], checks.tag_or_zero(code, object)),
-                }
-            }
             I::InstanceOf { dst, src, set } => {
                 let reference = registers.get(code, src);
                 (dst, checks.instance_of(code, program, reference, set)?)
@@ -146,7 +138,8 @@ impl Translator<'_, '_> {
                 self.forget_recent_events();
             }
             I::CallNative { native, ref args, ref results } => {
-                let outcome = thread_flag::access(code, instance, current, native, args)
+                let outcome = (program.intrinsic(native))
+                    .and_then(|intrinsic| intrinsics::expand(code, checks, current, intrinsic, args))
                     .unwrap_or_else(|| natives::call_native(code, instance, current, native, args));
                 self.take_outcome(outcome, results);
             }

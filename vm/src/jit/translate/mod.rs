@@ -17,13 +17,13 @@ mod division;
 mod emitter;
 mod inlining;
 mod instructions;
+mod intrinsics;
 mod natives;
 mod numbers;
 mod passes;
 mod places;
 mod polls;
 mod profiling;
-mod thread_flag;
 mod translator;
 
 use cranelift_codegen::Context;

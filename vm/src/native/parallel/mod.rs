@@ -11,7 +11,6 @@ mod whole_values;
 
 use svm_bytecode::Fault;
 
-pub(crate) use self::whole_values::Bracket;
 use super::{Native, NativeResult};
 use crate::heap::{Object, WORD};
 use crate::sched::{CurrentTask, LockObject, monitor_in};

@@ -17,27 +17,6 @@ natives! {
         0, with nothing done, if that would fault or the elements' types differ",
 }
 
-/// The natives that stand before and after each access. Compiled code does their usual work in line.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Bracket {
-    BeginRead,
-    EndRead,
-    BeginWrite,
-    EndWrite,
-}
-
-impl Bracket {
-    pub(in crate::native) fn named(name: &str) -> Option<Self> {
-        match name {
-            "value_begin_read" => Some(Self::BeginRead),
-            "value_end_read" => Some(Self::EndRead),
-            "value_begin_write" => Some(Self::BeginWrite),
-            "value_end_write" => Some(Self::EndWrite),
-            _ => None,
-        }
-    }
-}
-
 fn stripe(object: Option<Object>, index: i32) -> Stripe {
     Stripe::of(object.map_or(0, Object::address), index as u32)
 }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use svm_bytecode::{Condition, Instruction, Pc, Routine};
 
 use crate::jit::Instance;
-use crate::native::Bracket;
+use crate::program::Bracket;
 
 /// The target of each such branch. Only its bracket leads to it.
 pub(in crate::jit::translate) type Retries = FxHashMap<Pc, Pc>;
